@@ -1,0 +1,33 @@
+//! A meter of the work done on this thread, so that budgets never depend on a clock.
+//!
+//! One unit is about one operation on small numbers. Costly domains charge as they go; whoever
+//! sets a budget reads the meter before and after.
+
+use std::cell::Cell;
+
+thread_local! {
+    static SPENT: Cell<u64> = const { Cell::new(0) };
+    static FALLBACKS: Cell<u64> = const { Cell::new(0) };
+}
+
+/// Records `units` of work.
+#[inline]
+pub fn charge(units: usize) {
+    SPENT.set(SPENT.get() + units as u64);
+}
+
+/// All the work recorded on this thread.
+#[inline]
+pub fn spent() -> u64 {
+    SPENT.get()
+}
+
+/// Records that a state grew past a size limit and was replaced by a coarser one.
+pub fn record_fallback() {
+    FALLBACKS.set(FALLBACKS.get() + 1);
+}
+
+/// How many fallbacks were recorded on this thread.
+pub fn fallbacks() -> u64 {
+    FALLBACKS.get()
+}

@@ -1,0 +1,159 @@
+//! Basic blocks and their instructions.
+
+use std::sync::Arc;
+
+use impcheck_domains::{Cond, Expr, Var};
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::{ArrayId, CheckId, FunctionId, StatementId};
+use crate::source::Span;
+
+/// The blocks of one function, or of a whole program with its calls inlined.
+pub type Graph = DiGraph<Block, Edge>;
+pub type BlockId = NodeIndex;
+
+/// Where every [`Graph`] starts. No edge leads there.
+pub fn entry_block() -> BlockId {
+    NodeIndex::new(0)
+}
+
+/// Instructions that run in sequence. A copy shares them.
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    pub instructions: Arc<[Instruction]>,
+    pub exit: Exit,
+}
+
+/// How control leaves a block.
+#[derive(Clone, Debug, Default)]
+pub enum Exit {
+    /// Along any one edge. Lowering makes exactly one; inlining and slicing can make more.
+    Jump,
+    /// Along the [`Edge::When`] that has the value of the condition.
+    Branch(Cond),
+    /// Into a function and, if that returns, along the one edge.
+    Call(Arc<Call>),
+    /// Back to the caller. In the entry function, the program ends.
+    Return,
+    /// The program ends.
+    #[default]
+    Halt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edge {
+    Always,
+    When(bool),
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub function: FunctionId,
+    /// One for each parameter, already converted to its type.
+    pub arguments: Vec<Expr>,
+    /// Receives the callee's [`super::Function::result`].
+    pub result: Option<Var>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Instruction {
+    Assign(Var, Expr),
+    /// Gives the variable any value in its [`super::Variable::range`].
+    Havoc(Var, Choice),
+    /// Blocks the run unless the condition holds.
+    Assume(Cond),
+    /// Fails the run unless the condition holds.
+    Check(CheckId, Cond),
+    /// Does nothing, and names a place that results are reported for.
+    Mark(Mark),
+    /// Comes before each read of a variable that may be unset. If it is, the run chooses its value
+    /// here; or it fails the check, when the language makes such a read an error.
+    Read {
+        var: Var,
+        span: Span,
+        check: Option<CheckId>,
+    },
+    /// Only a run sees the cells of arrays: see [`super::Array`].
+    Array(Arc<ArrayAccess>),
+    /// Prints one line: these values or, with none, each variable that is set.
+    Print(Arc<[Expr]>),
+}
+
+/// Where the value of an [`Instruction::Havoc`] comes from. An analysis treats all alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    /// The next input. Assumptions that directly follow may confine it further.
+    Input,
+    /// The variable becomes unset, and takes the next input when it is first read.
+    Unset,
+    /// A real value that is not modelled, such as a floating-point comparison. A run takes the
+    /// next input, but proves nothing about the real program from then on.
+    Untracked,
+    /// Nothing reads the value.
+    Dead,
+}
+
+#[derive(Clone, Debug)]
+pub enum ArrayAccess {
+    /// Starts the life of an array, with each cell zero or else unset.
+    Create { array: ArrayId, zeroed: bool },
+    /// Reads a cell, whose index has been checked. To an analysis this is a havoc of `target`.
+    Load { target: Var, array: ArrayId, index: Expr },
+    /// Writes a cell, whose index has been checked.
+    Store { array: ArrayId, index: Expr, value: Expr },
+}
+
+/// A place that results are reported for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mark {
+    /// Just before a statement; for a loop, before each evaluation of its test.
+    Before(StatementId),
+    /// Just after the test of a statement had this outcome.
+    Outcome(StatementId, bool),
+    /// The end of the program.
+    End,
+}
+
+impl Instruction {
+    /// The variable that this writes.
+    pub fn target(&self) -> Option<Var> {
+        match self {
+            Instruction::Assign(var, _) | Instruction::Havoc(var, _) => Some(*var),
+            Instruction::Array(access) => match **access {
+                ArrayAccess::Load { target, .. } => Some(target),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Visits each variable that this reads.
+    pub fn for_each_read(&self, visit: &mut impl FnMut(Var)) {
+        match self {
+            Instruction::Assign(_, value) => value.for_each_var(visit),
+            Instruction::Assume(cond) | Instruction::Check(_, cond) => cond.for_each_var(visit),
+            Instruction::Read { var, .. } => visit(*var),
+            Instruction::Array(access) => match &**access {
+                ArrayAccess::Create { .. } => {}
+                ArrayAccess::Load { index, .. } => index.for_each_var(visit),
+                ArrayAccess::Store { index, value, .. } => {
+                    index.for_each_var(visit);
+                    value.for_each_var(visit);
+                }
+            },
+            Instruction::Print(values) => values.iter().for_each(|each| each.for_each_var(visit)),
+            Instruction::Havoc(..) | Instruction::Mark(_) => {}
+        }
+    }
+}
+
+impl Exit {
+    /// Visits each variable that this reads.
+    pub fn for_each_read(&self, visit: &mut impl FnMut(Var)) {
+        match self {
+            Exit::Branch(cond) => cond.for_each_var(visit),
+            Exit::Call(call) => call.arguments.iter().for_each(|each| each.for_each_var(visit)),
+            Exit::Jump | Exit::Return | Exit::Halt => {}
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! A lowered program: its graphs, and the tables that tie them to the source.
+
+use std::ops::{Index, IndexMut, Range};
+
+use impcheck_domains::{Interval, Var};
+use serde::Serialize;
+
+use super::Graph;
+use crate::options::Language;
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub language: Language,
+    pub functions: Vec<Function>,
+    /// Where a run starts. Nothing calls it, and it sets or unsets each global.
+    pub entry: FunctionId,
+    pub variables: Vec<Variable>,
+    pub arrays: Vec<Array>,
+    /// In source order: a statement comes before those inside it, and they follow with no gap.
+    pub statements: Vec<Statement>,
+    pub checks: Vec<Check>,
+    /// The named variables that make up the final state.
+    pub final_vars: Vec<Var>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    pub name: String,
+    /// The name in the definition; `None` for a function that lowering made up.
+    pub name_span: Option<Span>,
+    pub graph: Graph,
+    pub parameters: Vec<Var>,
+    /// Holds the value to return, and has been written on every path that returns.
+    pub result: Option<Var>,
+    /// All the variables of which each call has its own: parameters, result, temporaries and the
+    /// bounds of local arrays too. No two functions share one.
+    pub locals: Vec<Var>,
+    pub local_arrays: Vec<ArrayId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// `None` for one that lowering made up. No such local holds a value from one statement to the
+    /// next, except for an array or a statement that is still running.
+    pub name: Option<String>,
+    /// Holds every value that the variable ever has.
+    pub range: Interval,
+    /// The statements before which the name is declared; where two overlap, the later one hides.
+    pub scope: Range<StatementId>,
+}
+
+/// An array of integers.
+///
+/// An analysis knows two made-up variables that bound all its cells. [`super::Builder`] lowers
+/// them at each store and assumes them at each load, so that no domain needs to know of arrays.
+#[derive(Clone, Debug)]
+pub struct Array {
+    pub name: String,
+    /// Holds every value that a cell ever has.
+    pub range: Interval,
+    pub least: Var,
+    pub greatest: Var,
+}
+
+/// A statement as the user wrote it. Groups in brackets and annotations do not count.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub span: Span,
+    pub kind: StatementKind,
+    pub function: FunctionId,
+    /// The statement that this one lies inside.
+    pub parent: Option<StatementId>,
+    /// The outcome of the parent's test that leads here, if one does.
+    pub arm: Option<bool>,
+    /// The condition of an `if` or a loop, whose outcomes have [`super::Mark::Outcome`]s.
+    pub test: Option<Test>,
+    /// The named variables that the statement mentions, apart from the statements inside it.
+    pub mentions: smallvec::SmallVec<[Var; 4]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Test {
+    pub span: Span,
+    /// Whether it is constant on purpose, such as `true`, `1` or a macro for one.
+    pub is_literal: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StatementKind {
+    /// Its only effect is to give this variable a computed value.
+    Assign(Var),
+    If,
+    Loop,
+    Switch,
+    /// Leaves the innermost loop or switch.
+    Break,
+    Continue,
+    /// Always goes elsewhere: `return`, `goto`, `halt`, `exit(…)`.
+    Leave,
+    /// Calls a function that may end the program.
+    MayHalt,
+    /// An assertion or an assumption.
+    Claim,
+    /// Does nothing: `skip`, `;`, a declaration that sets nothing.
+    Empty,
+    Other,
+}
+
+/// What a check guards against.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CheckKind {
+    /// An assertion or an annotation is false.
+    Assertion,
+    /// A divisor is zero.
+    DivisionByZero,
+    /// A signed result does not fit its type.
+    Overflow,
+    /// A shift is undefined.
+    Shift,
+    /// An index is out of bounds, or a length is not positive.
+    Index,
+    /// A difference of strict naturals is negative.
+    Underflow,
+    /// An unset variable is read, where that is an error. It is a finding, and not listed as a check.
+    Unset,
+}
+
+/// Something that must hold whenever it is reached. Several instructions may share one.
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub kind: CheckKind,
+    /// The whole assertion or operation. A run that fails it stops at the line where this starts.
+    pub span: Span,
+    /// The part that a message quotes: the asserted condition, the divisor, the index, the amount
+    /// of a shift, or the operation that overflows.
+    pub subject: Span,
+    /// Whether the condition uses something undefined. The instruction then checks `true`, and the
+    /// verdict is unknown wherever it is reached.
+    pub is_opaque: bool,
+}
+
+macro_rules! tables {
+    ($($(#[$doc:meta])* $id:ident indexes $table:ident: $entry:ty;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $id(pub u32);
+
+        impl $id {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl Index<$id> for Program {
+            type Output = $entry;
+            fn index(&self, id: $id) -> &$entry {
+                &self.$table[id.index()]
+            }
+        }
+
+        impl IndexMut<$id> for Program {
+            fn index_mut(&mut self, id: $id) -> &mut $entry {
+                &mut self.$table[id.index()]
+            }
+        }
+    )*};
+}
+
+tables! {
+    FunctionId indexes functions: Function;
+    ArrayId indexes arrays: Array;
+    StatementId indexes statements: Statement;
+    CheckId indexes checks: Check;
+}
+
+impl Index<Var> for Program {
+    type Output = Variable;
+    fn index(&self, var: Var) -> &Variable {
+        &self.variables[var.index()]
+    }
+}
+
+impl IndexMut<Var> for Program {
+    fn index_mut(&mut self, var: Var) -> &mut Variable {
+        &mut self.variables[var.index()]
+    }
+}
+
+impl Program {
+    /// The identifiers of all statements, in source order.
+    pub fn statement_ids(&self) -> impl DoubleEndedIterator<Item = StatementId> + use<> {
+        (0..self.statements.len() as u32).map(StatementId)
+    }
+
+    /// The identifiers of all checks.
+    pub fn check_ids(&self) -> impl Iterator<Item = CheckId> + use<> {
+        (0..self.checks.len() as u32).map(CheckId)
+    }
+}

@@ -1,0 +1,3 @@
+//! The `impcheck` command.
+
+fn main() {}

@@ -1,0 +1,58 @@
+//! What goes into a run and what comes out, whichever semantics runs it.
+
+use impcheck_domains::Int;
+
+use crate::cfg::CheckKind;
+use crate::source::Span;
+
+/// The size of the largest number that a run computes, in bits.
+pub const MAX_NUMBER_BITS: u64 = 1 << 20;
+
+/// The inputs and limits of a run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// Values for variables that would otherwise start unset, by name.
+    pub set: Vec<(String, Int)>,
+    /// The arbitrary choices, in order. A value that is not allowed blocks the run. When none is
+    /// left, each choice is the allowed value nearest to zero.
+    pub inputs: Vec<Int>,
+    /// The most steps to take.
+    pub fuel: u64,
+}
+
+impl Default for RunOptions {
+    fn default() -> RunOptions {
+        RunOptions { set: vec![], inputs: vec![], fuel: 100_000_000 }
+    }
+}
+
+/// Why a run stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// It reached the end.
+    Finished,
+    /// The check at this place failed.
+    Failed(CheckKind, Span),
+    /// An assumption was false, or an input was not allowed.
+    Blocked,
+    /// It took all its steps.
+    OutOfFuel,
+    /// A number, or the depth of calls, grew past its limit.
+    TooLarge,
+}
+
+/// The result of a run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Why it stopped.
+    pub ending: Ending,
+    /// The variables that had a value when it stopped, sorted by name.
+    pub state: Vec<(String, Int)>,
+    /// What it printed, one entry for each line.
+    pub output: Vec<String>,
+    /// The number of choices that were made after the inputs ran out.
+    pub defaulted_choices: u64,
+}

@@ -1,0 +1,135 @@
+//! The decoded text of a program, and places in it.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    /// The first byte.
+    pub start: u32,
+    /// The byte after the last.
+    pub end: u32,
+}
+
+impl Span {
+    /// The smallest span that covers both.
+    pub fn to(self, other: Span) -> Span {
+        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    /// Whether `inner` lies within this span.
+    pub fn contains(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+}
+
+impl From<Range<usize>> for Span {
+    fn from(range: Range<usize>) -> Span {
+        Span { start: range.start as u32, end: range.end as u32 }
+    }
+}
+
+/// A line and a column, both counted from 1. Columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    /// The line.
+    pub line: u32,
+    /// The column.
+    pub column: u32,
+}
+
+/// One file of a program.
+#[derive(Clone, Debug)]
+pub struct SourceFile {
+    path: PathBuf,
+    text: String,
+    start: u32,
+    line_starts: Vec<u32>,
+}
+
+impl SourceFile {
+    fn new(path: PathBuf, text: String, start: u32) -> SourceFile {
+        let bytes = text.as_bytes();
+        let ends_line = |&at: &usize| {
+            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+        };
+        let later_lines = (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(later_lines).collect();
+        SourceFile { path, text, start, line_starts }
+    }
+
+    /// The name under which the file was opened.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The whole text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The offset, in its [`Source`], of this file's first byte.
+    pub fn start(&self) -> u32 {
+        self.start
+    }
+
+    /// The bytes of [`Self::text`] that `span` covers, cut off at the end of the file.
+    pub fn range(&self, span: Span) -> Range<usize> {
+        let local = |at: u32| self.text.floor_char_boundary(at.saturating_sub(self.start) as usize);
+        local(span.start)..local(span.end.max(span.start))
+    }
+}
+
+/// A program's main file and the files that it includes, laid end to end so that a [`Span`] names
+/// a place in any of them. The main file starts at offset 0.
+#[derive(Clone, Debug)]
+pub struct Source {
+    files: Vec<SourceFile>,
+}
+
+impl Source {
+    /// A program that consists of `text`.
+    pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Source {
+        Source { files: vec![SourceFile::new(path.into(), text.into(), 0)] }
+    }
+
+    /// Adds an included file.
+    pub(crate) fn add_file(&mut self, path: PathBuf, text: String) -> &SourceFile {
+        let last = &self.files[self.files.len() - 1];
+        let start = last.start + last.text.len() as u32 + 1;
+        self.files.push(SourceFile::new(path, text, start));
+        &self.files[self.files.len() - 1]
+    }
+
+    /// The file that the user named.
+    pub fn main(&self) -> &SourceFile {
+        &self.files[0]
+    }
+
+    /// The file that holds `offset`.
+    pub fn file_at(&self, offset: u32) -> &SourceFile {
+        &self.files[self.files.partition_point(|file| file.start <= offset) - 1]
+    }
+
+    /// The text of `span`.
+    pub fn text(&self, span: Span) -> &str {
+        let file = self.file_at(span.start);
+        &file.text[file.range(span)]
+    }
+
+    /// The line of `offset` in its file.
+    pub fn line(&self, offset: u32) -> u32 {
+        let file = self.file_at(offset);
+        file.line_starts.partition_point(|&start| start <= offset - file.start) as u32
+    }
+
+    /// The line and column of `offset` in its file.
+    pub fn position(&self, offset: u32) -> Position {
+        let file = self.file_at(offset);
+        let line = self.line(offset);
+        let start = file.start + file.line_starts[line as usize - 1];
+        let before = &file.text[file.range(Span { start, end: offset })];
+        Position { line, column: before.chars().count() as u32 + 1 }
+    }
+}

@@ -1,0 +1,3 @@
+//! The front end for IMP: every notation is read into one syntax tree.
+
+pub mod ast;
