@@ -1,6 +1,9 @@
 //! From bytes to syntax trees.
 
+mod decode;
 pub mod imp;
+
+pub use decode::{DecodeError, decode};
 
 /// The deepest nesting of statements, brackets and operators that a front end accepts. Every
 /// later stage recurses on this depth, and on nothing else that the input controls.
