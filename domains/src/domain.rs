@@ -69,6 +69,12 @@ pub trait Domain: Lattice {
     /// On all variables it describes the set exactly, so that a proof can be rebuilt from it.
     fn describe(&self, vars: &[Var]) -> Cond;
 
+    /// Whether states can relate variables. An engine then offers candidate invariants, and forgets
+    /// temporaries early.
+    fn is_relational(&self) -> bool {
+        false
+    }
+
     /// Shrinks towards `next`, which lies within `self`, and still includes it.
     fn narrow_with(&mut self, next: &Self) {
         self.clone_from(next);
