@@ -75,6 +75,16 @@ pub trait Domain: Lattice {
         false
     }
 
+    /// Widens, but keeps each of [`Hints::candidates`] that holds in `next`.
+    fn widen_up_to(&mut self, next: &Self, hints: &dyn Hints) {
+        self.widen_with(next, hints);
+        for candidate in hints.candidates() {
+            if next.entails(candidate) && !self.entails(candidate) {
+                self.assume(candidate, true);
+            }
+        }
+    }
+
     /// Shrinks towards `next`, which lies within `self`, and still includes it.
     fn narrow_with(&mut self, next: &Self) {
         self.clone_from(next);

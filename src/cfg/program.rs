@@ -199,4 +199,20 @@ impl Program {
     pub fn check_ids(&self) -> impl Iterator<Item = CheckId> + use<> {
         (0..self.checks.len() as u32).map(CheckId)
     }
+
+    /// The statements inside `outer`, at any depth.
+    pub fn statements_inside(&self, outer: StatementId) -> impl Iterator<Item = StatementId> {
+        let later = (outer.0 + 1..self.statements.len() as u32).map(StatementId);
+        later.take_while(move |&id| self[id].parent >= Some(outer))
+    }
+
+    /// The statement that comes directly before `id` in the same sequence.
+    pub fn previous_statement(&self, id: StatementId) -> Option<StatementId> {
+        let this = &self[id];
+        let earlier = StatementId(id.0.checked_sub(1)?);
+        let mut enclosing = std::iter::successors(Some(earlier), |&each| self[each].parent);
+        enclosing
+            .find(|&each| self[each].parent == this.parent)
+            .filter(|&each| self[each].arm == this.arm && self[each].function == this.function)
+    }
 }

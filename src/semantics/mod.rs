@@ -1,5 +1,9 @@
 //! Concrete execution: the reference that the analyzer is held to.
 
+mod machine;
 mod outcome;
+mod run;
 
+pub use machine::{Environment, Machine, Stop, nearest};
 pub use outcome::{Ending, Outcome, RunOptions};
+pub use run::{Script, run};

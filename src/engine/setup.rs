@@ -1,0 +1,61 @@
+//! One complete analysis: a domain and a way to iterate, run to a checked result.
+
+use impcheck_domains::AnyDomain;
+
+use super::conjectures::Guesses;
+use super::fixpoint::{Fixpoint, Invariants, Tracer};
+use super::hints::HintSource;
+use super::replay::replay;
+use super::{Failure, Survey, System};
+use crate::options::Widening;
+
+/// A domain and a way to iterate in it.
+#[derive(Clone)]
+pub struct Setup {
+    pub name: String,
+    /// The set of all states.
+    pub top: AnyDomain,
+    pub widening: Widening,
+    pub guesses: Guesses,
+}
+
+/// What to analyze, and what to keep.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub system: System<'a>,
+    pub statement_count: usize,
+    pub check_count: usize,
+    /// Whether to keep the states before each statement.
+    pub keep_states: bool,
+    /// The reading of the work meter at which to give up.
+    pub deadline: u64,
+}
+
+/// Invariants that have been confirmed, and what follows from them.
+pub struct Solution {
+    pub invariants: Invariants<AnyDomain>,
+    pub survey: Survey,
+}
+
+impl Setup {
+    pub fn solve(&self, task: Task<'_>, trace: &mut Tracer<'_, AnyDomain>) -> Result<Solution, Failure> {
+        let Task { system, deadline, .. } = task;
+        let conjecture = |index| self.guesses.for_loop(system, index);
+        let hints = HintSource::new(system, self.widening.thresholds, &conjecture);
+        let fixpoint = Fixpoint { system, top: &self.top, widening: self.widening, hints: &hints, deadline };
+        self.confirm(task, fixpoint.solve(trace)?)
+    }
+
+    /// The last resort, which takes one pass: nothing is known at the head of any loop.
+    pub fn solve_trivially(&self, task: Task<'_>) -> Solution {
+        let invariants = vec![Some(self.top.clone()); task.system.order.loops.len()];
+        self.confirm(Task { deadline: u64::MAX, ..task }, invariants).expect("every state lies in top")
+    }
+
+    fn confirm(&self, task: Task<'_>, invariants: Invariants<AnyDomain>) -> Result<Solution, Failure> {
+        let mut survey = Survey::new(task.statement_count, task.check_count, task.keep_states);
+        let observe = |instruction: &_, state: &_| survey.observe(instruction, state);
+        replay(task.system, &self.top, &invariants, task.deadline, observe)?;
+        Ok(Solution { invariants, survey })
+    }
+}

@@ -1,0 +1,120 @@
+//! A program that has been read, and all that can be done with it.
+
+use impcheck_domains::{AnyDomain, Domain, Int, UnknownDomain};
+
+use crate::analysis::{Analysis, Method};
+use crate::cfg::{self, Mark, Scopes};
+use crate::diagnostic::Diagnostic;
+use crate::options::{Language, Options, ReadOptions, Settings};
+use crate::semantics::{self, Outcome, RunOptions};
+use crate::source::{Source, Span};
+use crate::syntax::imp;
+
+/// A program in either language: parsed, typed and lowered.
+#[derive(Debug)]
+pub struct Program {
+    source: Source,
+    cfg: cfg::Program,
+    imp: Option<imp::ast::Program>,
+    comments: Vec<Span>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// Why a program could not be read.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ReadError {
+    /// The text that the diagnostics point into.
+    pub source: Source,
+    /// The mistakes, of which there is at least one.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl std::fmt::Display for ReadError {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.diagnostics.iter().try_for_each(|each| {
+            let path = self.source.file_at(each.span.start).path().display();
+            let at = self.source.position(each.span.start);
+            writeln!(out, "{path}:{}:{}: {}", at.line, at.column, each.message)
+        })
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// A concrete state: gives the value of a variable by its name, unless it is unset or unknown.
+pub type State<'a> = dyn Fn(&str) -> Option<Int> + 'a;
+
+impl Program {
+    /// Reads a program. C's local includes are read from disk.
+    pub fn read(source: Source, options: &ReadOptions) -> Result<Program, ReadError> {
+        let language = options.language.unwrap_or_else(|| Language::of_path(source.main().path()));
+        let diagnostics = match language {
+            Language::Imp => vec![Diagnostic::error("syntax", Span::default(), "IMP is not read yet")],
+            Language::C => vec![Diagnostic::error("syntax", Span::default(), "C is not read yet")],
+        };
+        Err(ReadError { source, diagnostics })
+    }
+
+    /// The text.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// The language that it was read as.
+    pub fn language(&self) -> Language {
+        self.cfg.language
+    }
+
+    /// The settings in force, for an IMP program.
+    pub fn settings(&self) -> Option<Settings> {
+        self.imp.as_ref().map(|tree| tree.settings)
+    }
+
+    /// Analyzes it with the domain that `options` names.
+    pub fn analyze(&self, options: &Options) -> Result<Analysis<'_>, UnknownDomain> {
+        Ok(Analysis::new(self, Method::named(&options.domain)?, options))
+    }
+
+    /// Analyzes it with any domain, given as its set of all states. Results call the domain by the
+    /// name in `options`, or `custom` if that is `auto`.
+    pub fn analyze_with(&self, top: impl Domain + 'static, options: &Options) -> Analysis<'_> {
+        let name = if options.domain == Method::AUTO { "custom" } else { &options.domain };
+        Analysis::new(self, Method::Fixed(name.to_owned(), AnyDomain::new(top)), options)
+    }
+
+    /// Runs it.
+    pub fn run(&self, options: &RunOptions) -> Outcome {
+        semantics::run(&self.cfg, options, |_, _| {})
+    }
+
+    /// Runs it, and shows `observer` the state before each statement, with the statement's span.
+    pub fn run_observed(&self, options: &RunOptions, mut observer: impl FnMut(Span, &State<'_>)) -> Outcome {
+        let scopes = Scopes::new(&self.cfg);
+        semantics::run(&self.cfg, options, |mark, values| {
+            let Mark::Before(statement) = mark else { return };
+            let visible = scopes.visible(mark);
+            observer(self.cfg[statement].span, &|name| {
+                let var = visible.iter().find(|&&var| self.cfg.name(var) == Some(name))?;
+                values[var.index()].clone()
+            });
+        })
+    }
+
+    pub(crate) fn cfg(&self) -> &cfg::Program {
+        &self.cfg
+    }
+
+    pub(crate) fn imp(&self) -> Option<&imp::ast::Program> {
+        self.imp.as_ref()
+    }
+
+    pub(crate) fn comments(&self) -> &[Span] {
+        &self.comments
+    }
+
+    /// What the front end had to say about a program that it could read.
+    pub(crate) fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+}
