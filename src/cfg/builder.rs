@@ -157,7 +157,7 @@ impl Builder {
         id
     }
 
-    /// Opens a statement and marks the place before it. A loop is left to be marked at its test.
+    /// Opens a statement and marks its start. A loop still needs [`Mark::Before`] at its test.
     pub fn begin_statement(&mut self, kind: StatementKind, span: Span) -> StatementId {
         let id = self.next_statement();
         let enclosing = self.open.last();
@@ -171,9 +171,7 @@ impl Builder {
             mentions: smallvec::SmallVec::new(),
         });
         self.open.push((id, None));
-        if kind != StatementKind::Loop {
-            self.mark(Mark::Before(id));
-        }
+        self.mark(if kind == StatementKind::Loop { Mark::Enter(id) } else { Mark::Before(id) });
         id
     }
 

@@ -108,6 +108,8 @@ pub enum ArrayAccess {
 pub enum Mark {
     /// Just before a statement; for a loop, before each evaluation of its test.
     Before(StatementId),
+    /// Where a loop is entered, which may be well before its test.
+    Enter(StatementId),
     /// Just after the test of a statement had this outcome.
     Outcome(StatementId, bool),
     /// The end of the program.

@@ -40,7 +40,7 @@ impl<'a> Scopes<'a> {
     /// The variables that can be named at `mark`, sorted.
     pub fn visible(&self, mark: Mark) -> Vec<Var> {
         let mut vars: Vec<Var> = match mark {
-            Mark::Before(at) | Mark::Outcome(at, _) => {
+            Mark::Before(at) | Mark::Enter(at) | Mark::Outcome(at, _) => {
                 let candidates = self.globals.iter().chain(self.locals_at(at));
                 candidates.copied().filter(|&var| self.is_visible(var, at)).collect()
             }
