@@ -108,51 +108,62 @@ pub trait Domain: Lattice {
 
     /// Keeps the states in which `cond` evaluates to `truth`.
     fn assume(&mut self, cond: &Cond, truth: bool) {
-        if self.is_bottom() {
-            return;
-        }
-        match (cond, truth) {
-            (Cond::Bool(value), _) if *value == truth => {}
-            (Cond::Bool(_), _) => self.set_bottom(),
-            (Cond::Compare(relation, sides), _) => {
-                let relation = if truth { *relation } else { relation.negated() };
-                self.assume_relation(&sides[0], relation, &sides[1]);
-            }
-            (Cond::Fits(ty, value), true) => self.assume_range(value, &ty.range()),
-            (Cond::Fits(ty, value), false) => {
-                let mut above = self.clone();
-                above.assume_relation(value, Relation::Gt, &Expr::Const(ty.max()));
-                self.assume_relation(value, Relation::Lt, &Expr::Const(ty.min()));
-                self.join_with(&above);
-            }
-            (Cond::Not(inner), _) => self.assume(inner, !truth),
-            (Cond::All(parts), true) | (Cond::Any(parts), false) => {
-                parts.iter().for_each(|part| self.assume(part, truth));
-            }
-            (Cond::All(parts), false) | (Cond::Any(parts), true) => {
-                let mut undecided = self.clone();
-                self.set_bottom();
-                for part in parts.iter() {
-                    let mut decided = undecided.clone();
-                    decided.assume(part, truth);
-                    self.join_with(&decided);
-                    if is_atom(part) {
-                        undecided.assume(part, !truth);
-                    }
-                }
-            }
-        }
+        assume_by_cases(self, cond, truth);
     }
 
     /// Whether `cond` is known to be false in no state.
     fn entails(&self, cond: &Cond) -> bool {
-        if let Cond::All(parts) = cond {
-            return parts.iter().all(|part| self.entails(part));
-        }
-        let mut failing = self.clone();
-        failing.assume(cond, false);
-        failing.is_bottom()
+        entails_by_refutation(self, cond)
     }
+}
+
+/// The default of [`Domain::assume`], for overrides to fall back on.
+#[inline]
+pub(crate) fn assume_by_cases<D: Domain>(state: &mut D, cond: &Cond, truth: bool) {
+    if state.is_bottom() {
+        return;
+    }
+    match (cond, truth) {
+        (Cond::Bool(value), _) if *value == truth => {}
+        (Cond::Bool(_), _) => state.set_bottom(),
+        (Cond::Compare(relation, sides), _) => {
+            let relation = if truth { *relation } else { relation.negated() };
+            state.assume_relation(&sides[0], relation, &sides[1]);
+        }
+        (Cond::Fits(ty, value), true) => state.assume_range(value, &ty.range()),
+        (Cond::Fits(ty, value), false) => {
+            let mut above = state.clone();
+            above.assume_relation(value, Relation::Gt, &Expr::Const(ty.max()));
+            state.assume_relation(value, Relation::Lt, &Expr::Const(ty.min()));
+            state.join_with(&above);
+        }
+        (Cond::Not(inner), _) => state.assume(inner, !truth),
+        (Cond::All(parts), true) | (Cond::Any(parts), false) => {
+            parts.iter().for_each(|part| state.assume(part, truth));
+        }
+        (Cond::All(parts), false) | (Cond::Any(parts), true) => {
+            let mut undecided = state.clone();
+            state.set_bottom();
+            for part in parts.iter() {
+                let mut decided = undecided.clone();
+                decided.assume(part, truth);
+                state.join_with(&decided);
+                if is_atom(part) {
+                    undecided.assume(part, !truth);
+                }
+            }
+        }
+    }
+}
+
+/// The default of [`Domain::entails`], for overrides to fall back on.
+pub(crate) fn entails_by_refutation<D: Domain>(state: &D, cond: &Cond) -> bool {
+    if let Cond::All(parts) = cond {
+        return parts.iter().all(|part| state.entails(part));
+    }
+    let mut failing = state.clone();
+    failing.assume(cond, false);
+    failing.is_bottom()
 }
 
 /// Only atoms are assumed both ways: doing so for nested connectives takes exponential time.

@@ -113,7 +113,11 @@ impl IntType {
     /// Whether `value` is a value of this type.
     #[inline]
     pub fn contains(self, value: &Int) -> bool {
-        self.min() <= *value && *value <= self.max()
+        let Some(small) = value.to_i64() else {
+            return self.min() <= *value && *value <= self.max();
+        };
+        let excess = small >> (self.bits - u8::from(self.signed)).min(63);
+        excess == 0 || (self.signed && excess == -1)
     }
 
     /// The value of this type that is congruent to `value`.

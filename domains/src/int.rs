@@ -40,6 +40,9 @@ impl Int {
     pub const ONE: Int = Int::new(1);
     /// -1
     pub const MINUS_ONE: Int = Int::new(-1);
+    /// The size of the largest computed numbers that domains keep exactly. Past it they lose
+    /// precision, so that a chain of squarings stays cheap.
+    pub const MAX_TRACKED_BITS: u32 = 512;
 
     /// The integer `value`.
     pub const fn new(value: i64) -> Int {
@@ -115,6 +118,20 @@ impl Int {
         }
     }
 
+    /// Whether this has more than [`Int::MAX_TRACKED_BITS`] bits.
+    #[inline]
+    pub fn is_oversized(&self) -> bool {
+        matches!(&self.0, Repr::Big(value) if value.bits() > Int::MAX_TRACKED_BITS.into())
+    }
+
+    /// The square root of the magnitude, rounded down.
+    pub(crate) fn sqrt(&self) -> Int {
+        match &self.0 {
+            Repr::Small(value) => Int::from(value.unsigned_abs().isqrt()),
+            Repr::Big(value) => Int::shrink(value.abs().sqrt()),
+        }
+    }
+
     /// The greatest common divisor, which is never negative; `gcd(0, 0)` is 0.
     pub fn gcd(&self, other: &Int) -> Int {
         match (&self.0, &other.0) {
@@ -124,6 +141,7 @@ impl Int {
     }
 
     /// The quotient and the remainder, or `None` if `divisor` is 0.
+    #[inline]
     pub fn div_rem(&self, divisor: &Int, rounding: Rounding) -> Option<(Int, Int)> {
         let (quotient, remainder) = match (&self.0, &divisor.0) {
             (_, Repr::Small(0)) => return None,

@@ -1,18 +1,27 @@
 //! Numeric abstract domains over unbounded integers.
 
+mod any;
 mod cond;
 mod domain;
+mod env;
 mod expr;
 mod int;
-mod interval;
 mod linear;
+mod registry;
 mod shape;
+mod value;
+mod values;
+mod var_map;
 pub mod work;
 
+pub use any::AnyDomain;
 pub use cond::{Cond, Relation};
 pub use domain::{Domain, Hints, Lattice, NoHints};
+pub use env::Env;
 pub use expr::{Expr, IntType, Op, Var};
 pub use int::{Int, ParseIntError, Rounding};
-pub use interval::Interval;
 pub use linear::{Constraint, LinearForm};
+pub use registry::{UnknownDomain, by_name, names};
 pub use shape::Shape;
+pub use value::Value;
+pub use values::Interval;

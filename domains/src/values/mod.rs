@@ -1,0 +1,5 @@
+//! The domains that describe one integer at a time.
+
+mod interval;
+
+pub use interval::Interval;
