@@ -1,8 +1,32 @@
 //! A sound static analyzer for IMP and the integer fragment of C.
 
+mod analysis;
 mod cfg;
+mod checks;
+mod counterexample;
 mod diagnostic;
+mod engine;
 mod options;
+mod program;
 mod semantics;
 mod source;
 mod syntax;
+
+pub use analysis::{Analysis, CheckResult, Iteration, Point, Verdict};
+pub use cfg::CheckKind;
+pub use checks::{DeadRegion, RULES, Rule, find_rule};
+pub use diagnostic::{Diagnostic, Severity};
+pub use engine::Phase;
+pub use impcheck_domains as domains;
+pub use options::{
+    Division, Language, Level, Numbers, Options, ReadOptions, SettingChoices, Settings, Strategy,
+    Unset, Widening,
+};
+pub use program::{Program, ReadError, State};
+pub use semantics::{Ending, Outcome, RunOptions};
+pub use source::{Position, Source, SourceFile, Span};
+pub use syntax::{DecodeError, decode};
+
+/// The stack that a thread needs to read, analyze or run a program that is nested as deeply as the
+/// front ends allow. Only the part that is used takes memory.
+pub const STACK_BYTES: usize = 256 << 20;

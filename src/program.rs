@@ -50,7 +50,9 @@ impl Program {
     pub fn read(source: Source, options: &ReadOptions) -> Result<Program, ReadError> {
         let language = options.language.unwrap_or_else(|| Language::of_path(source.main().path()));
         let diagnostics = match language {
-            Language::Imp => vec![Diagnostic::error("syntax", Span::default(), "IMP is not read yet")],
+            Language::Imp => {
+                vec![Diagnostic::error("syntax", Span::default(), "IMP is not read yet")]
+            }
             Language::C => vec![Diagnostic::error("syntax", Span::default(), "C is not read yet")],
         };
         Err(ReadError { source, diagnostics })
@@ -89,7 +91,11 @@ impl Program {
     }
 
     /// Runs it, and shows `observer` the state before each statement, with the statement's span.
-    pub fn run_observed(&self, options: &RunOptions, mut observer: impl FnMut(Span, &State<'_>)) -> Outcome {
+    pub fn run_observed(
+        &self,
+        options: &RunOptions,
+        mut observer: impl FnMut(Span, &State<'_>),
+    ) -> Outcome {
         let scopes = Scopes::new(&self.cfg);
         semantics::run(&self.cfg, options, |mark, values| {
             let Mark::Before(statement) = mark else { return };

@@ -22,6 +22,15 @@ pub fn spent() -> u64 {
     SPENT.get()
 }
 
+/// Runs `task` off the meter, so that watching an analysis does not change what it can afford.
+pub fn unmetered<T>(task: impl FnOnce() -> T) -> T {
+    let readings = (SPENT.get(), FALLBACKS.get());
+    let result = task();
+    SPENT.set(readings.0);
+    FALLBACKS.set(readings.1);
+    result
+}
+
 /// Records that a state grew past a size limit and was replaced by a coarser one.
 pub fn record_fallback() {
     FALLBACKS.set(FALLBACKS.get() + 1);

@@ -15,8 +15,9 @@ pub struct Access {
 }
 
 /// What a walk along the graph comes to.
+#[derive(Clone, Copy)]
 pub enum Encounter {
-    /// The next access on one path; the walk does not go past it.
+    /// The next access on one path.
     Access(Access),
     /// The end of a block, which the walk reached with no access.
     BlockEnd(BlockId),
@@ -54,7 +55,7 @@ impl<'a> Accesses<'a> {
 
     /// Follows all paths from just after each of `starts` to the next access to `var`.
     ///
-    /// `visit` ends the walk by breaking. At the end of a block it says whether to go on.
+    /// `visit` ends the walk by breaking, and otherwise says whether the path goes on.
     pub fn walk(
         &mut self,
         var: Var,
@@ -68,7 +69,9 @@ impl<'a> Accesses<'a> {
         while let Some(&(block, from)) = self.waiting.get(next) {
             next += 1;
             if let Some(access) = self.first_access(var, block, from) {
-                visit(Encounter::Access(access))?;
+                if visit(Encounter::Access(access))? {
+                    self.waiting.push((block, access.instruction + 1));
+                }
             } else if visit(Encounter::BlockEnd(block))? {
                 for successor in self.graph.neighbors(block) {
                     if std::mem::replace(&mut self.visits[successor.index()], self.walks)

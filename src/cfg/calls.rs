@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::{Exit, Function, FunctionId, Instruction, Program};
 
 /// The functions that `function` calls directly, once for each call.
-pub fn callees(function: &Function) -> impl Iterator<Item = FunctionId> {
+fn callees(function: &Function) -> impl Iterator<Item = FunctionId> {
     function.graph.node_weights().filter_map(|block| match &block.exit {
         Exit::Call(call) => Some(call.function),
         _ => None,

@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut, Range};
 use impcheck_domains::{Interval, Var};
 use serde::Serialize;
 
-use super::Graph;
+use super::{Graph, Instruction};
 use crate::options::Language;
 use crate::source::Span;
 
@@ -198,6 +198,12 @@ impl Program {
     /// The identifiers of all checks.
     pub fn check_ids(&self) -> impl Iterator<Item = CheckId> + use<> {
         (0..self.checks.len() as u32).map(CheckId)
+    }
+
+    /// The instructions of all functions.
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        let blocks = self.functions.iter().flat_map(|function| function.graph.node_weights());
+        blocks.flat_map(|block| block.instructions.iter())
     }
 
     /// The statements inside `outer`, at any depth.

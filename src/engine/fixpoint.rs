@@ -195,7 +195,8 @@ impl<D: Domain> Solver<'_, '_, D> {
         let this = &self.problem.system.order.loops[index];
         let entry = self.arrived[this.blocks.start].take();
         let waiting = this.blocks.clone().zip(&mut self.arrived[this.blocks.clone()]);
-        let side_entries: Vec<_> = waiting.filter_map(|(at, state)| Some((at, state.take()?))).collect();
+        let side_entries: Vec<_> =
+            waiting.filter_map(|(at, state)| Some((at, state.take()?))).collect();
         if entry.is_none() && side_entries.is_empty() {
             self.invariants[index..this.inner.end].fill(None);
             return Ok(vec![]);
@@ -262,7 +263,12 @@ impl<D: Domain> Solver<'_, '_, D> {
 
     /// Shrinks the invariant `head`. Transfer functions need not be monotonic, so each smaller
     /// state is kept only if it is an invariant too.
-    fn descend(&mut self, visit: &Visit<D>, head: &mut D, pass: &mut Pass<D>) -> Result<(), Failure> {
+    fn descend(
+        &mut self,
+        visit: &Visit<D>,
+        head: &mut D,
+        pass: &mut Pass<D>,
+    ) -> Result<(), Failure> {
         let this = &self.problem.system.order.loops[visit.index];
         for _ in 0..self.problem.widening.narrowing {
             let mut smaller = head.clone();

@@ -4,22 +4,16 @@ use std::cell::OnceCell;
 
 use impcheck_domains::{Cond, Hints, Int, Var};
 
-use super::thresholds::Thresholds;
+use super::conjectures::Conjectures;
+use super::thresholds::{self, Thresholds};
 use super::transfer::System;
-
-/// Conditions that a set-up offers to one loop.
-#[derive(Clone, Debug, Default)]
-pub struct Conjectures {
-    pub candidates: Vec<Cond>,
-    pub cases: Vec<Cond>,
-}
 
 /// The hints for all the loops of a system.
 pub struct HintSource<'a> {
     system: System<'a>,
     use_thresholds: bool,
     conjecture: &'a dyn Fn(usize) -> Conjectures,
-    thresholds: OnceCell<Thresholds<'a>>,
+    thresholds: OnceCell<Thresholds>,
     limits: Vec<OnceCell<Vec<Int>>>,
     loops: Vec<OnceCell<LoopFacts>>,
 }
@@ -45,32 +39,39 @@ impl<'a> HintSource<'a> {
     ) -> HintSource<'a> {
         let loops = system.order.loops.iter().map(|_| OnceCell::new()).collect();
         let limits = vec![OnceCell::new(); system.ranges.len()];
-        HintSource { system, use_thresholds, conjecture, thresholds: OnceCell::new(), limits, loops }
+        HintSource {
+            system,
+            use_thresholds,
+            conjecture,
+            thresholds: OnceCell::new(),
+            limits,
+            loops,
+        }
     }
 
     /// Unless `is_hopeful`, the only thresholds are the limits of types, and there is no candidate.
     pub fn for_loop(&self, index: usize, is_hopeful: bool) -> LoopHints<'_> {
         let facts = self.loops[index].get_or_init(|| LoopFacts {
-            counters: self.thresholds().of_counters(&self.system.order.loops[index]),
+            counters: thresholds::of_counters(self.system, &self.system.order.loops[index]),
             conjectures: (self.conjecture)(index),
         });
         LoopHints { source: self, facts, is_hopeful: is_hopeful && self.use_thresholds }
     }
 
-    fn thresholds(&self) -> &Thresholds<'a> {
+    fn thresholds(&self) -> &Thresholds {
         self.thresholds.get_or_init(|| Thresholds::new(self.system))
     }
 }
 
 impl Hints for LoopHints<'_> {
     fn thresholds(&self, var: Var) -> &[Int] {
-        let all = self.source.thresholds();
-        let Some(limits) = self.source.limits.get(var.index()) else { return &[] };
+        let Some(range) = self.source.system.ranges.get(var.index()) else { return &[] };
         if !self.is_hopeful {
-            return limits.get_or_init(|| all.limits(var).collect());
+            return self.source.limits[var.index()]
+                .get_or_init(|| thresholds::limits(range).collect());
         }
         let own = self.facts.counters.iter().find(|(counter, _)| *counter == var);
-        own.map_or_else(|| all.of(var), |(_, constants)| constants)
+        own.map_or_else(|| self.source.thresholds().of(var, range), |(_, constants)| constants)
     }
 
     fn candidates(&self) -> &[Cond] {

@@ -38,21 +38,31 @@ pub struct Solution {
 }
 
 impl Setup {
-    pub fn solve(&self, task: Task<'_>, trace: &mut Tracer<'_, AnyDomain>) -> Result<Solution, Failure> {
+    pub fn solve(
+        &self,
+        task: Task<'_>,
+        trace: &mut Tracer<'_, AnyDomain>,
+    ) -> Result<Solution, Failure> {
         let Task { system, deadline, .. } = task;
         let conjecture = |index| self.guesses.for_loop(system, index);
         let hints = HintSource::new(system, self.widening.thresholds, &conjecture);
-        let fixpoint = Fixpoint { system, top: &self.top, widening: self.widening, hints: &hints, deadline };
+        let fixpoint =
+            Fixpoint { system, top: &self.top, widening: self.widening, hints: &hints, deadline };
         self.confirm(task, fixpoint.solve(trace)?)
     }
 
     /// The last resort, which takes one pass: nothing is known at the head of any loop.
     pub fn solve_trivially(&self, task: Task<'_>) -> Solution {
         let invariants = vec![Some(self.top.clone()); task.system.order.loops.len()];
-        self.confirm(Task { deadline: u64::MAX, ..task }, invariants).expect("every state lies in top")
+        self.confirm(Task { deadline: u64::MAX, ..task }, invariants)
+            .expect("every state lies in top")
     }
 
-    fn confirm(&self, task: Task<'_>, invariants: Invariants<AnyDomain>) -> Result<Solution, Failure> {
+    fn confirm(
+        &self,
+        task: Task<'_>,
+        invariants: Invariants<AnyDomain>,
+    ) -> Result<Solution, Failure> {
         let mut survey = Survey::new(task.statement_count, task.check_count, task.keep_states);
         let observe = |instruction: &_, state: &_| survey.observe(instruction, state);
         replay(task.system, &self.top, &invariants, task.deadline, observe)?;

@@ -1,6 +1,6 @@
 //! What the last pass of one set-up saw at the marks and the checks.
 
-use impcheck_domains::{AnyDomain, Domain, Lattice};
+use impcheck_domains::{AnyDomain, Cond, Domain, Lattice};
 use rustc_hash::FxHashMap;
 
 use super::transfer::merge;
@@ -17,26 +17,30 @@ pub struct Survey {
     /// By [`slot`].
     reached: Vec<bool>,
     pub checks: Vec<CheckFacts>,
-    /// For each check that may fail, the states before it in which it may.
-    pub doubts: FxHashMap<CheckId, AnyDomain>,
+    /// For each check that may fail, its condition and the states before it in which it may.
+    pub doubts: FxHashMap<CheckId, (Cond, AnyDomain)>,
     /// For each test that has only one outcome, the states after it.
-    pub one_sided: FxHashMap<StatementId, AnyDomain>,
+    one_sided: FxHashMap<StatementId, AnyDomain>,
     /// The states at the end and, if they are wanted, before each statement.
     states: Vec<Option<AnyDomain>>,
 }
 
+/// The marks that a statement can have.
+const SLOTS: usize = 4;
+
 fn slot(mark: Mark) -> usize {
     match mark {
         Mark::End => 0,
-        Mark::Before(id) => 3 * id.index() + 3,
-        Mark::Outcome(id, outcome) => 3 * id.index() + 4 + usize::from(outcome),
+        Mark::Before(id) => SLOTS * (id.index() + 1),
+        Mark::Enter(id) => SLOTS * (id.index() + 1) + 1,
+        Mark::Outcome(id, outcome) => SLOTS * (id.index() + 1) + 2 + usize::from(outcome),
     }
 }
 
 impl Survey {
     pub fn new(statements: usize, checks: usize, keep_states: bool) -> Survey {
         Survey {
-            reached: vec![false; 3 * statements + 3],
+            reached: vec![false; SLOTS * (statements + 1)],
             checks: vec![CheckFacts::default(); checks],
             doubts: FxHashMap::default(),
             one_sided: FxHashMap::default(),
@@ -55,7 +59,8 @@ impl Survey {
                 passing.assume(cond, true);
                 self.checks[id.index()].may_pass |= !passing.is_bottom();
                 self.checks[id.index()].may_fail = true;
-                add(&mut self.doubts, *id, state);
+                let doubt = self.doubts.entry(*id).and_modify(|(_, kept)| kept.join_with(state));
+                doubt.or_insert_with(|| (cond.clone(), state.clone()));
             }
             _ => {}
         }
@@ -67,9 +72,13 @@ impl Survey {
             Mark::Outcome(id, outcome) if self.reaches(Mark::Outcome(id, !outcome)) => {
                 self.one_sided.remove(&id);
             }
-            Mark::Outcome(id, _) => add(&mut self.one_sided, id, state),
+            Mark::Outcome(id, _) => {
+                let after = self.one_sided.entry(id).and_modify(|kept| kept.join_with(state));
+                after.or_insert_with(|| state.clone());
+            }
+            Mark::Enter(_) => {}
             Mark::Before(_) | Mark::End => {
-                if let Some(kept) = self.states.get_mut(slot(mark) / 3) {
+                if let Some(kept) = self.states.get_mut(slot(mark) / SLOTS) {
                     merge(kept, state.clone());
                 }
             }
@@ -83,12 +92,9 @@ impl Survey {
     /// The states at `mark`, if it is reached and they were kept.
     pub fn state(&self, mark: Mark) -> Option<&AnyDomain> {
         match mark {
-            Mark::Before(_) | Mark::End => self.states.get(slot(mark) / 3)?.as_ref(),
+            Mark::Before(_) | Mark::End => self.states.get(slot(mark) / SLOTS)?.as_ref(),
             Mark::Outcome(id, _) => self.one_sided.get(&id).filter(|_| self.reaches(mark)),
+            Mark::Enter(_) => None,
         }
     }
-}
-
-fn add<Key: std::hash::Hash + Eq>(states: &mut FxHashMap<Key, AnyDomain>, key: Key, state: &AnyDomain) {
-    states.entry(key).and_modify(|kept| kept.join_with(state)).or_insert_with(|| state.clone());
 }

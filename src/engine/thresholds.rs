@@ -6,7 +6,7 @@
 
 use std::cell::OnceCell;
 
-use impcheck_domains::{Cond, Expr, Int, Op, Relation, Var};
+use impcheck_domains::{Cond, Expr, Int, Interval, Op, Relation, Var};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
@@ -17,8 +17,7 @@ use crate::cfg::{Edge, Exit, Instruction, Loop};
 /// How many thresholds a variable takes from its own uses, and how many from its relatives'.
 const MOST_PER_SOURCE: usize = 10;
 
-pub struct Thresholds<'a> {
-    system: System<'a>,
+pub struct Thresholds {
     /// By variable, the constants that it meets, once for each meeting.
     own: Vec<Vec<Int>>,
     families: UnionFind<u32>,
@@ -27,14 +26,16 @@ pub struct Thresholds<'a> {
     merged: Vec<OnceCell<Vec<Int>>>,
 }
 
-impl<'a> Thresholds<'a> {
-    pub fn new(system: System<'a>) -> Thresholds<'a> {
+impl Thresholds {
+    pub fn new(system: System<'_>) -> Thresholds {
         let count = system.ranges.len();
         let (mut own, mut families) = (vec![vec![]; count], UnionFind::new(count));
         for block in system.graph.node_weights() {
             for instruction in block.instructions.iter() {
                 match instruction {
-                    Instruction::Assign(var, Expr::Const(value)) => own[var.index()].push(value.clone()),
+                    Instruction::Assign(var, Expr::Const(value)) => {
+                        own[var.index()].push(value.clone())
+                    }
                     Instruction::Assign(var, value) => relate(*var, value, &mut own, &mut families),
                     Instruction::Assume(cond) | Instruction::Check(_, cond) => {
                         compare(cond, &mut own, &mut families);
@@ -52,64 +53,63 @@ impl<'a> Thresholds<'a> {
             shared.entry(families.find_mut(var)).or_default().extend_from_slice(constants);
         }
         shared.values_mut().for_each(keep_commonest);
-        Thresholds { system, own, families, shared, merged: vec![OnceCell::new(); count] }
+        Thresholds { own, families, shared, merged: vec![OnceCell::new(); count] }
     }
 
-    /// The thresholds of `var` anywhere in the program.
-    pub fn of(&self, var: Var) -> &[Int] {
+    /// The thresholds of `var`, whose type has `range`, anywhere in the program.
+    pub fn of(&self, var: Var, range: &Interval) -> &[Int] {
         self.merged[var.index()].get_or_init(|| {
             let shared = self.shared.get(&self.families.find(var.0)).into_iter().flatten();
-            self.with_limits(var, self.own[var.index()].iter().chain(shared).cloned().collect())
+            with_limits(range, self.own[var.index()].iter().chain(shared).cloned().collect())
         })
     }
+}
 
-    /// Better thresholds for the counters of a loop: the variables whose comparison with a constant
-    /// ends it. They get the constants of this loop alone, so that most reach their bound at once.
-    pub fn of_counters(&self, this: &Loop) -> Vec<(Var, Vec<Int>)> {
-        let System { graph, order, .. } = self.system;
-        let (mut counters, mut others) = (Vec::<(Var, Vec<Int>)>::new(), vec![]);
-        for &block in &order.blocks[this.blocks.clone()] {
-            let Exit::Branch(cond) = &graph[block].exit else { continue };
-            let mut edges = graph.edges(block);
-            let exit = edges.find(|edge| !this.blocks.contains(&order.position(edge.target())));
-            cond.for_each_atom(&mut |atom| {
-                let Some((var, relation, bound)) = as_bound(atom) else { return };
-                let Some(Edge::When(truth)) = exit.map(|edge| *edge.weight()) else {
-                    return others.extend(neighbours(relation, &bound).map(|each| (var, each)));
-                };
-                let ending = if truth { relation } else { relation.negated() };
-                let is_first_to_end = |each: &Int| ending.holds(each, &bound) || ending == Relation::Eq;
-                let values = neighbours(relation, &bound).filter(is_first_to_end);
-                match counters.iter_mut().find(|(counter, _)| *counter == var) {
-                    Some((_, constants)) => constants.extend(values),
-                    None => counters.push((var, values.collect())),
-                }
-            });
-        }
-        for (counter, constants) in &mut counters {
-            let mut nearby: Vec<Int> =
-                others.iter().filter(|(var, _)| var == counter).map(|(_, each)| each.clone()).collect();
-            keep_commonest(&mut nearby);
-            constants.append(&mut nearby);
-            *constants = self.with_limits(*counter, std::mem::take(constants));
-        }
-        counters
+/// Better thresholds for the counters of a loop: the variables whose comparison with a constant
+/// ends it. They get the constants of this loop alone, so that most reach their bound at once.
+pub fn of_counters(system: System<'_>, this: &Loop) -> Vec<(Var, Vec<Int>)> {
+    let System { graph, order, .. } = system;
+    let (mut counters, mut others) = (Vec::<(Var, Vec<Int>)>::new(), vec![]);
+    for &block in &order.blocks[this.blocks.clone()] {
+        let Exit::Branch(cond) = &graph[block].exit else { continue };
+        let mut edges = graph.edges(block);
+        let exit = edges.find(|edge| !this.blocks.contains(&order.position(edge.target())));
+        cond.for_each_atom(&mut |atom| {
+            let Some((var, relation, bound)) = as_bound(atom) else { return };
+            let Some(Edge::When(truth)) = exit.map(|edge| *edge.weight()) else {
+                return others.extend(neighbours(relation, &bound).map(|each| (var, each)));
+            };
+            let ending = if truth { relation } else { relation.negated() };
+            let is_first_to_end = |each: &Int| ending.holds(each, &bound) || ending == Relation::Eq;
+            let values = neighbours(relation, &bound).filter(is_first_to_end);
+            match counters.iter_mut().find(|(counter, _)| *counter == var) {
+                Some((_, constants)) => constants.extend(values),
+                None => counters.push((var, values.collect())),
+            }
+        });
     }
+    for (counter, constants) in &mut counters {
+        let mut nearby: Vec<Int> =
+            others.iter().filter(|(var, _)| var == counter).map(|(_, each)| each.clone()).collect();
+        keep_commonest(&mut nearby);
+        constants.append(&mut nearby);
+        *constants = with_limits(&system.ranges[counter.index()], std::mem::take(constants));
+    }
+    counters
+}
 
-    /// The finite limits of the variable's type, which are the last thresholds to be given up.
-    pub fn limits(&self, var: Var) -> impl Iterator<Item = Int> {
-        let range = &self.system.ranges[var.index()];
-        range.low().into_iter().chain(range.high()).cloned()
-    }
+/// The finite limits of a type, which are the last thresholds to be given up.
+pub fn limits(range: &Interval) -> impl Iterator<Item = Int> {
+    range.low().into_iter().chain(range.high()).cloned()
+}
 
-    fn with_limits(&self, var: Var, mut constants: Vec<Int>) -> Vec<Int> {
-        constants.push(Int::ZERO);
-        constants.retain(|each| self.system.ranges[var.index()].contains(each));
-        constants.extend(self.limits(var));
-        constants.sort_unstable();
-        constants.dedup();
-        constants
-    }
+fn with_limits(range: &Interval, mut constants: Vec<Int>) -> Vec<Int> {
+    constants.push(Int::ZERO);
+    constants.retain(|each| range.contains(each));
+    constants.extend(limits(range));
+    constants.sort_unstable();
+    constants.dedup();
+    constants
 }
 
 fn compare(cond: &Cond, own: &mut [Vec<Int>], families: &mut UnionFind<u32>) {

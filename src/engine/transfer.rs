@@ -35,7 +35,9 @@ impl System<'_> {
             }
         }
         let mut follow = |edge: petgraph::graph::EdgeReference<'_, Edge>, mut state: D| {
-            if let (Exit::Branch(cond), Edge::When(truth)) = (&self.graph[block].exit, edge.weight()) {
+            if let (Exit::Branch(cond), Edge::When(truth)) =
+                (&self.graph[block].exit, edge.weight())
+            {
                 state.assume(cond, *truth);
             }
             if !state.is_bottom() {
@@ -60,7 +62,9 @@ impl System<'_> {
                 let Some(var) = instruction.target() else { return false };
                 state.assign_range(var, &self.ranges[var.index()]);
             }
-            Instruction::Mark(_) | Instruction::Read { .. } | Instruction::Print(_) => return false,
+            Instruction::Mark(_) | Instruction::Read { .. } | Instruction::Print(_) => {
+                return false;
+            }
         }
         true
     }

@@ -17,6 +17,11 @@ impl<'a, Observer> Script<'a, Observer> {
     pub fn new(inputs: &'a [Int], observer: Observer) -> Self {
         Script { inputs: inputs.iter(), defaulted_choices: 0, observer }
     }
+
+    /// The number of inputs that are left.
+    pub fn unread(&self) -> usize {
+        self.inputs.len()
+    }
 }
 
 impl<Observer: FnMut(Mark, &[Option<Int>])> Environment for Script<'_, Observer> {

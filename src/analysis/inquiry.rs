@@ -1,0 +1,181 @@
+//! The steps from which a method is made, and the account of the work that they spend.
+
+use std::rc::Rc;
+
+use impcheck_domains::{AnyDomain, Domain, Var, work};
+
+use super::contracts;
+use super::evidence::Evidence;
+use super::stage::{Stage, Subject};
+use super::trace::{Iteration, Recorder};
+use crate::cfg::{self, CheckId, Flat, Program};
+use crate::counterexample::{Search, Witnesses};
+use crate::engine::{Failure, Setup, Solution, System, Task};
+use crate::options::Options;
+
+/// The work that the first stage may spend on each instruction before it draws on the budget.
+const ALLOWANCE_PER_INSTRUCTION: u64 = 20_000;
+
+/// An analysis under way.
+pub struct Inquiry<'a> {
+    pub program: &'a Program,
+    pub evidence: Evidence,
+    pub log: Log,
+    solver: Solver<'a>,
+    search: Search<'a>,
+    /// The reading of the work meter at which the budget is spent.
+    deadline: u64,
+}
+
+/// What happened on the way to the evidence.
+#[derive(Default)]
+pub struct Log {
+    pub trace: Vec<Iteration>,
+    /// Where precision was given up, in the user's terms.
+    pub setbacks: Vec<String>,
+}
+
+impl<'a> Inquiry<'a> {
+    /// Starts with a stage on the whole program: the first of `setups` that stays within its means.
+    pub fn open(program: &'a Program, options: &'a Options, setups: &[Setup]) -> Inquiry<'a> {
+        let mut flat = Flat::new(program);
+        let solver = Solver { program, options, check_count: flat.check_count };
+        if setups[0].top.is_relational() {
+            flat.graph = solver.without_dead_temporaries(&flat.graph, flat.ranges.len());
+        }
+        let order = Rc::new(cfg::Order::new(&flat.graph));
+        let budget = options.budget.saturating_mul(1000);
+        let allowance = ALLOWANCE_PER_INSTRUCTION * cfg::size(&flat.graph) as u64;
+
+        let mut log = Log::default();
+        let solved = setups.iter().find_map(|setup| {
+            let deadline = work::spent().saturating_add(budget).saturating_add(allowance);
+            let solution = contracts::settle(&mut flat, |flat| {
+                log.trace.clear();
+                let system = System { graph: &flat.graph, order: &order, ranges: &flat.ranges };
+                solver.solve(setup, system, deadline, &mut log)
+            });
+            let solution =
+                solution.map_err(|failure| log.setbacks.push(failure.explain(&setup.name)));
+            Some((setup, solution.ok()?))
+        });
+        let (setup, solution) = solved.unwrap_or_else(|| {
+            contracts::give_up(&mut flat);
+            let system = System { graph: &flat.graph, order: &order, ranges: &flat.ranges };
+            let setup = &setups[setups.len() - 1];
+            (setup, setup.solve_trivially(solver.task(system, u64::MAX)))
+        });
+
+        let subject = Rc::new(Subject { graph: flat.graph, order, targets: None });
+        let stages = vec![Stage { setup: setup.name.clone(), subject, solution }];
+        let evidence = Evidence { ranges: flat.ranges, stages, witnesses: Witnesses::default() };
+        let deadline = work::spent().saturating_add(budget);
+        Inquiry { program, evidence, log, solver, search: Search::new(program), deadline }
+    }
+
+    /// The work that is left of the budget.
+    pub fn remaining(&self) -> u64 {
+        self.deadline.saturating_sub(work::spent())
+    }
+
+    /// The checks that are neither proved nor violated, sorted.
+    pub fn open_checks(&self) -> Vec<CheckId> {
+        self.program.check_ids().filter(|&id| self.evidence.is_open(id)).collect()
+    }
+
+    /// The number of instructions in the program, with its calls inlined.
+    pub fn size(&self) -> usize {
+        cfg::size(&self.base().graph)
+    }
+
+    /// The whole program, made ready for a relational domain.
+    pub fn whole(&self) -> Rc<Subject> {
+        let graph =
+            self.solver.without_dead_temporaries(&self.base().graph, self.evidence.ranges.len());
+        Rc::new(Subject { graph, order: self.base().order.clone(), targets: None })
+    }
+
+    /// The part of the program that `targets`, which are sorted, depend on.
+    pub fn slice(&self, targets: &[CheckId]) -> Rc<Subject> {
+        let Subject { graph, order, .. } = self.base();
+        let graph = cfg::slice(graph, order, targets);
+        Rc::new(Subject { graph, order: order.clone(), targets: Some(targets.to_vec()) })
+    }
+
+    /// Solves `subject` within `allowance`. A slice is kept only if it proves something new.
+    pub fn attempt(
+        &mut self,
+        setup: &Setup,
+        subject: &Rc<Subject>,
+        allowance: u64,
+    ) -> Result<(), Failure> {
+        let deadline = work::spent() + allowance.min(self.remaining());
+        let mut log = Log::default();
+        let solution =
+            self.solver.solve(setup, subject.system(&self.evidence.ranges), deadline, &mut log)?;
+        let stage = Stage { setup: setup.name.clone(), subject: subject.clone(), solution };
+        let is_news = |&id: &CheckId| stage.proves(id) && self.evidence.is_open(id);
+        if subject.targets.as_ref().is_none_or(|targets| targets.iter().any(is_news)) {
+            self.evidence.stages.push(stage);
+            self.log.trace.append(&mut log.trace);
+            self.log.setbacks.append(&mut log.setbacks);
+        }
+        Ok(())
+    }
+
+    /// Goes on with the search for failing runs, until `wanted` all have one or `allowance` is spent.
+    pub fn refute(&mut self, wanted: &[CheckId], allowance: u64) {
+        if self.solver.options.counterexamples {
+            let allowance = allowance.min(self.remaining());
+            self.search.resume(wanted, allowance, &mut self.evidence.witnesses);
+        }
+    }
+
+    fn base(&self) -> &Subject {
+        &self.evidence.stages[0].subject
+    }
+}
+
+/// Runs set-ups as the options ask.
+struct Solver<'a> {
+    program: &'a Program,
+    options: &'a Options,
+    check_count: usize,
+}
+
+impl Solver<'_> {
+    fn task<'a>(&self, system: System<'a>, deadline: u64) -> Task<'a> {
+        let (statement_count, keep_states) =
+            (self.program.statements.len(), self.options.invariants);
+        Task { system, statement_count, check_count: self.check_count, keep_states, deadline }
+    }
+
+    fn solve(
+        &self,
+        setup: &Setup,
+        system: System<'_>,
+        deadline: u64,
+        log: &mut Log,
+    ) -> Result<Solution, Failure> {
+        let recorder = self.options.trace.then(|| Recorder::new(self.program, system, &setup.name));
+        let mut trace = |this: &_, phase, state: &AnyDomain| {
+            recorder
+                .as_ref()
+                .inspect(|recorder| recorder.record(this, phase, state, &mut log.trace));
+        };
+        let fallbacks = work::fallbacks();
+        let solution = setup.solve(self.task(system, deadline), &mut trace)?;
+        if work::fallbacks() > fallbacks {
+            log.setbacks.push(format!(
+                "some states of `{}` grew too large, and coarser ones took their place",
+                setup.name
+            ));
+        }
+        Ok(solution)
+    }
+
+    fn without_dead_temporaries(&self, graph: &cfg::Graph, variables: usize) -> cfg::Graph {
+        let is_temporary = (0..variables as u32).map(|var| self.program.name(Var(var)).is_none());
+        cfg::without_dead_temporaries(graph, is_temporary.collect())
+    }
+}

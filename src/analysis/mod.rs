@@ -1,0 +1,140 @@
+//! Chooses which set-ups to run on a program, and puts their results together.
+
+mod auto;
+mod contracts;
+mod evidence;
+mod inquiry;
+mod method;
+mod point;
+mod stage;
+mod trace;
+
+pub use evidence::{CheckResult, Evidence, Verdict};
+pub use method::Method;
+pub use point::Point;
+pub use stage::Certificate;
+pub use trace::Iteration;
+
+use crate::cfg::{CheckId, CheckKind, Mark, Scopes};
+use crate::checks::{self, DeadRegion};
+use crate::diagnostic::Diagnostic;
+use crate::options::Options;
+use crate::program::Program;
+
+/// What the analyzer found in a program.
+pub struct Analysis<'a> {
+    program: &'a Program,
+    evidence: Evidence,
+    /// The listed checks, and by [`CheckId`] the position of each among them.
+    checks: Vec<CheckResult>,
+    positions: Vec<usize>,
+    dead: Vec<DeadRegion>,
+    diagnostics: Vec<Diagnostic>,
+    trace: Vec<Iteration>,
+    scopes: Scopes<'a>,
+    has_points: bool,
+}
+
+impl<'a> Analysis<'a> {
+    pub(crate) fn new(program: &'a Program, method: Method, options: &Options) -> Analysis<'a> {
+        let cfg = program.cfg();
+        let inquiry::Inquiry { evidence, log, .. } = method.apply(cfg, options);
+
+        let mut listed: Vec<CheckId> =
+            cfg.check_ids().filter(|&id| cfg[id].kind != CheckKind::Unset).collect();
+        listed.sort_by_key(|&id| cfg[id].span.start);
+        let mut positions = vec![usize::MAX; cfg.checks.len()];
+        listed.iter().enumerate().for_each(|(position, id)| positions[id.index()] = position);
+        let checks: Vec<_> = listed.iter().map(|&id| evidence.result(cfg, id)).collect();
+
+        let dead = checks::dead_regions(program, &evidence);
+        let context = checks::Context {
+            program,
+            evidence: &evidence,
+            checks: listed.into_iter().zip(&checks).collect(),
+            dead: &dead,
+            setbacks: &log.setbacks,
+        };
+        let diagnostics = checks::run(&context, &options.rule_levels);
+        let (trace, scopes, has_points) = (log.trace, Scopes::new(cfg), options.invariants);
+        Analysis {
+            program,
+            evidence,
+            checks,
+            positions,
+            dead,
+            diagnostics,
+            trace,
+            scopes,
+            has_points,
+        }
+    }
+
+    /// The program that was analyzed.
+    pub fn program(&self) -> &'a Program {
+        self.program
+    }
+
+    /// Every check, the proved ones too, in source order.
+    pub fn checks(&self) -> &[CheckResult] {
+        &self.checks
+    }
+
+    /// The maximal runs of statements in the main file that no execution reaches, in source order.
+    pub fn dead(&self) -> &[DeadRegion] {
+        &self.dead
+    }
+
+    /// The findings and notes, in source order, at the levels in force and without those that a
+    /// comment allows.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// The names of the set-ups that the results rest on, cheapest first.
+    pub fn setups(&self) -> Vec<&str> {
+        let mut names = vec![];
+        for stage in &self.evidence.stages {
+            if !names.contains(&&*stage.setup) {
+                names.push(&*stage.setup);
+            }
+        }
+        names
+    }
+
+    /// The place before each statement, in source order; none unless [`Options::invariants`] is set.
+    pub fn points(&self) -> impl Iterator<Item = Point<'_>> {
+        let statements = self.program.cfg().statement_ids().take_while(|_| self.has_points);
+        statements.map(|id| self.point(Mark::Before(id)))
+    }
+
+    /// The end of the program.
+    pub fn exit(&self) -> Point<'_> {
+        self.point(Mark::End)
+    }
+
+    /// The first steps of each set-up at the loops; none unless [`Options::trace`] is set.
+    pub fn trace(&self) -> &[Iteration] {
+        &self.trace
+    }
+
+    pub(crate) fn point(&self, mark: Mark) -> Point<'_> {
+        Point { analysis: self, mark }
+    }
+
+    /// A check on an unset variable is never decided.
+    pub(crate) fn verdict(&self, id: CheckId) -> &Verdict {
+        self.checks
+            .get(self.positions[id.index()])
+            .map_or(&Verdict::Unknown, |check| &check.verdict)
+    }
+
+    pub(crate) fn reaches(&self, mark: Mark) -> bool {
+        self.evidence.reaches(mark)
+    }
+
+    pub(crate) fn certificates(&self) -> Vec<Certificate<'_>> {
+        let Evidence { stages, ranges, .. } = &self.evidence;
+        stages.iter().map(|stage| stage.certificate(self.program.cfg(), ranges)).collect()
+    }
+}

@@ -1,0 +1,71 @@
+//! A record of the steps by which the invariants of loops were found.
+
+use impcheck_domains::{AnyDomain, Domain, work};
+
+use super::point::concerning;
+use crate::cfg::{Instruction, Loop, Mark, Program, Scopes, StatementId, StatementKind};
+use crate::engine::{Phase, System};
+use crate::source::Span;
+
+/// A trace ends after this many steps of each set-up.
+const MOST_ITERATIONS: usize = 10_000;
+
+/// One step at one loop.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// The loop.
+    pub span: Span,
+    /// The set-up that took the step.
+    pub setup: String,
+    /// What the step did.
+    pub phase: Phase,
+    /// The state at the head of the loop afterwards.
+    pub invariant: String,
+}
+
+pub struct Recorder<'a> {
+    program: &'a Program,
+    scopes: Scopes<'a>,
+    system: System<'a>,
+    setup: &'a str,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(program: &'a Program, system: System<'a>, setup: &'a str) -> Recorder<'a> {
+        Recorder { program, scopes: Scopes::new(program), system, setup }
+    }
+
+    pub fn record(&self, this: &Loop, phase: Phase, state: &AnyDomain, trace: &mut Vec<Iteration>) {
+        let Some(statement) = self.statement_of(this).filter(|_| trace.len() < MOST_ITERATIONS)
+        else {
+            return;
+        };
+        let vars = concerning(self.program, &self.scopes, statement);
+        trace.push(Iteration {
+            span: self.program[statement].span,
+            setup: self.setup.to_owned(),
+            phase,
+            invariant: self.program.show(&work::unmetered(|| state.describe(&vars))),
+        });
+    }
+
+    /// The loop statement whose test lies in this loop and in no inner one; for a loop that `goto`
+    /// makes, its first statement.
+    fn statement_of(&self, this: &Loop) -> Option<StatementId> {
+        let System { graph, order, .. } = self.system;
+        let blocks = order.blocks[this.blocks.clone()].iter();
+        let first =
+            blocks.flat_map(|&block| graph[block].instructions.iter()).find_map(|it| match it {
+                Instruction::Mark(mark @ (Mark::Before(id) | Mark::Enter(id))) => {
+                    Some((*mark, *id))
+                }
+                _ => None,
+            });
+        let is_loop = |id: &StatementId| self.program[*id].kind == StatementKind::Loop;
+        Some(match first? {
+            (Mark::Before(_), id) if is_loop(&id) => id,
+            (_, id) => self.program[id].parent.filter(is_loop).unwrap_or(id),
+        })
+    }
+}

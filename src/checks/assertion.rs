@@ -1,0 +1,27 @@
+use super::Rule;
+use super::failure::Phrases;
+use crate::cfg::CheckKind;
+use crate::options::Level;
+
+pub const RULE: Rule = Rule {
+    name: "assertion",
+    default_level: Level::Error,
+    summary: "An assertion or annotation that is not proved",
+    explanation: "\
+Reports each assertion and annotation that is not proved.
+
+    x := rand(0, 10);
+    assert(x < 10)    // can fail (on the input 10)
+
+It is an error if a run has failed it, or if it fails whenever it is reached. Otherwise it is a
+warning: the assertion may hold for a reason that the analysis did not find. Writing the invariant
+of the loop before it often helps, and so can a larger `--budget`.",
+    find: |context| context.report_all(RULE.name, CheckKind::Assertion, &PHRASES),
+};
+
+const PHRASES: Phrases = Phrases {
+    subject: "the assertion ",
+    always: "always fails",
+    can: "can fail",
+    may: "is not proved",
+};

@@ -1,0 +1,42 @@
+use rustc_hash::FxHashSet;
+
+use super::regions::Cause;
+use super::wording::one_sided_test;
+use super::{Context, Rule, endless_loop};
+use crate::cfg::{Mark, StatementId};
+use crate::diagnostic::Diagnostic;
+use crate::options::Level;
+
+pub const RULE: Rule = Rule {
+    name: "constant-condition",
+    default_level: Level::Warning,
+    summary: "A test that always has the same outcome",
+    explanation: "\
+Reports the condition of an `if` or a loop that has the same value each time that it is evaluated.
+
+    x := rand(1, 10);
+    if x > 0 then y := 1 end    // `x > 0` is always true: x is in [1, 10]
+
+Either the test is not needed, or it is not the one that was meant. A literal such as `true` or `1`
+is no finding, and neither is a test that is already the reason for dead code or an endless loop.",
+    find,
+};
+
+fn find(context: &Context<'_>) -> Vec<Diagnostic> {
+    let Context { program, evidence, dead, .. } = *context;
+    let blamed = dead
+        .iter()
+        .filter_map(|region| if let Cause::Test(id) = region.cause { Some(id) } else { None });
+    let blamed: FxHashSet<StatementId> = blamed.collect();
+    let report = |id: StatementId| {
+        let test = program.cfg()[id].test.filter(|test| !test.is_literal)?;
+        let [can_fail, can_hold] =
+            [false, true].map(|outcome| evidence.reaches(Mark::Outcome(id, outcome)));
+        let is_new =
+            can_fail != can_hold && !blamed.contains(&id) && !endless_loop::is_endless(context, id);
+        is_new.then(|| {
+            Diagnostic::error(RULE.name, test.span, one_sided_test(program, evidence, id, can_fail))
+        })
+    };
+    program.cfg().statement_ids().filter_map(report).collect()
+}

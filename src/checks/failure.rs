@@ -1,0 +1,101 @@
+//! What the rules on checks share: each check that is not proved is a finding.
+
+use impcheck_domains::{AnyDomain, Cond, Int};
+
+use super::Context;
+use super::wording::{quote, values};
+use crate::analysis::Verdict;
+use crate::cfg::{Check, CheckId, CheckKind};
+use crate::diagnostic::Diagnostic;
+
+const MOST_INPUTS_SHOWN: usize = 8;
+
+/// A check that is not proved.
+pub struct Failure<'a> {
+    pub check: &'a Check,
+    /// The condition that must hold, and the states before it in which it may not.
+    pub doubt: Option<&'a (Cond, AnyDomain)>,
+    /// The inputs of a run that fails it.
+    pub inputs: Option<&'a [Int]>,
+    /// Whether it fails whenever it is reached.
+    pub is_certain: bool,
+}
+
+/// The predicate of a message on the check's subject, for each degree of certainty.
+pub struct Phrases {
+    /// What the subject is: "the divisor".
+    pub subject: &'static str,
+    /// It fails whenever it is reached.
+    pub always: &'static str,
+    /// A run has failed it.
+    pub can: &'static str,
+    /// It is not ruled out.
+    pub may: &'static str,
+}
+
+impl<'a> Context<'a> {
+    pub fn failures(&self, kind: CheckKind) -> impl Iterator<Item = Failure<'a>> {
+        let of_kind = self.checks.iter().filter(move |(_, result)| result.kind == kind);
+        of_kind.filter_map(|&(id, result)| match &result.verdict {
+            Verdict::Proved | Verdict::Unreachable => None,
+            Verdict::Unknown => self.failure(id, None),
+            Verdict::Violated { inputs } => self.failure(id, Some(inputs)),
+        })
+    }
+
+    /// An opaque check has a notice of its own.
+    fn failure(&self, id: CheckId, inputs: Option<&'a [Int]>) -> Option<Failure<'a>> {
+        let check = &self.program.cfg()[id];
+        let (doubt, is_certain) = (self.evidence.doubt(id), !self.evidence.may_pass(id));
+        (!check.is_opaque).then_some(Failure { check, doubt, inputs, is_certain })
+    }
+
+    /// An error if the check is known to fail, and otherwise a warning.
+    pub fn report(
+        &self,
+        rule: &'static str,
+        phrases: &Phrases,
+        failure: &Failure<'_>,
+    ) -> Diagnostic {
+        let facts = failure.doubt.map_or_else(String::new, |(cond, state)| {
+            let mut vars = vec![];
+            cond.for_each_var(&mut |var| vars.push(var));
+            values(self.program.cfg(), state, &vars)
+        });
+        let subject = format!("{}{}", phrases.subject, quote(self.program, failure.check.subject));
+        let span = failure.check.span;
+        match (failure.is_certain, failure.inputs) {
+            (true, _) => {
+                Diagnostic::error(rule, span, format!("{subject} {}{facts}", phrases.always))
+            }
+            (false, Some(inputs)) => Diagnostic::error(
+                rule,
+                span,
+                format!("{subject} {}{}{facts}", phrases.can, with(inputs)),
+            ),
+            (false, None) => {
+                Diagnostic::warning(rule, span, format!("{subject} {}{facts}", phrases.may))
+            }
+        }
+    }
+
+    /// One finding for each check of `kind` that is not proved.
+    pub fn report_all(
+        &self,
+        rule: &'static str,
+        kind: CheckKind,
+        phrases: &Phrases,
+    ) -> Vec<Diagnostic> {
+        self.failures(kind).map(|failure| self.report(rule, phrases, &failure)).collect()
+    }
+}
+
+fn with(inputs: &[Int]) -> String {
+    let shown: Vec<String> = inputs.iter().take(MOST_INPUTS_SHOWN).map(Int::to_string).collect();
+    match inputs.len() {
+        0 => String::new(),
+        1 => format!(" (on the input {})", shown[0]),
+        2..=MOST_INPUTS_SHOWN => format!(" (on the inputs {})", shown.join(", ")),
+        _ => format!(" (on the inputs {}, …)", shown.join(", ")),
+    }
+}

@@ -1,0 +1,63 @@
+//! The rules whose findings arise while a program is read or analyzed.
+
+use super::Rule;
+use crate::diagnostic::Diagnostic;
+use crate::options::Level;
+use crate::source::Span;
+
+pub const EVALUATION_ORDER: Rule = Rule {
+    name: "evaluation-order",
+    default_level: Level::Warning,
+    summary: "An expression whose result depends on an order that C leaves open",
+    explanation: "\
+In C, reports operands or arguments of which one changes what another uses.
+
+    x = next() - next();    // which call comes first?
+
+The analysis takes one order, and its results hold for that order only. Split the expression into
+statements to fix the order.",
+    find: |_| vec![],
+};
+
+pub const INDENTATION: Rule = Rule {
+    name: "indentation",
+    default_level: Level::Warning,
+    summary: "Indentation that disagrees with how the program is read",
+    explanation: "\
+In IMP with no closing words, the body of a loop or a branch is one statement.
+
+    while x < 10 do
+      y := y + x;
+      x := x + 1    // not in the loop
+
+Put brackets round the body, or close it with `done`, `od`, `fi` or `end`.",
+    find: |_| vec![],
+};
+
+pub const UNDEFINED_PREDICATE: Rule = Rule {
+    name: "undefined-predicate",
+    default_level: Level::Note,
+    summary: "An annotation that uses a predicate with no definition",
+    explanation: "\
+An annotation that uses an undefined predicate has the verdict `unknown`, and nothing is concluded
+from it. Define the predicate anywhere in the file:
+
+    predicate even(x) := x % 2 = 0;",
+    find: |_| vec![],
+};
+
+pub const LOST_PRECISION: Rule = Rule {
+    name: "lost-precision",
+    default_level: Level::Note,
+    summary: "A budget was spent, or a state grew too large",
+    explanation: "\
+The analysis gave up some precision, because its work budget was spent or a relational state grew
+past its size limit. All results are still sound, but a check that is unknown might be proved with a
+larger `--budget`. Budgets count work and not time, so results are the same on every machine.",
+    find: |context| {
+        let note = |setback: &String| {
+            Diagnostic::error(LOST_PRECISION.name, Span::default(), setback.clone())
+        };
+        context.setbacks.iter().map(note).collect()
+    },
+};

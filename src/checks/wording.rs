@@ -1,0 +1,70 @@
+//! The pieces that messages share: quotations, and the values that matter.
+
+use impcheck_domains::{AnyDomain, Cond, Constraint, Domain, Interval, Var};
+
+use crate::analysis::Evidence;
+use crate::cfg::{self, Mark, StatementId};
+use crate::program::Program;
+use crate::source::Span;
+
+const LONGEST_QUOTE: usize = 60;
+/// How many ranges a message gives, and how many relations.
+const MOST_FACTS: usize = 4;
+
+/// The text of `span` on one line, in backticks, cut short if it is long.
+pub fn quote(program: &Program, span: Span) -> String {
+    let words = program.source().text(span).split_whitespace();
+    let mut letters = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
+    let shown: String = letters.by_ref().take(LONGEST_QUOTE).collect();
+    format!("`{shown}{}`", if letters.next().is_some() { "…" } else { "" })
+}
+
+/// "`x < 0` is never true: x is in [1, 10]", for a test that never has `outcome`.
+pub fn one_sided_test(
+    program: &Program,
+    evidence: &Evidence,
+    id: StatementId,
+    outcome: bool,
+) -> String {
+    let statement = &program.cfg()[id];
+    let test = quote(program, statement.test.map_or(statement.span, |test| test.span));
+    let mut states = evidence.states(Mark::Outcome(id, !outcome));
+    let facts = states.next().map(|(_, state)| values(program.cfg(), state, &statement.mentions));
+    format!(
+        "{test} is {}{}",
+        if outcome { "never true" } else { "always true" },
+        facts.unwrap_or_default()
+    )
+}
+
+/// ": x is in [1, 10], y is 3, x <= z", or nothing if `state` knows nothing of `vars`.
+pub fn values(program: &cfg::Program, state: &AnyDomain, vars: &[Var]) -> String {
+    let mut named: Vec<Var> = vec![];
+    for &var in vars {
+        if program.name(var).is_some() && !named.contains(&var) {
+            named.push(var);
+        }
+    }
+    let mut facts: Vec<String> =
+        named.iter().filter_map(|&var| range_of(program, state, var)).collect();
+    named.sort_unstable();
+    let is_more_than_a_bound = |part: &&Cond| {
+        matches!(part, Cond::Compare(..))
+            && Constraint::of(part).is_none_or(|it| it.form().terms().len() > 1)
+    };
+    let known = state.describe(&named);
+    let relations = known.conjuncts().iter().filter(is_more_than_a_bound);
+    facts.truncate(MOST_FACTS);
+    facts.extend(relations.take(MOST_FACTS).map(|relation| program.show(relation)));
+    if facts.is_empty() { String::new() } else { format!(": {}", facts.join(", ")) }
+}
+
+fn range_of(program: &cfg::Program, state: &AnyDomain, var: Var) -> Option<String> {
+    let range = state.bounds(&var.into()).intersection(&program[var].range);
+    (range != Interval::ALL).then(|| format!("{} {}", program.show_var(var), is_in(&range)))
+}
+
+/// "is 3", or "is in [1, 10]".
+fn is_in(range: &Interval) -> String {
+    range.as_singleton().map_or_else(|| format!("is in {range}"), |value| format!("is {value}"))
+}

@@ -1,0 +1,109 @@
+//! Searches for inputs that fail a check, by running the program on seeded trials.
+
+mod sampler;
+mod shrink;
+
+use std::cell::OnceCell;
+
+use impcheck_domains::{Int, work};
+use rustc_hash::FxHashMap;
+
+use self::sampler::{Sampler, constants_of};
+use crate::cfg::{CheckId, Program};
+use crate::semantics::{Environment, Machine, RunOptions, Script, Stop};
+
+/// For each violated check, inputs on which the interpreter has failed it.
+pub type Witnesses = FxHashMap<CheckId, Vec<Int>>;
+
+/// What a step of a run costs on the work meter.
+const STEP_COST: u64 = 8;
+/// What starting a run costs, in steps.
+const START_STEPS: u64 = 8;
+const SHORTEST_TRIAL: u64 = 256;
+/// Longer witnesses would not fit on a command line.
+const LONGEST_WITNESS_BYTES: usize = 100_000;
+
+/// A search that can be paused. Its trials depend on the program alone.
+pub struct Search<'a> {
+    program: &'a Program,
+    constants: OnceCell<Vec<Int>>,
+    trials: u64,
+    /// The steps spent on the trials that had each amount of fuel, least fuel first.
+    spent_by_length: [u64; 6],
+    /// Whether a run has ended with no choice made, so that all runs are the same.
+    is_exhausted: bool,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(program: &'a Program) -> Search<'a> {
+        Search {
+            program,
+            constants: OnceCell::new(),
+            trials: 0,
+            spent_by_length: [0; 6],
+            is_exhausted: false,
+        }
+    }
+
+    /// Makes trials until each of `wanted` has a witness or `allowance` is spent. Any other check
+    /// that fails meanwhile gets its witness too.
+    pub fn resume(&mut self, wanted: &[CheckId], allowance: u64, witnesses: &mut Witnesses) {
+        let deadline = work::spent() + allowance;
+        let mut wanted = wanted.iter().peekable();
+        while !self.is_exhausted && work::spent() < deadline {
+            while wanted.next_if(|id| witnesses.contains_key(id)).is_some() {}
+            if wanted.peek().is_none() {
+                return;
+            }
+            if let Some((check, inputs)) = self.trial((deadline - work::spent()) / STEP_COST)
+                && witnesses
+                    .get(&check)
+                    .is_none_or(|known| shrink::weight(&inputs) < shrink::weight(known))
+            {
+                let inputs = shrink::shrink(inputs, |inputs, fuel| self.fails(check, inputs, fuel));
+                witnesses.extend(
+                    inputs.filter(|inputs| fits_a_command(inputs)).map(|inputs| (check, inputs)),
+                );
+            }
+        }
+    }
+
+    /// Runs once. Each length of run gets the same share of the work, since nothing tells which
+    /// length is needed.
+    fn trial(&mut self, most_steps: u64) -> Option<(CheckId, Vec<Int>)> {
+        let fuel_of = |length: usize| SHORTEST_TRIAL << (3 * length);
+        let cost_of = |&length: &usize| self.spent_by_length[length] + fuel_of(length) / 2;
+        let length = (0..self.spent_by_length.len()).min_by_key(cost_of)?;
+        let fuel = (fuel_of(length) + self.program.statements.len() as u64).min(most_steps);
+
+        let constants = self.constants.get_or_init(|| constants_of(self.program));
+        let (stop, steps, sampler) = self.run(Sampler::new(self.trials, constants), fuel);
+        self.trials += 1;
+        self.spent_by_length[length] += steps;
+        if sampler.inputs.is_empty() {
+            self.is_exhausted = stop != Some(Stop::OutOfFuel);
+            self.spent_by_length[length] = u64::MAX / 2;
+        }
+        if let Some(Stop::Failed(check)) = stop { Some((check, sampler.inputs)) } else { None }
+    }
+
+    /// If `impcheck run` fails `check` on `inputs`: how many of them it reads, and its steps.
+    fn fails(&self, check: CheckId, inputs: &[Int], fuel: u64) -> Option<(usize, u64)> {
+        let (stop, steps, script) =
+            self.run(Script::new(inputs, |_, _: &[_]| {}), fuel.min(RunOptions::default().fuel));
+        (stop == Some(Stop::Failed(check))).then_some((inputs.len() - script.unread(), steps))
+    }
+
+    /// Gives no stop for a run that says nothing about the real program.
+    fn run<E: Environment>(&self, environment: E, fuel: u64) -> (Option<Stop>, u64, E) {
+        let mut machine = Machine::new(self.program, environment, fuel);
+        let stop = machine.run();
+        let steps = fuel - machine.fuel + START_STEPS + self.program.variables.len() as u64 / 16;
+        work::charge((steps * STEP_COST) as usize);
+        ((!machine.is_untracked).then_some(stop), steps, machine.environment)
+    }
+}
+
+fn fits_a_command(inputs: &[Int]) -> bool {
+    inputs.iter().map(|input| input.to_string().len() + 1).sum::<usize>() <= LONGEST_WITNESS_BYTES
+}
