@@ -1,21 +1,55 @@
 //! The domains that have names.
 
-use crate::{AnyDomain, Env, Interval};
+use crate::{AnyDomain, Congruence, Constant, Domain, Env, Interval, Product, Sign, Strided};
 
-/// A name, and a way to make the set of all states.
-type Entry = (&'static str, fn() -> AnyDomain);
+struct Entry {
+    /// With a `+`, a product that has an implementation of its own.
+    name: &'static str,
+    /// The other domains to which this one already amounts, so that a product leaves them out.
+    includes: &'static [&'static str],
+    top: fn() -> AnyDomain,
+}
 
-const DOMAINS: &[Entry] = &[("interval", || AnyDomain::new(Env::<Interval>::default()))];
+const fn entry<D: Domain + Default + 'static>(
+    name: &'static str,
+    includes: &'static [&'static str],
+) -> Entry {
+    Entry { name, includes, top: || AnyDomain::new(D::default()) }
+}
 
-/// The names of the domains, from the cheapest to the most precise. [`by_name`] also takes products.
+/// A domain comes after those that it includes.
+const DOMAINS: &[Entry] = &[
+    entry::<Env<Sign>>("sign", &[]),
+    entry::<Env<Constant>>("constant", &[]),
+    entry::<Env<Congruence>>("congruence", &["constant"]),
+    entry::<Env<Interval>>("interval", &["constant"]),
+    entry::<Env<Strided>>("interval+congruence", VALUES),
+];
+
+const VALUES: &[&str] = &["constant", "congruence", "interval"];
+
+/// The names of the domains, cheapest first. [`by_name`] also takes products of them.
 pub fn names() -> impl Iterator<Item = &'static str> + Clone {
-    DOMAINS.iter().map(|entry| entry.0)
+    DOMAINS.iter().map(|entry| entry.name).filter(|name| !name.contains('+'))
 }
 
 /// The set of all states in the domain called `name`.
+///
+/// Names joined by `+`, in any order, give the reduced product of their domains.
 pub fn by_name(name: &str) -> Result<AnyDomain, UnknownDomain> {
-    let entry = DOMAINS.iter().find(|entry| entry.0 == name);
-    entry.map(|entry| entry.1()).ok_or_else(|| UnknownDomain { name: name.to_owned() })
+    let mut wanted: Vec<_> = name.split('+').map(str::trim).collect();
+    if let Some(&unknown) = wanted.iter().find(|&&part| names().all(|known| known != part)) {
+        return Err(UnknownDomain { name: if unknown.is_empty() { name } else { unknown }.into() });
+    }
+    let mut factors = Vec::new();
+    for entry in DOMAINS.iter().rev() {
+        if entry.name.split('+').all(|part| wanted.contains(&part)) {
+            factors.push((entry.top)());
+            wanted.retain(|part| !entry.includes.contains(part));
+        }
+    }
+    let product = factors.into_iter().reduce(|a, b| AnyDomain::new(Product::new(a, b)));
+    Ok(product.expect("a name has at least one part"))
 }
 
 /// No domain has this name.

@@ -72,19 +72,35 @@ impl<T: Clone> VarMap<T> {
 
     /// Visits the entries in ascending order of variables.
     pub fn for_each(&self, mut visit: impl FnMut(Var, &T)) {
-        VarMap::default().all_of(self, |var, _, entry| {
-            visit(var, entry);
-            true
+        self.for_each_difference(&VarMap::default(), |var, entry, _| {
+            entry.into_iter().for_each(|entry| visit(var, entry));
         });
     }
 
-    /// Whether `test` accepts each entry of `other`, which it gets after this map's entry for the
-    /// same variable. Shared entries pass untested.
-    pub fn all_of(&self, other: &Self, mut test: impl FnMut(Var, Option<&T>, &T) -> bool) -> bool {
-        if self.bits == other.bits {
-            return all_of(&self.root, &other.root, Place::root(self.bits), &mut test);
+    /// Whether `test` accepts all that [`VarMap::for_each_difference`] would visit.
+    pub fn all_differences(
+        &self,
+        other: &Self,
+        mut test: impl FnMut(Var, Option<&T>, Option<&T>) -> bool,
+    ) -> bool {
+        if self.bits != other.bits {
+            return self.grown_to(other.bits).all_differences(&other.grown_to(self.bits), test);
         }
-        self.grown_to(other.bits).all_of(&other.grown_to(self.bits), test)
+        is_shared(&self.root, &other.root)
+            || all_differences(&self.root, &other.root, Place::root(self.bits), &mut test)
+    }
+
+    /// Visits, in ascending order, each variable whose entry the two maps do not share, with its
+    /// entry in this map and in `other`. The entries may still be equal.
+    pub fn for_each_difference(
+        &self,
+        other: &Self,
+        mut visit: impl FnMut(Var, Option<&T>, Option<&T>),
+    ) {
+        self.all_differences(other, |var, mine, theirs| {
+            visit(var, mine, theirs);
+            true
+        });
     }
 
     /// Keeps the variables that both maps have. Where the entries differ, `combine` gives the new
@@ -173,30 +189,33 @@ fn is_shared<T>(left: &Link<T>, right: &Link<T>) -> bool {
     left.as_ref().map(Rc::as_ptr) == right.as_ref().map(Rc::as_ptr)
 }
 
-fn all_of<T>(
+fn all_differences<T>(
     left: &Link<T>,
     right: &Link<T>,
     place: Place,
-    test: &mut impl FnMut(Var, Option<&T>, &T) -> bool,
+    test: &mut impl FnMut(Var, Option<&T>, Option<&T>) -> bool,
 ) -> bool {
-    let Some(node) = right.as_deref().filter(|_| !is_shared(left, right)) else { return true };
     work::charge(LEAF_WIDTH);
-    match node {
-        Node::Leaf(entries) => entries.iter().enumerate().all(|(slot, entry)| {
-            let mine = match left.as_deref() {
-                Some(Node::Leaf(mine)) => mine[slot].as_ref(),
-                _ => None,
-            };
-            entry.as_ref().is_none_or(|entry| test(place.var(slot), mine, entry))
-        }),
-        Node::Branch(children) => children.iter().enumerate().all(|(slot, child)| {
-            let mine = match left.as_deref() {
-                Some(Node::Branch(mine)) => &mine[slot],
-                _ => &None,
-            };
-            is_shared(mine, child) || all_of(mine, child, place.child(slot), test)
-        }),
+    if place.bits == LEAF_BITS {
+        return (0..LEAF_WIDTH).all(|slot| match (entry(left, slot), entry(right, slot)) {
+            (None, None) => true,
+            (mine, theirs) => test(place.var(slot), mine, theirs),
+        });
     }
+    (0..BRANCH_WIDTH).all(|slot| {
+        let (left, right) = (child(left, slot), child(right, slot));
+        is_shared(left, right) || all_differences(left, right, place.child(slot), test)
+    })
+}
+
+#[inline]
+fn entry<T>(leaf: &Link<T>, slot: usize) -> Option<&T> {
+    if let Some(Node::Leaf(entries)) = leaf.as_deref() { entries[slot].as_ref() } else { None }
+}
+
+#[inline]
+fn child<T>(branch: &Link<T>, slot: usize) -> &Link<T> {
+    if let Some(Node::Branch(children)) = branch.as_deref() { &children[slot] } else { &None }
 }
 
 /// The result of an operation on two subtrees, by which operand it equals.

@@ -59,6 +59,16 @@ impl<V: Value> Env<V> {
         }
     }
 
+    /// Visits, in ascending order, the variables whose values differ in `other`. Neither state is
+    /// bottom.
+    pub fn for_each_difference(&self, other: &Self, mut visit: impl FnMut(Var)) {
+        self.values.for_each_difference(&other.values, |var, mine, theirs| {
+            if mine != theirs {
+                visit(var);
+            }
+        });
+    }
+
     fn eval_compound(&self, expr: &Expr) -> V {
         match expr {
             Expr::Binary(op, operands) => {
@@ -134,8 +144,11 @@ impl<V: Value> Lattice for Env<V> {
     }
 
     fn leq(&self, other: &Self) -> bool {
-        let is_within = |_, mine: Option<&V>, theirs: &V| mine.is_some_and(|mine| mine.leq(theirs));
-        self.is_bottom || (!other.is_bottom && self.values.all_of(&other.values, is_within))
+        let is_within = |_, mine: Option<&V>, theirs: Option<&V>| {
+            theirs.is_none_or(|theirs| mine.is_some_and(|mine| mine.leq(theirs)))
+        };
+        self.is_bottom
+            || (!other.is_bottom && self.values.all_differences(&other.values, is_within))
     }
 
     fn join_with(&mut self, other: &Self) {
