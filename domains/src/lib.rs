@@ -6,6 +6,7 @@ mod domain;
 mod env;
 mod expr;
 mod int;
+pub mod laws;
 mod linear;
 mod product;
 mod registry;

@@ -1,0 +1,3 @@
+//! Tests of the domains through their public interface.
+
+mod laws;
