@@ -22,7 +22,7 @@ use std::fmt;
 
 use self::cone::{Cone, System};
 use self::row::{Row, content};
-use crate::{Constraint, Int, Interval, Lattice, LinearForm, Shape, Var, work};
+use crate::{Constraint, Int, Interval, Lattice, LinearForm, Rounding, Shape, Var, work};
 
 /// How many bits a coefficient of an inequality may have in a hull. Steeper faces come from the
 /// corners of wide ranges, and cost much more than they prove.
@@ -192,13 +192,16 @@ impl Polyhedron {
 
 /// The inequality `face` with its constant raised until all `generators` satisfy it, if one does.
 fn relaxed(face: Row, generators: &System) -> Option<Row> {
-    let range = range_on(generators, |generator| generator.dot(&face));
-    let constant = &face[0] - range.low()?.min(&Int::ZERO);
-    // The bound was rounded up, but the rational points have to stay inside too.
-    let moved = face.with(0, constant);
-    let is_short = generators.rays.iter().any(|ray| ray.dot(&moved).is_negative());
-    let constant = &moved[0] + i64::from(is_short);
-    Some(moved.with(0, constant).reduced())
+    let mut constant = face[0].clone();
+    for ray in &generators.rays {
+        let value = ray.dot(&face);
+        if value.is_negative() {
+            let (shortfall, _) = value.div_rem(&ray[0], Rounding::Floor)?;
+            constant = constant.max(&face[0] - shortfall);
+        }
+    }
+    let is_parallel = generators.lines.iter().all(|line| line.dot(&face).is_zero());
+    is_parallel.then(|| face.with(0, constant).reduced())
 }
 
 /// The integer values of a linear `measure` on what `generators` span.
@@ -282,12 +285,12 @@ impl Shape for Polyhedron {
         if self.is_bottom() {
             return;
         }
-        let old_column = self.column(var).is_some();
+        let had_column = self.column(var).is_some();
         self.include(value.vars().chain([var]));
         let column = self.column(var).expect("the variable was just included");
         let row = self.row(value);
         if row[column].is_zero() {
-            self.release(old_column.then_some(column).into_iter());
+            self.release(had_column.then_some(column).into_iter());
             let lines = vec![row.with(column, Int::MINUS_ONE)];
             self.add_constraints(&System { lines, rays: vec![] });
         } else {
