@@ -29,6 +29,13 @@ pub trait Shape: Lattice + Default {
     /// count as independent unless a chain of these constraints links them.
     fn constraints(&self) -> Vec<Constraint>;
 
+    /// The equalities among [`Shape::constraints`].
+    fn equalities(&self) -> Vec<Constraint> {
+        let mut constraints = self.constraints();
+        constraints.retain(Constraint::is_equality);
+        constraints
+    }
+
     /// Adds the constraints of `other`, which is not bottom and has none of the same variables.
     fn extend(&mut self, other: &Self) {
         self.constrain(&other.constraints());

@@ -324,11 +324,18 @@ impl Shape for Polyhedron {
     }
 
     fn constraints(&self) -> Vec<Constraint> {
-        let System { lines, rays } = &self.cone.constraints;
-        work::charge(self.cone.constraints.len() * (self.width() + 8));
+        let rays = &self.cone.constraints.rays;
+        work::charge(rays.len() * (self.width() + 8));
         let faces = rays.iter().filter(|row| row[1..].iter().any(|factor| !factor.is_zero()));
-        let equalities = lines.iter().map(|row| Constraint::zero(self.form(row)));
-        equalities.chain(faces.map(|row| Constraint::non_negative(self.form(row)))).collect()
+        let mut constraints = self.equalities();
+        constraints.extend(faces.map(|row| Constraint::non_negative(self.form(row))));
+        constraints
+    }
+
+    fn equalities(&self) -> Vec<Constraint> {
+        let lines = &self.cone.constraints.lines;
+        work::charge(lines.len() * (self.width() + 8));
+        lines.iter().map(|row| Constraint::zero(self.form(row))).collect()
     }
 }
 
