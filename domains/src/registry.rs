@@ -1,6 +1,9 @@
 //! The domains that have names.
 
-use crate::{AnyDomain, Congruence, Constant, Domain, Env, Interval, Product, Sign, Strided};
+use crate::{
+    AnyDomain, Congruence, Constant, Domain, Env, Interval, Polyhedron, Product, Relational, Sign,
+    Strided,
+};
 
 struct Entry {
     /// With a `+`, a product that has an implementation of its own.
@@ -24,6 +27,7 @@ const DOMAINS: &[Entry] = &[
     entry::<Env<Congruence>>("congruence", &["constant"]),
     entry::<Env<Interval>>("interval", &["constant"]),
     entry::<Env<Strided>>("interval+congruence", VALUES),
+    entry::<Relational<Polyhedron>>("polyhedra", VALUES),
 ];
 
 const VALUES: &[&str] = &["constant", "congruence", "interval"];

@@ -170,7 +170,8 @@ impl Cone {
                     return Err(TooLarge);
                 }
                 work::charge(4 * row.len());
-                let ray = rays[outside].cancel(&products[outside], &rays[inside], &products[inside]);
+                let ray =
+                    rays[outside].cancel(&products[outside], &rays[inside], &products[inside]);
                 crossings.push((ray, self.slack[inside] | self.slack[outside]));
             }
         }
@@ -198,7 +199,10 @@ impl Cone {
             return false;
         }
         work::charge(self.slack.len() / 2);
-        self.slack.iter().enumerate().all(|(ray, other)| other & !slack != 0 || ray == a || ray == b)
+        self.slack
+            .iter()
+            .enumerate()
+            .all(|(ray, other)| other & !slack != 0 || ray == a || ray == b)
     }
 
     /// Turns the inequalities that no ray satisfies strictly into equalities, and keeps of the

@@ -18,9 +18,10 @@ impl Row {
     /// The scalar product.
     #[inline]
     pub fn dot(&self, other: &Row) -> Int {
-        let small = self.iter().zip(other.iter()).try_fold(0i64, |sum, (a, b)| {
-            sum.checked_add(a.to_i64()?.checked_mul(b.to_i64()?)?)
-        });
+        let small = self
+            .iter()
+            .zip(other.iter())
+            .try_fold(0i64, |sum, (a, b)| sum.checked_add(a.to_i64()?.checked_mul(b.to_i64()?)?));
         small.map_or_else(|| self.big_dot(other), Int::new)
     }
 

@@ -35,7 +35,8 @@ impl<S: Shape> Relational<S> {
 
     /// The bounds of `vars` that follow neither from `shape` nor from those before them.
     fn missing_bounds(&self, vars: &[Var], shape: &S) -> Vec<Constraint> {
-        let bounds = vars.iter().flat_map(|&var| Constraint::within(&var.into(), &self.interval(var)));
+        let bounds =
+            vars.iter().flat_map(|&var| Constraint::within(&var.into(), &self.interval(var)));
         let mut bounds: Vec<_> = bounds.collect();
         // The limits of types come first, because other remote bounds mostly derive from them.
         bounds.sort_by_key(|bound| !is_limit_of_type(bound));

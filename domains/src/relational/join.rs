@@ -63,7 +63,8 @@ impl<S: Shape> Relational<S> {
     /// polygons and their products.
     fn vertices(&self, vars: &[Var]) -> usize {
         let packs = self.packs_of(vars);
-        let packed = packs.iter().map(|pack| (pack.constraints.len() + 1).saturating_sub(pack.vars.len()));
+        let packed =
+            packs.iter().map(|pack| (pack.constraints.len() + 1).saturating_sub(pack.vars.len()));
         let loose = vars.iter().filter(|var| self.packs.get(**var).is_none()).map(|&var| {
             let range = near(&self.interval(var));
             1 + usize::from(range.low().zip(range.high()).is_some_and(|(low, high)| low < high))
@@ -81,13 +82,12 @@ impl<S: Shape> Relational<S> {
                 seeds.push(var);
             }
         });
-        for (a, b) in [(self, other), (other, self)] {
-            a.packs.all_of(&b.packs, |var, mine, theirs| {
-                let differs = || mine.is_none_or(|mine| mine.constraints != theirs.constraints);
-                seeds.extend((var == theirs.vars[0] && differs()).then_some(var));
-                true
-            });
-        }
+        self.packs.for_each_difference(&other.packs, |var, mine, theirs| {
+            let is_first = [mine, theirs].into_iter().flatten().any(|pack| pack.vars[0] == var);
+            if is_first && mine.map(|it| &it.constraints) != theirs.map(|it| &it.constraints) {
+                seeds.push(var);
+            }
+        });
         seeds.sort_unstable();
         let mut seen = FxHashSet::default();
         let mut blocks = Vec::new();
@@ -96,7 +96,8 @@ impl<S: Shape> Relational<S> {
             let mut next = 0;
             while let Some(&var) = block.get(next) {
                 let packs = [self, other].into_iter().filter_map(|state| state.packs.get(var));
-                block.extend(packs.flat_map(|pack| &pack.vars).copied().filter(|v| seen.insert(*v)));
+                block
+                    .extend(packs.flat_map(|pack| &pack.vars).copied().filter(|v| seen.insert(*v)));
                 next += 1;
             }
             work::charge(16 * block.len());

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::{Relational, near};
-use crate::{Constraint, Interval, Lattice, Shape, Value, Var, work};
+use crate::{Constraint, Interval, Shape, Value, Var, work};
 
 /// A few variables, in ascending order.
 pub(super) type Vars = SmallVec<[Var; 8]>;
@@ -115,7 +115,8 @@ impl<S: Shape> Relational<S> {
                 own.iter().for_each(|bound| self.restrict(var, &allowed_by(bound)));
                 continue;
             }
-            let mut part = if constraints.is_empty() { std::mem::take(&mut shape) } else { shape.clone() };
+            let mut part =
+                if constraints.is_empty() { std::mem::take(&mut shape) } else { shape.clone() };
             part.project(&|var| members.contains(&var));
             unpacked.retain(|var| !members.contains(var));
             let pack = Rc::new(Pack { vars: members, shape: part, constraints: own });

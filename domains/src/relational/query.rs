@@ -104,8 +104,10 @@ impl<S: Shape> Relational<S> {
 
     /// Whether the constraints of each pack of `other` hold.
     pub(super) fn has_relations_of(&self, other: &Self) -> bool {
-        self.packs.all_of(&other.packs, |var, mine, theirs| {
-            let is_known = |each| mine.is_some_and(|mine| mine.constraints.binary_search(each).is_ok());
+        self.packs.all_differences(&other.packs, |var, mine, theirs| {
+            let Some(theirs) = theirs else { return true };
+            let is_known =
+                |each| mine.is_some_and(|mine| mine.constraints.binary_search(each).is_ok());
             var != theirs.vars[0]
                 || theirs.constraints.iter().all(|each| is_known(each) || self.satisfies(each))
         })
