@@ -1,0 +1,131 @@
+//! The options that are both a flag and a key. `None` leaves a choice to a weaker source.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use impcheck_domains::Interval;
+
+use super::values::{parse_define, parse_input_range, parse_rule_level, write_range};
+use crate::options::{
+    Division, Language, Level, Numbers, Options, ReadOptions, SettingChoices, Strategy, Unset,
+};
+
+/// The heading, in `--help`, of the flags that matter only to an analysis.
+pub const ANALYSIS_HEADING: &str = "Analysis";
+
+/// What the flags choose, or what a configuration file does.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Choices {
+    #[command(flatten)]
+    pub setup: SetupChoices,
+    /// Report a rule as off, note, warning or error
+    #[arg(long = "rule", value_name = "RULE=LEVEL", value_parser = parse_rule_level)]
+    #[arg(help_heading = ANALYSIS_HEADING)]
+    pub rules: Vec<(String, Level)>,
+    #[command(flatten)]
+    pub reading: ReadChoices,
+}
+
+/// How to analyze.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = ANALYSIS_HEADING)]
+pub struct SetupChoices {
+    /// auto, sign, constant, congruence, interval, octagon, polyhedra, a product such as
+    /// interval+congruence, or a set-up of the configuration [default: auto]
+    #[arg(long, value_name = "NAME")]
+    pub domain: Option<String>,
+    /// The work to spend on a file beyond the cheapest analysis, in thousands of units
+    #[arg(long, value_name = "N")]
+    pub budget: Option<u64>,
+    /// Whether to search for inputs that fail the checks that stay open [default: true]
+    #[arg(long, value_name = "BOOL")]
+    pub counterexamples: Option<bool>,
+    /// How the invariant of a loop is searched for [default: iterate]
+    #[arg(long = "widening-strategy", value_name = "NAME", visible_alias = "strategy")]
+    pub strategy: Option<Strategy>,
+    /// The iterations to join before widening
+    #[arg(long = "widening-delay", value_name = "N", visible_alias = "delay")]
+    pub delay: Option<u32>,
+    /// Whether to try the program's constants as bounds before infinity [default: true]
+    #[arg(long = "widening-thresholds", value_name = "BOOL", visible_alias = "thresholds")]
+    pub thresholds: Option<bool>,
+    /// The most descending iterations after widening
+    #[arg(long = "widening-narrowing", value_name = "N", visible_alias = "narrowing")]
+    pub narrowing: Option<u32>,
+}
+
+impl SetupChoices {
+    /// Applies all but the domain, whose name may stand for a set-up.
+    pub(super) fn tune(&self, options: &mut Options) {
+        options.budget = self.budget.unwrap_or(options.budget);
+        options.counterexamples = self.counterexamples.unwrap_or(options.counterexamples);
+        let widening = &mut options.widening;
+        widening.strategy = self.strategy.unwrap_or(widening.strategy);
+        widening.delay = self.delay.unwrap_or(widening.delay);
+        widening.thresholds = self.thresholds.unwrap_or(widening.thresholds);
+        widening.narrowing = self.narrowing.unwrap_or(widening.narrowing);
+    }
+}
+
+/// What a program means.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Language")]
+pub struct ReadChoices {
+    /// The language [default: c for *.c and *.i, else imp]
+    #[arg(long, value_name = "NAME")]
+    pub language: Option<Language>,
+    /// IMP's numbers [default: what the notation implies]
+    #[arg(long, value_name = "KIND")]
+    pub numbers: Option<Numbers>,
+    /// How IMP's / and % round [default: truncate]
+    #[arg(long, value_name = "KIND")]
+    pub division: Option<Division>,
+    /// What an IMP variable holds before it is set [default: any]
+    #[arg(long, value_name = "KIND")]
+    pub unset: Option<Unset>,
+    /// The range of an input, such as n=0..100 or n=1..
+    #[arg(long = "input-range", value_name = "NAME=LOW..HIGH", value_parser = parse_input_range)]
+    pub input_ranges: Vec<(String, Interval)>,
+    /// A folder in which C's #include looks
+    #[arg(short = 'I', long = "include-path", value_name = "FOLDER")]
+    pub include_paths: Vec<PathBuf>,
+    /// A C macro
+    #[arg(short = 'D', long = "define", value_name = "NAME[=TEXT]", value_parser = parse_define)]
+    pub defines: Vec<String>,
+}
+
+impl ReadChoices {
+    pub(super) fn settings(&self) -> SettingChoices {
+        SettingChoices { numbers: self.numbers, division: self.division, unset: self.unset }
+    }
+
+    /// Applies all but the [`Self::settings`], over what weaker sources chose.
+    pub(super) fn apply(&self, read: &mut ReadOptions) {
+        read.language = self.language.or(read.language);
+        read.input_ranges.extend(self.input_ranges.iter().cloned());
+        read.include_paths.splice(..0, self.include_paths.iter().cloned());
+        let name = |define: &str| define.split(['=', '(']).next().map(str::to_owned);
+        read.defines.retain(|old| self.defines.iter().all(|new| name(new) != name(old)));
+        read.defines.extend(self.defines.iter().cloned());
+    }
+
+    /// The flags that make these choices.
+    pub fn flags(&self) -> Vec<OsString> {
+        fn choice(flag: &str, value: Option<impl ValueEnum>) -> Option<String> {
+            Some(format!("--{flag}={}", value?.to_possible_value()?.get_name()))
+        }
+        let choices = [
+            choice("language", self.language),
+            choice("numbers", self.numbers),
+            choice("division", self.division),
+            choice("unset", self.unset),
+        ];
+        let ranges = self.input_ranges.iter();
+        let ranges = ranges.map(|(name, it)| format!("--input-range={name}={}", write_range(it)));
+        let defines = self.defines.iter().map(|define| format!("-D{define}"));
+        let paths = self.include_paths.iter().flat_map(|path| ["-I".into(), path.into()]);
+        let texts = choices.into_iter().flatten().chain(ranges).chain(defines);
+        texts.map(OsString::from).chain(paths).collect()
+    }
+}
