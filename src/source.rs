@@ -46,6 +46,9 @@ pub struct SourceFile {
     text: String,
     start: u32,
     line_starts: Vec<u32>,
+    /// The offsets of the bytes that continue a character, so that a column costs a search and not
+    /// a scan, however long the line is.
+    continuations: Vec<u32>,
 }
 
 impl SourceFile {
@@ -56,7 +59,10 @@ impl SourceFile {
         };
         let later_lines = (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(later_lines).collect();
-        SourceFile { path, text, start, line_starts }
+        let mixed = if text.is_ascii() { 0..0 } else { 0..bytes.len() };
+        let continuations =
+            mixed.filter(|&at| !text.is_char_boundary(at)).map(|at| at as u32).collect();
+        SourceFile { path, text, start, line_starts, continuations }
     }
 
     /// The name under which the file was opened.
@@ -72,6 +78,13 @@ impl SourceFile {
     /// The offset, in its [`Source`], of this file's first byte.
     pub fn start(&self) -> u32 {
         self.start
+    }
+
+    /// The bytes of [`Self::text`] on `line`, counted from 1, without the line ending.
+    pub(crate) fn line_range(&self, line: u32) -> Range<usize> {
+        let start = self.line_starts[line as usize - 1] as usize;
+        let end = self.line_starts.get(line as usize).map_or(self.text.len(), |&end| end as usize);
+        start..start + self.text[start..end].trim_end_matches(['\n', '\r']).len()
     }
 
     /// The bytes of [`Self::text`] that `span` covers, cut off at the end of the file.
@@ -129,7 +142,8 @@ impl Source {
         let file = self.file_at(offset);
         let line = self.line(offset);
         let start = file.start + file.line_starts[line as usize - 1];
-        let before = &file.text[file.range(Span { start, end: offset })];
-        Position { line, column: before.chars().count() as u32 + 1 }
+        let before = file.range(Span { start, end: offset });
+        let characters = |at| at - file.continuations.partition_point(|&each| (each as usize) < at);
+        Position { line, column: (characters(before.end) - characters(before.start)) as u32 + 1 }
     }
 }
