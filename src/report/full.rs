@@ -1,0 +1,195 @@
+//! The report for people: findings drawn on the source and, for one file, all that was learned.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use super::style::name_of;
+use super::{Drawing, FileResult, Form, Palette, Replay, Tone, Totals};
+use super::{annotated, concise, last_line, plural, printable, trace};
+use crate::analysis::{Analysis, Verdict};
+use crate::diagnostic::Severity;
+use crate::program::{Program, ReadError};
+
+/// The most diagnostics that are drawn for one file. The others get a line each.
+const MAX_DRAWINGS: usize = 100;
+
+pub struct Full {
+    pub palette: Palette,
+    /// The columns of the terminal.
+    pub width: usize,
+    pub replay: Replay,
+    /// Whether there is one file, for which the annotated program and more are shown.
+    pub is_detailed: bool,
+    /// Whether to show the iterations.
+    pub trace: bool,
+}
+
+impl Form for Full {
+    fn file(&self, out: &mut dyn Write, result: FileResult<'_>) -> io::Result<()> {
+        let FileResult::Analyzed(analysis) = result else { return Ok(()) };
+        if self.is_detailed {
+            self.write_program(out, analysis)?;
+        }
+        if self.trace {
+            self.write_trace(out, analysis)?;
+        }
+        if self.is_detailed {
+            self.write_dead_code(out, analysis)?;
+            if !analysis.diagnostics().is_empty() {
+                self.write_heading(out, "Findings")?;
+            }
+        }
+        write_diagnostics(out, result, self.palette, &self.replay)?;
+        if self.is_detailed { self.write_summary(out, analysis) } else { Ok(()) }
+    }
+
+    fn close(&self, out: &mut dyn Write, totals: &Totals) -> io::Result<()> {
+        let palette = self.palette;
+        if self.is_detailed || (totals.analyzed == 0 && totals.refused == 1) {
+            return Ok(());
+        }
+        let nothing = || palette.paint(Tone::Good, "no findings").to_string();
+        let findings = totals.findings(palette).unwrap_or_else(nothing);
+        write!(out, "Analyzed {}: {findings}.", plural(totals.analyzed, "file"))?;
+        if totals.checks() > 0 {
+            write!(out, " Checks: {}.", totals.verdicts(palette))?;
+        }
+        if totals.refused > 0 {
+            let refused = format!("{} could not be analyzed.", plural(totals.refused, "file"));
+            write!(out, " {}", palette.paint(Tone::Severity(Severity::Error), refused))?;
+        }
+        writeln!(out)
+    }
+}
+
+impl Full {
+    fn write_heading(&self, out: &mut dyn Write, title: &str) -> io::Result<()> {
+        let rule = "─".repeat(self.width.min(80).saturating_sub(title.chars().count() + 4).max(2));
+        let faint = |text| self.palette.paint(Tone::Faint, text);
+        writeln!(out, "{} {} {}", faint("──"), self.palette.paint(Tone::Strong, title), faint(&rule))
+    }
+
+    fn write_program(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+        let path = analysis.program().source().main().path().to_string_lossy();
+        self.write_heading(out, &printable(&path))?;
+        for line in annotated(analysis).lines() {
+            writeln!(out, "{}", printable(line))?;
+        }
+        writeln!(out)
+    }
+
+    fn write_trace(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+        let path = analysis.program().source().main().path().to_string_lossy();
+        self.write_heading(out, &format!("Iterations in {}", printable(&path)))?;
+        if analysis.trace().is_empty() {
+            writeln!(out, "No loop is reached.")?;
+        } else {
+            trace::table(analysis).write(out, self.palette, self.width)?;
+        }
+        writeln!(out)
+    }
+
+    fn write_dead_code(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+        if analysis.dead().is_empty() {
+            return Ok(());
+        }
+        self.write_heading(out, "Dead code")?;
+        let source = analysis.program().source();
+        for region in analysis.dead() {
+            let mut place = match (source.line(region.span.start), last_line(source, region.span)) {
+                (first, last) if first == last => format!("line {first}"),
+                (first, last) => format!("lines {first}-{last}"),
+            };
+            let file = source.file_at(region.span.start);
+            if file.start() > 0 {
+                place += &format!(" of {}", printable(&file.path().to_string_lossy()));
+            }
+            let place = self.palette.paint(Tone::Strong, place);
+            writeln!(out, "{place}: {}", printable(&region.reason))?;
+        }
+        writeln!(out)
+    }
+
+    fn write_summary(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+        let totals = Totals::of(FileResult::Analyzed(analysis));
+        let none = || self.palette.paint(Tone::Good, "none").to_string();
+        let dead = (totals.dead_regions > 0).then(|| plural(totals.dead_regions, "region"));
+        let rows = [
+            ("language", language(analysis.program())),
+            ("set-ups", setups(analysis)),
+            ("checks", totals.verdicts(self.palette)),
+            ("dead code", dead.unwrap_or_else(none)),
+            ("findings", totals.findings(self.palette).unwrap_or_else(none)),
+        ];
+        self.write_heading(out, "Summary")?;
+        rows.into_iter().try_for_each(|(name, value)| {
+            writeln!(out, "{} {value}", self.palette.paint(Tone::Faint, format!("{name:10}")))
+        })
+    }
+}
+
+/// The language, with the settings in force.
+fn language(program: &Program) -> String {
+    let Some(settings) = program.settings() else { return "C".to_owned() };
+    let (numbers, division) = (name_of(settings.numbers), name_of(settings.division));
+    format!("IMP, numbers = {numbers}, division = {division}, unset = {}", name_of(settings.unset))
+}
+
+/// The set-ups that contributed, each with what it proved.
+fn setups(analysis: &Analysis<'_>) -> String {
+    const MAX_LINES: usize = 6;
+    let source = analysis.program().source();
+    let mut proofs: BTreeMap<&str, Vec<u32>> = BTreeMap::new();
+    for check in analysis.checks().iter().filter(|check| matches!(check.verdict, Verdict::Proved)) {
+        let setup = check.proved_by.as_deref().unwrap_or_default();
+        proofs.entry(setup).or_default().push(source.line(check.span.start));
+    }
+    let described = analysis.setups().into_iter().map(|setup| {
+        let Some(mut lines) = proofs.remove(setup) else { return setup.to_owned() };
+        let count = lines.len();
+        lines.dedup();
+        let list = || lines.iter().map(u32::to_string).collect::<Vec<_>>().join(", ");
+        match lines.len() {
+            1 => format!("{setup} (proves {count}, on line {})", list()),
+            ..=MAX_LINES => format!("{setup} (proves {count}, on lines {})", list()),
+            _ => format!("{setup} (proves {count})"),
+        }
+    });
+    described.collect::<Vec<_>>().join(", ")
+}
+
+/// Draws why a program or a configuration could not be read.
+pub fn write_errors(out: &mut dyn Write, error: &ReadError, palette: Palette) -> io::Result<()> {
+    write_diagnostics(out, FileResult::Refused(error), palette, &Replay::default())
+}
+
+fn write_diagnostics(
+    out: &mut dyn Write,
+    result: FileResult<'_>,
+    palette: Palette,
+    replay: &Replay,
+) -> io::Result<()> {
+    let all = result.diagnostics();
+    let (drawn, listed) = all.split_at(all.len().min(MAX_DRAWINGS));
+    let drawing = Drawing::new(result.source(), palette);
+    for diagnostic in drawn {
+        let mut diagnostic = diagnostic.clone();
+        if let Some(command) = replay.for_diagnostic(result, &diagnostic) {
+            let advice = diagnostic.help.map_or_else(String::new, |help| format!("\n{help}"));
+            diagnostic.help = Some(format!("replay it with: {command}{advice}"));
+        }
+        drawing.write(out, &diagnostic)?;
+    }
+    if listed.is_empty() {
+        return Ok(());
+    }
+    let more = format!("Only the first {MAX_DRAWINGS} are drawn. {} more:", listed.len());
+    writeln!(out, "{}", palette.paint(Tone::Faint, more))?;
+    for diagnostic in listed {
+        concise::write_line(out, result.source(), diagnostic, palette)?;
+        if let Some(command) = replay.for_diagnostic(result, diagnostic) {
+            writeln!(out, "  replay it with: {command}")?;
+        }
+    }
+    writeln!(out)
+}

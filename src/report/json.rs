@@ -1,0 +1,255 @@
+//! The JSON document that scripts rely on: a field keeps its name and meaning.
+//!
+//! Lists are written as they are computed, one item on a line.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use impcheck_domains::{Int, Interval};
+use serde::{Serialize, Serializer};
+
+use super::{FileResult, Form, Replay, Totals};
+use crate::analysis::{Analysis, CheckResult, DeadRegion, Point, Verdict};
+use crate::cfg::CheckKind;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::source::{Source, Span};
+
+pub struct Json {
+    /// Whether to list `points` and `exit`.
+    pub invariants: bool,
+    /// Whether to list `trace`.
+    pub trace: bool,
+    pub replay: Replay,
+}
+
+impl Form for Json {
+    fn open(&self, out: &mut dyn Write) -> io::Result<()> {
+        write!(out, "{{\"version\":1,\"files\":[")
+    }
+
+    fn file(&self, out: &mut dyn Write, result: FileResult<'_>) -> io::Result<()> {
+        let source = result.source();
+        write!(out, "\n {{\"path\":")?;
+        serde_json::to_writer(&mut *out, &source.main().path().to_string_lossy())?;
+        match result {
+            FileResult::Analyzed(analysis) => self.write_verdicts(out, analysis)?,
+            FileResult::Refused(_) => write!(out, r#","status":"error","checks":[],"dead":[]"#)?,
+        }
+        let diagnostics = result.diagnostics().iter().map(|each| Finding::new(source, each));
+        write_list(out, "diagnostics", diagnostics)?;
+        if let FileResult::Analyzed(analysis) = result {
+            self.write_invariants(out, analysis)?;
+        }
+        write!(out, "}}")
+    }
+
+    fn separator(&self) -> &'static str {
+        ","
+    }
+
+    fn close(&self, out: &mut dyn Write, totals: &Totals) -> io::Result<()> {
+        writeln!(out, "],\n \"summary\":{}}}", serde_json::to_string(totals)?)
+    }
+
+    fn shows_refusals(&self) -> bool {
+        true
+    }
+}
+
+impl Json {
+    fn write_verdicts(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+        let program = analysis.program();
+        let source = program.source();
+        write_field(out, "status", &"analyzed")?;
+        write_field(out, "language", &program.language())?;
+        if let Some(settings) = program.settings() {
+            write_field(out, "settings", &settings)?;
+        }
+        write_field(out, "setups", &analysis.setups())?;
+        let checks = analysis.checks().iter().map(|check| Check::new(source, check, &self.replay));
+        write_list(out, "checks", checks)?;
+        write_list(out, "dead", analysis.dead().iter().map(|region| Dead::new(source, region)))
+    }
+
+    fn write_invariants(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+        let source = analysis.program().source();
+        if self.invariants {
+            let place = |point: &Point<'_>| Some(Place::new(source, point.span()));
+            let points = analysis.points().map(|point| State { place: place(&point), point });
+            write_list(out, "points", points)?;
+            write!(out, ",\n  \"exit\":")?;
+            serde_json::to_writer(&mut *out, &State { place: None, point: analysis.exit() })?;
+        }
+        if self.trace {
+            let steps = analysis.trace().iter().map(|step| Step {
+                place: Place::new(source, step.span),
+                setup: &step.setup,
+                phase: step.phase.to_string(),
+                invariant: &step.invariant,
+            });
+            write_list(out, "trace", steps)?;
+        }
+        Ok(())
+    }
+}
+
+fn write_field(out: &mut dyn Write, name: &str, value: &impl Serialize) -> io::Result<()> {
+    write!(out, ",\"{name}\":")?;
+    Ok(serde_json::to_writer(out, value)?)
+}
+
+fn write_list<T: Serialize>(
+    out: &mut dyn Write,
+    name: &str,
+    items: impl Iterator<Item = T>,
+) -> io::Result<()> {
+    write!(out, ",\n  \"{name}\":[")?;
+    let mut line = Vec::new();
+    for (index, item) in items.enumerate() {
+        line.clear();
+        line.extend_from_slice(if index == 0 { b"\n   " } else { b",\n   " });
+        serde_json::to_writer(&mut line, &item)?;
+        out.write_all(&line)?;
+    }
+    write!(out, "]")
+}
+
+/// Where something starts.
+#[derive(Serialize)]
+struct Place<'a> {
+    /// The included file that holds it, if it is not in the main file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    path: Option<Cow<'a, str>>,
+    line: u32,
+    column: u32,
+}
+
+impl<'a> Place<'a> {
+    fn new(source: &'a Source, span: Span) -> Place<'a> {
+        let (file, at) = (source.file_at(span.start), source.position(span.start));
+        let path = (file.start() > 0).then(|| file.path().to_string_lossy());
+        Place { path, line: at.line, column: at.column }
+    }
+}
+
+#[derive(Serialize)]
+struct Check<'a> {
+    kind: CheckKind,
+    #[serde(flatten)]
+    place: Place<'a>,
+    verdict: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proved_by: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inputs: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<String>,
+}
+
+impl<'a> Check<'a> {
+    fn new(source: &'a Source, check: &'a CheckResult, replay: &Replay) -> Check<'a> {
+        let (verdict, inputs) = match &check.verdict {
+            Verdict::Proved => ("proved", None),
+            Verdict::Unreachable => ("unreachable", None),
+            Verdict::Unknown => ("unknown", None),
+            Verdict::Violated { inputs } => ("violated", Some(inputs)),
+        };
+        Check {
+            kind: check.kind,
+            place: Place::new(source, check.span),
+            verdict,
+            proved_by: check.proved_by.as_deref(),
+            inputs: inputs.map(|inputs| inputs.iter().map(Int::to_string).collect()),
+            replay: inputs.map(|inputs| replay.command(source.main().path(), inputs)),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Dead<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    end_line: u32,
+    reason: &'a str,
+}
+
+impl<'a> Dead<'a> {
+    fn new(source: &'a Source, region: &'a DeadRegion) -> Dead<'a> {
+        let end_line = super::last_line(source, region.span);
+        Dead { place: Place::new(source, region.span), end_line, reason: &region.reason }
+    }
+}
+
+#[derive(Serialize)]
+struct Finding<'a> {
+    rule: &'static str,
+    severity: Severity,
+    #[serde(flatten)]
+    place: Place<'a>,
+    end_line: u32,
+    end_column: u32,
+    message: &'a str,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    labels: Vec<Remark<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    help: Option<&'a str>,
+}
+
+impl<'a> Finding<'a> {
+    fn new(source: &'a Source, diagnostic: &'a Diagnostic) -> Finding<'a> {
+        let end = source.position(diagnostic.span.end);
+        let labels = diagnostic.labels.iter();
+        let labels = labels.map(|(at, message)| Remark { place: Place::new(source, *at), message });
+        Finding {
+            rule: diagnostic.rule,
+            severity: diagnostic.severity,
+            place: Place::new(source, diagnostic.span),
+            end_line: end.line,
+            end_column: end.column,
+            message: &diagnostic.message,
+            labels: labels.collect(),
+            help: diagnostic.help.as_deref(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Remark<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Step<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    setup: &'a str,
+    phase: String,
+    invariant: &'a str,
+}
+
+#[derive(Serialize)]
+struct State<'a> {
+    #[serde(flatten)]
+    place: Option<Place<'a>>,
+    #[serde(flatten, serialize_with = "serialize_point")]
+    point: Point<'a>,
+}
+
+fn serialize_point<S: Serializer>(point: &Point<'_>, out: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Fields<'a> {
+        reachable: bool,
+        #[serde(serialize_with = "serialize_bounds")]
+        bounds: Vec<(&'a str, Interval)>,
+        invariant: String,
+    }
+    let (bounds, invariant) = (point.bounds(), point.invariant());
+    Fields { reachable: point.is_reachable(), bounds, invariant }.serialize(out)
+}
+
+fn serialize_bounds<S: Serializer>(bounds: &[(&str, Interval)], out: S) -> Result<S::Ok, S::Error> {
+    let ends = |range: &Interval| [range.low(), range.high()].map(|end| end.map(Int::to_string));
+    out.collect_map(bounds.iter().map(|(name, range)| (name, ends(range))))
+}

@@ -1,0 +1,95 @@
+//! The forms in which results are printed, one file for each.
+
+mod compare;
+mod concise;
+mod dot;
+mod drawing;
+mod full;
+mod github;
+mod json;
+mod replay;
+mod sarif;
+mod style;
+mod table;
+mod totals;
+mod trace;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+pub use compare::{Comparison, Score, write_side_by_side};
+pub use concise::Concise;
+pub use dot::Dot;
+pub use drawing::Drawing;
+pub use full::{Full, write_errors};
+pub use github::Github;
+pub use json::Json;
+pub use replay::Replay;
+pub use sarif::Sarif;
+pub use style::{Palette, Tone, plural, printable};
+pub use table::Table;
+pub use totals::Totals;
+
+use crate::analysis::Analysis;
+use crate::diagnostic::Diagnostic;
+use crate::program::ReadError;
+use crate::source::{Source, Span};
+
+/// What became of one file.
+#[derive(Clone, Copy)]
+pub enum FileResult<'a> {
+    Analyzed(&'a Analysis<'a>),
+    Refused(&'a ReadError),
+}
+
+impl<'a> FileResult<'a> {
+    fn source(self) -> &'a Source {
+        match self {
+            FileResult::Analyzed(analysis) => analysis.program().source(),
+            FileResult::Refused(error) => &error.source,
+        }
+    }
+
+    fn diagnostics(self) -> &'a [Diagnostic] {
+        match self {
+            FileResult::Analyzed(analysis) => analysis.diagnostics(),
+            FileResult::Refused(error) => &error.diagnostics,
+        }
+    }
+}
+
+/// A way to print the results of many files as one document. Each file's part is written on its
+/// own, on any thread, so that nothing but text outlives the file's analysis.
+pub trait Form: Sync {
+    fn open(&self, _out: &mut dyn Write) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn file(&self, out: &mut dyn Write, result: FileResult<'_>) -> io::Result<()>;
+
+    /// What stands between two parts that are not empty.
+    fn separator(&self) -> &'static str {
+        ""
+    }
+
+    fn close(&self, _out: &mut dyn Write, _totals: &Totals) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Whether this form has a place for a [`FileResult::Refused`]. If not, it is never given one,
+    /// and the errors go to standard error.
+    fn shows_refusals(&self) -> bool {
+        false
+    }
+}
+
+/// `path` with `/` between its parts on every system, as code-hosting services expect.
+fn slashed(path: &Path) -> String {
+    let text = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    text.trim_start_matches("./").to_owned()
+}
+
+/// The line of the last character of `span`.
+fn last_line(source: &Source, span: Span) -> u32 {
+    source.line(span.end.saturating_sub(1).max(span.start))
+}

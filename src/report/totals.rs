@@ -1,0 +1,102 @@
+//! Counts of what was found, for summaries and the exit status.
+
+use std::ops::AddAssign;
+
+use serde::Serialize;
+
+use super::{FileResult, Palette, Tone, plural};
+use crate::analysis::Verdict;
+use crate::diagnostic::Severity;
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Totals {
+    pub analyzed: usize,
+    pub refused: usize,
+    pub proved: usize,
+    pub unreachable: usize,
+    pub unknown: usize,
+    pub violated: usize,
+    pub dead_regions: usize,
+    pub errors: usize,
+    pub warnings: usize,
+    pub notes: usize,
+}
+
+impl Totals {
+    pub fn of(result: FileResult<'_>) -> Totals {
+        let FileResult::Analyzed(analysis) = result else {
+            return Totals { refused: 1, ..Totals::default() };
+        };
+        let mut totals =
+            Totals { analyzed: 1, dead_regions: analysis.dead().len(), ..Totals::default() };
+        for check in analysis.checks() {
+            *match check.verdict {
+                Verdict::Proved => &mut totals.proved,
+                Verdict::Unreachable => &mut totals.unreachable,
+                Verdict::Unknown => &mut totals.unknown,
+                Verdict::Violated { .. } => &mut totals.violated,
+            } += 1;
+        }
+        for diagnostic in analysis.diagnostics() {
+            *match diagnostic.severity {
+                Severity::Error => &mut totals.errors,
+                Severity::Warning => &mut totals.warnings,
+                Severity::Note => &mut totals.notes,
+            } += 1;
+        }
+        totals
+    }
+
+    pub fn checks(&self) -> usize {
+        self.proved + self.unreachable + self.unknown + self.violated
+    }
+
+    pub fn has_findings(&self) -> bool {
+        self.errors + self.warnings > 0
+    }
+
+    /// Such as `3 proved, 1 violated`.
+    pub(super) fn verdicts(&self, palette: Palette) -> String {
+        let verdicts = [
+            (self.proved, "proved", Tone::Good),
+            (self.unreachable, "unreachable", Tone::Normal),
+            (self.unknown, "unknown", Tone::Severity(Severity::Warning)),
+            (self.violated, "violated", Tone::Severity(Severity::Error)),
+        ];
+        let present = verdicts.into_iter().filter(|(count, ..)| *count > 0);
+        let parts = present.map(|(count, name, tone)| (tone, format!("{count} {name}")));
+        list(parts, palette).unwrap_or_else(|| "none".to_owned())
+    }
+
+    /// Such as `1 error, 2 warnings`; nothing if there is no diagnostic.
+    pub(super) fn findings(&self, palette: Palette) -> Option<String> {
+        let counts = [
+            (self.errors, Severity::Error),
+            (self.warnings, Severity::Warning),
+            (self.notes, Severity::Note),
+        ];
+        let present = counts.into_iter().filter(|(count, _)| *count > 0);
+        let parts = present.map(|(count, it)| (Tone::Severity(it), plural(count, &it.to_string())));
+        list(parts, palette)
+    }
+}
+
+fn list(parts: impl Iterator<Item = (Tone, String)>, palette: Palette) -> Option<String> {
+    let parts: Vec<_> = parts.map(|(tone, text)| palette.paint(tone, text).to_string()).collect();
+    (!parts.is_empty()).then(|| parts.join(", "))
+}
+
+impl AddAssign for Totals {
+    fn add_assign(&mut self, other: Totals) {
+        self.analyzed += other.analyzed;
+        self.refused += other.refused;
+        self.proved += other.proved;
+        self.unreachable += other.unreachable;
+        self.unknown += other.unknown;
+        self.violated += other.violated;
+        self.dead_regions += other.dead_regions;
+        self.errors += other.errors;
+        self.warnings += other.warnings;
+        self.notes += other.notes;
+    }
+}
