@@ -33,8 +33,13 @@ pub fn read_stream(name: &Path, stream: impl Read, size: usize) -> Result<Source
     Ok(Source::new(name, text))
 }
 
-pub fn unreadable(path: &Path, error: &io::Error) -> ReadError {
+fn unreadable(path: &Path, error: &io::Error) -> ReadError {
     file_error(path, format!("cannot be read: {}", cause(error)))
+}
+
+/// Says that `path` could not be written, and why.
+pub fn write_failure(path: &Path, error: &io::Error) -> String {
+    format!("cannot write {}: {}", path.display(), cause(error))
 }
 
 /// An error about a whole file.

@@ -1,3 +1,5 @@
 //! The `impcheck` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    impcheck::cli::main()
+}

@@ -13,7 +13,7 @@ use ignore::gitignore::Gitignore;
 
 pub use choices::{ANALYSIS_HEADING, Choices, SetupChoices};
 pub use lookup::{ConfigError, Configs, Origin};
-pub use names::known_rule;
+pub use names::{known_rule, unknown};
 
 use crate::options::{Options, ReadOptions};
 

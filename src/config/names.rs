@@ -1,8 +1,10 @@
 //! Checks the names of domains and rules, and guesses what a wrong one meant.
 
+use crate::analysis::Method;
 use crate::checks::{RULES, Rule, find_rule};
 
-const AUTO: &str = "auto";
+/// The most names that a message lists.
+const MAX_LISTED: usize = 20;
 
 pub fn known_rule(name: &str) -> Result<&'static Rule, String> {
     find_rule(name).ok_or_else(|| match closest(name, RULES.iter().map(|rule| rule.name)) {
@@ -16,20 +18,13 @@ pub fn known_domain<'a>(
     name: &str,
     setups: impl Iterator<Item = &'a str> + Clone,
 ) -> Result<(), String> {
-    let is_domain = |name| impcheck_domains::by_name(name).is_ok();
-    if name == AUTO || setups.clone().any(|setup| setup == name) || is_domain(name) {
-        return Ok(());
-    }
-    let mut known: Vec<&str> = Vec::new();
-    for domain in impcheck_domains::names() {
-        known.push(domain);
-    }
-    if !name.contains('+') {
-        known.extend(setups.chain([AUTO]));
-    }
-    match name.split('+').find(|part| !is_domain(part)).unwrap_or(name) {
-        AUTO => Err(format!("`{AUTO}` cannot be part of a product")),
-        wrong => Err(unknown("domain", wrong, known)),
+    let Err(error) = Method::named(name) else { return Ok(()) };
+    let wrong = error.name();
+    let others = setups.chain([Method::AUTO]);
+    match others.clone().find(|&other| other == wrong) {
+        Some(_) if wrong == name => Ok(()),
+        Some(_) => Err(format!("`{wrong}` cannot be part of a product")),
+        None => Err(unknown("domain", wrong, impcheck_domains::names().map(|it| it as &str).chain(others))),
     }
 }
 
@@ -38,6 +33,7 @@ pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a s
     let known: Vec<&str> = known.into_iter().collect();
     match closest(name, known.iter().copied()) {
         Some(meant) => format!("unknown {kind} `{name}`; did you mean `{meant}`?"),
+        None if known.is_empty() || known.len() > MAX_LISTED => format!("unknown {kind} `{name}`"),
         None => format!("unknown {kind} `{name}`; expected one of `{}`", known.join("`, `")),
     }
 }

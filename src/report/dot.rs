@@ -111,7 +111,7 @@ fn marks(graph: &Graph, block: BlockId) -> impl Iterator<Item = Mark> {
 }
 
 fn shown_marks(graph: &Graph, block: BlockId) -> impl Iterator<Item = Mark> {
-    marks(graph, block).filter(|mark| !matches!(mark, Mark::Outcome(..)))
+    marks(graph, block).filter(|mark| matches!(mark, Mark::Before(_) | Mark::End))
 }
 
 /// The invariant at `mark`, and then its statement.

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::style::name_of;
 use super::{Drawing, FileResult, Form, Palette, Replay, Tone, Totals};
-use super::{annotated, concise, last_line, plural, printable, trace};
+use super::{annotated, concise, last_line, outcome, plural, printable, trace};
 use crate::analysis::{Analysis, Verdict};
 use crate::diagnostic::Severity;
 use crate::program::{Program, ReadError};
@@ -96,14 +95,10 @@ impl Full {
         self.write_heading(out, "Dead code")?;
         let source = analysis.program().source();
         for region in analysis.dead() {
-            let mut place = match (source.line(region.span.start), last_line(source, region.span)) {
+            let place = match (source.line(region.span.start), last_line(source, region.span)) {
                 (first, last) if first == last => format!("line {first}"),
                 (first, last) => format!("lines {first}-{last}"),
             };
-            let file = source.file_at(region.span.start);
-            if file.start() > 0 {
-                place += &format!(" of {}", printable(&file.path().to_string_lossy()));
-            }
             let place = self.palette.paint(Tone::Strong, place);
             writeln!(out, "{place}: {}", printable(&region.reason))?;
         }
@@ -130,9 +125,7 @@ impl Full {
 
 /// The language, with the settings in force.
 fn language(program: &Program) -> String {
-    let Some(settings) = program.settings() else { return "C".to_owned() };
-    let (numbers, division) = (name_of(settings.numbers), name_of(settings.division));
-    format!("IMP, numbers = {numbers}, division = {division}, unset = {}", name_of(settings.unset))
+    program.settings().map_or("C".to_owned(), |it| format!("IMP ({})", outcome::describe(it)))
 }
 
 /// The set-ups that contributed, each with what it proved.

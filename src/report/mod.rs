@@ -7,6 +7,7 @@ mod drawing;
 mod full;
 mod github;
 mod json;
+pub mod outcome;
 mod replay;
 mod sarif;
 mod style;
@@ -26,7 +27,7 @@ pub use github::Github;
 pub use json::Json;
 pub use replay::Replay;
 pub use sarif::Sarif;
-pub use style::{Palette, Tone, plural, printable};
+pub use style::{Palette, Tone, name_of, plural, printable};
 pub use table::Table;
 pub use totals::Totals;
 

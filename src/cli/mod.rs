@@ -1,0 +1,168 @@
+//! The `impcheck` command: a file for each subcommand, over a few shared parts.
+
+mod analyze;
+mod batch;
+mod check;
+mod compare;
+mod completions;
+mod flags;
+mod init;
+mod inputs;
+mod man;
+mod out_dir;
+mod panics;
+mod rule;
+mod run;
+mod session;
+mod terminal;
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::builder::styling::{AnsiColor, Styles};
+use clap::{ColorChoice, Parser};
+
+use self::flags::ProgramArgs;
+use self::terminal::Terminal;
+use crate::config::ConfigError;
+use crate::program::ReadError;
+
+const HELP_STYLES: Styles = Styles::styled()
+    .header(AnsiColor::Green.on_default().bold())
+    .usage(AnsiColor::Green.on_default().bold())
+    .literal(AnsiColor::Cyan.on_default().bold())
+    .placeholder(AnsiColor::Cyan.on_default());
+
+const EXIT_STATUS: &str = "Exit status: 0 if all is clean; 1 for findings, a failed run or a \
+    missing proof;\n2 for bad usage, a bad configuration, or a file that could not be analyzed.";
+
+#[derive(Parser)]
+#[command(name = "impcheck", version, about, after_help = EXIT_STATUS, styles = HELP_STYLES)]
+#[command(max_term_width = 100, args_override_self = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// When to use colours. With auto, NO_COLOR turns them off
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 900)]
+    color: ColorChoice,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Show what holds at each statement, the dead code and the findings
+    Analyze(analyze::Args),
+    /// Report findings only, as a linter
+    Check(check::Args),
+    /// Put several domains side by side
+    Compare(compare::Args),
+    /// Run a program
+    #[command(mut_args = run::hide_if_unused)]
+    Run(run::Args),
+    /// Explain a rule, or list them all
+    Rule(rule::Args),
+    /// Write a commented analyzer.toml
+    Init(init::Args),
+    /// Print a script that makes a shell complete impcheck's arguments
+    Completions(completions::Args),
+    /// Print the man page
+    Man(man::Args),
+}
+
+impl Command {
+    fn run(self, out: &mut Terminal) -> Result<Status, Error> {
+        match self {
+            Command::Analyze(args) => analyze::run(args, out),
+            Command::Check(args) => check::run(args, out),
+            Command::Compare(args) => compare::run(args, out),
+            Command::Run(args) => run::run(args, out),
+            Command::Rule(args) => rule::run(args, out),
+            Command::Init(args) => init::run(args, out),
+            Command::Completions(args) => completions::run(args, out),
+            Command::Man(args) => man::run(args, out),
+        }
+    }
+}
+
+/// The exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Clean = 0,
+    Findings = 1,
+    Trouble = 2,
+}
+
+/// Why a subcommand could not do its work.
+#[derive(Debug)]
+enum Error {
+    /// What the user asked for cannot be done.
+    Usage(String),
+    /// A program or a configuration could not be read.
+    Unreadable(ReadError),
+    /// Standard output could not be written.
+    Output(io::Error),
+}
+
+impl Error {
+    fn usage(message: impl ToString) -> Error {
+        Error::Usage(message.to_string())
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Error {
+        Error::Output(error)
+    }
+}
+
+impl From<ReadError> for Error {
+    fn from(error: ReadError) -> Error {
+        Error::Unreadable(error)
+    }
+}
+
+impl From<impcheck_domains::UnknownDomain> for Error {
+    fn from(error: impcheck_domains::UnknownDomain) -> Error {
+        Error::usage(error)
+    }
+}
+
+impl From<ConfigError> for Error {
+    fn from(error: ConfigError) -> Error {
+        match error {
+            ConfigError::File(error) => Error::Unreadable(error),
+            ConfigError::Flags(message) => Error::Usage(message),
+        }
+    }
+}
+
+/// Does what the arguments of the process ask.
+pub fn main() -> ExitCode {
+    let Cli { command, color } = Cli::parse();
+    let mut out = Terminal::new(color);
+    panics::hold_messages();
+    let ended = std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(crate::STACK_BYTES);
+        let work = || panics::catch(|| command.run(&mut out)).map_err(Error::Usage)?;
+        match thread.spawn_scoped(scope, work) {
+            Ok(thread) => thread.join().unwrap_or(Ok(Status::Trouble)),
+            Err(error) => Err(Error::usage(format!("cannot start a thread: {error}"))),
+        }
+    });
+    let status = ended.unwrap_or_else(|error| explain(error, &mut out));
+    let flushed = out.flush().map_or_else(|error| explain(error.into(), &mut out), |()| status);
+    ExitCode::from(status.max(flushed) as u8)
+}
+
+fn explain(error: Error, out: &mut Terminal) -> Status {
+    match error {
+        // The reader has seen all that it wants.
+        Error::Output(error) if error.kind() == ErrorKind::BrokenPipe => return Status::Clean,
+        Error::Output(error) => {
+            out.abandon();
+            out.error(format!("cannot write the output: {error}"));
+        }
+        Error::Usage(message) => out.error(message),
+        Error::Unreadable(error) => out.draw_errors(&error),
+    }
+    Status::Trouble
+}

@@ -1,0 +1,112 @@
+//! `impcheck run`.
+
+use std::path::Path;
+
+use impcheck_domains::{Int, Var};
+
+use super::{Error, ProgramArgs, Status, Terminal};
+use crate::config::{ANALYSIS_HEADING, unknown};
+use crate::diagnostic::Severity;
+use crate::files;
+use crate::program::Program;
+use crate::report::{outcome, plural};
+use crate::semantics::{Ending, RunOptions};
+
+/// The most inputs that a list may stand for.
+const MAX_INPUTS: usize = 20_000_000;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Give a variable its first value
+    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = parse_setting)]
+    set: Vec<(String, Int)>,
+    /// The arbitrary choices in order, such as 3,-7; 1*50 repeats a value, and @FILE reads the list
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    inputs: Vec<String>,
+    /// The most steps to take
+    #[arg(long, value_name = "N", default_value_t = RunOptions::default().fuel)]
+    fuel: u64,
+    /// What to print
+    #[arg(long, value_name = "NAME", default_value = "full")]
+    format: Format,
+    #[command(flatten)]
+    program: ProgramArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// What the program prints, how it ends, and its final state
+    Full,
+    /// The same, for scripts
+    Json,
+}
+
+/// A run takes the flags of an analysis, so that scripts can pass one set to every subcommand, but
+/// has no use for them.
+pub fn hide_if_unused(flag: clap::Arg) -> clap::Arg {
+    let is_unused = flag.get_help_heading() == Some(ANALYSIS_HEADING);
+    flag.hide(is_unused)
+}
+
+pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
+    let (program, _) = args.program.load()?;
+    let options = RunOptions { inputs: read_inputs(&args.inputs)?, set: args.set, fuel: args.fuel };
+    refuse_unknown_variables(&program, &options)?;
+    let outcome = program.run(&options);
+
+    let palette = out.palette;
+    match args.format {
+        Format::Full => outcome::write_text(out, &program, &outcome, palette)?,
+        Format::Json => outcome::write_json(out, &program, &outcome)?,
+    }
+    if args.format == Format::Full && outcome.defaulted_choices > 0 {
+        let choices = plural(outcome.defaulted_choices as usize, "arbitrary choice");
+        let advice = "give values with --inputs or --set";
+        out.tell(Severity::Note, format!("{choices} took the value nearest to 0; {advice}"));
+    }
+    Ok(match outcome.ending {
+        Ending::Finished | Ending::Blocked => Status::Clean,
+        _ => Status::Findings,
+    })
+}
+
+fn parse_setting(text: &str) -> Result<(String, Int), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, as in x=3")?;
+    Ok((name.trim().to_owned(), value.trim().parse().map_err(|error| format!("{error}"))?))
+}
+
+fn refuse_unknown_variables(program: &Program, options: &RunOptions) -> Result<(), Error> {
+    let cfg = program.cfg();
+    let names = || (0..cfg.variables.len() as u32).filter_map(|index| cfg.name(Var(index)));
+    match options.set.iter().find(|(name, _)| names().all(|known| known != name)) {
+        Some((name, _)) => Err(Error::usage(format!("--set: {}", unknown("variable", name, names())))),
+        None => Ok(()),
+    }
+}
+
+fn read_inputs(lists: &[String]) -> Result<Vec<Int>, Error> {
+    let mut inputs = vec![];
+    for list in lists {
+        let added = match list.strip_prefix('@') {
+            Some(path) => add_inputs(files::read_source(Path::new(path))?.main().text(), &mut inputs),
+            None => add_inputs(list, &mut inputs),
+        };
+        added.map_err(|message| Error::usage(format!("--inputs: {message}")))?;
+    }
+    Ok(inputs)
+}
+
+/// Takes integers between commas or spaces, and so also the JSON array of a violated check.
+fn add_inputs(list: &str, inputs: &mut Vec<Int>) -> Result<(), String> {
+    let items = list.split(|each: char| each.is_whitespace() || ",[]\"".contains(each));
+    for item in items.filter(|item| !item.is_empty()) {
+        let (value, count) = item.split_once('*').unwrap_or((item, "1"));
+        let value: Int = value.parse().map_err(|error| format!("{error}"))?;
+        let count: usize = count.parse().map_err(|_| format!("`{count}` is not a count"))?;
+        if count > MAX_INPUTS - inputs.len() {
+            return Err(format!("there are more than {MAX_INPUTS} inputs"));
+        }
+        inputs.extend(std::iter::repeat_n(value, count));
+    }
+    Ok(())
+}
