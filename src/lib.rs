@@ -3,11 +3,16 @@
 mod analysis;
 mod cfg;
 mod checks;
+#[doc(hidden)]
+pub mod cli;
+mod config;
 mod counterexample;
 mod diagnostic;
 mod engine;
+mod files;
 mod options;
 mod program;
+mod report;
 mod semantics;
 mod source;
 mod syntax;

@@ -39,7 +39,8 @@ enum Format {
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let inputs = args.programs.find(None)?;
     let first = inputs.list.first().ok_or_else(|| Error::usage("no program was found"))?;
-    let mut setups = if args.domains.is_empty() { first.config.compare.clone() } else { args.domains };
+    let mut setups =
+        if args.domains.is_empty() { first.config.compare.clone() } else { args.domains };
     // `--domain` adds to the set-ups, and none is listed twice.
     setups.extend(args.programs.common.choices.setup.domain.clone());
     let mut seen = rustc_hash::FxHashSet::default();
@@ -98,6 +99,7 @@ fn analyze<'a>(
     let options = Options { invariants, ..input.config.options_for(setup).map_err(failed)? };
     let start = Instant::now();
     let analysis = program.analyze(&options).map_err(|error| failed(error.to_string()))?;
-    let score = Score { time: start.elapsed(), totals: Totals::of(FileResult::Analyzed(&analysis)) };
+    let score =
+        Score { time: start.elapsed(), totals: Totals::of(FileResult::Analyzed(&analysis)) };
     Ok((analysis, score))
 }

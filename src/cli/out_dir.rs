@@ -30,7 +30,10 @@ impl OutDir {
         let searched: Vec<_> = inputs.folders.iter().map(|folder| resolved(folder)).collect();
         let homes = inputs.list.iter().filter_map(|it| Some(location(it).parent()?.to_owned()));
         let base = homes.chain(searched.iter().cloned()).reduce(|base, other| {
-            base.components().zip(other.components()).map_while(|(a, b)| (a == b).then_some(a)).collect()
+            base.components()
+                .zip(other.components())
+                .map_while(|(a, b)| (a == b).then_some(a))
+                .collect()
         });
         let this = OutDir { folder: folder.to_owned(), base: base.unwrap_or_default() };
         this.refuse_overwriting(inputs)?;

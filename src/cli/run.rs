@@ -79,7 +79,9 @@ fn refuse_unknown_variables(program: &Program, options: &RunOptions) -> Result<(
     let cfg = program.cfg();
     let names = || (0..cfg.variables.len() as u32).filter_map(|index| cfg.name(Var(index)));
     match options.set.iter().find(|(name, _)| names().all(|known| known != name)) {
-        Some((name, _)) => Err(Error::usage(format!("--set: {}", unknown("variable", name, names())))),
+        Some((name, _)) => {
+            Err(Error::usage(format!("--set: {}", unknown("variable", name, names()))))
+        }
         None => Ok(()),
     }
 }
@@ -88,7 +90,9 @@ fn read_inputs(lists: &[String]) -> Result<Vec<Int>, Error> {
     let mut inputs = vec![];
     for list in lists {
         let added = match list.strip_prefix('@') {
-            Some(path) => add_inputs(files::read_source(Path::new(path))?.main().text(), &mut inputs),
+            Some(path) => {
+                add_inputs(files::read_source(Path::new(path))?.main().text(), &mut inputs)
+            }
             None => add_inputs(list, &mut inputs),
         };
         added.map_err(|message| Error::usage(format!("--inputs: {message}")))?;

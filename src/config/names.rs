@@ -24,7 +24,11 @@ pub fn known_domain<'a>(
     match others.clone().find(|&other| other == wrong) {
         Some(_) if wrong == name => Ok(()),
         Some(_) => Err(format!("`{wrong}` cannot be part of a product")),
-        None => Err(unknown("domain", wrong, impcheck_domains::names().map(|it| it as &str).chain(others))),
+        None => Err(unknown(
+            "domain",
+            wrong,
+            impcheck_domains::names().map(|it| it as &str).chain(others),
+        )),
     }
 }
 

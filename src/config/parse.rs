@@ -102,7 +102,9 @@ impl<'a> Parser<'a> {
         for inner in self.entries(entry.value) {
             self.setup_entry(inner, &mut setup);
         }
-        if entry.value.get_ref().get("domain").is_none() && known_domain(name, [].into_iter()).is_err() {
+        if entry.value.get_ref().get("domain").is_none()
+            && known_domain(name, [].into_iter()).is_err()
+        {
             return self.refuse(entry.key_span, format!("the set-up `{name}` needs a `domain`"));
         }
         Some(setup)
@@ -164,7 +166,8 @@ impl<'a> Parser<'a> {
         let mut builder = GitignoreBuilder::new(self.root);
         builder.allow_unclosed_class(false);
         let mut add = |pattern: &str| {
-            let pattern = pattern.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(pattern);
+            let pattern =
+                pattern.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(pattern);
             builder.add_line(None, pattern).map(drop).map_err(|fault| fault.to_string())
         };
         self.list(value, |this, item| this.text(item, &mut add));
@@ -238,7 +241,9 @@ impl<'a> Parser<'a> {
 
 fn entries<'a>(table: &'a DeTable<'a>) -> Vec<Entry<'a>> {
     let entries = table.iter();
-    entries.map(|(key, value)| Entry { key: key.get_ref(), key_span: key.span().into(), value }).collect()
+    entries
+        .map(|(key, value)| Entry { key: key.get_ref(), key_span: key.span().into(), value })
+        .collect()
 }
 
 fn integer(value: &Value<'_>) -> Option<i128> {
@@ -261,9 +266,7 @@ fn misplaced(key: &str) -> Option<String> {
 fn error(span: impl Into<Span>, message: impl Into<String>) -> Diagnostic {
     let (span, message) = (span.into(), message.into());
     match message.split_once("; ") {
-        Some((fault, advice)) => {
-            Diagnostic::error("config", span, fault).with_label(span, advice)
-        }
+        Some((fault, advice)) => Diagnostic::error("config", span, fault).with_label(span, advice),
         None => Diagnostic::error("config", span, message),
     }
 }

@@ -112,7 +112,8 @@ impl<'a> Drawing<'a> {
         mut marks: Vec<Mark<'_>>,
         footnotes: Vec<String>,
     ) -> io::Result<()> {
-        marks.sort_by_key(|mark| (self.end_lines(mark.span)[1], std::cmp::Reverse(mark.span.start)));
+        marks
+            .sort_by_key(|mark| (self.end_lines(mark.span)[1], std::cmp::Reverse(mark.span.start)));
         let excerpt = self.excerpt(&marks);
         let path = self.source.file_at(diagnostic.span.start).path().to_string_lossy();
         let name = printable(&path);
@@ -127,9 +128,10 @@ impl<'a> Drawing<'a> {
             label.with_color(if mark.is_primary { color } else { Color::Cyan })
         });
         let primary = marks.iter().find(|mark| mark.is_primary).unwrap_or(&marks[0]);
-        let help = diagnostic.help.iter().map(|help| {
-            help.lines().map(printable).collect::<Vec<_>>().join("\n")
-        });
+        let help = diagnostic
+            .help
+            .iter()
+            .map(|help| help.lines().map(printable).collect::<Vec<_>>().join("\n"));
         let config = Config::new().with_color(self.palette == Palette::Colored);
         let mut report = Report::build(ReportKind::Error, locate(primary.span))
             .with_config(config.with_label_attach(LabelAttach::Start))

@@ -65,7 +65,13 @@ impl Full {
     fn write_heading(&self, out: &mut dyn Write, title: &str) -> io::Result<()> {
         let rule = "─".repeat(self.width.min(80).saturating_sub(title.chars().count() + 4).max(2));
         let faint = |text| self.palette.paint(Tone::Faint, text);
-        writeln!(out, "{} {} {}", faint("──"), self.palette.paint(Tone::Strong, title), faint(&rule))
+        writeln!(
+            out,
+            "{} {} {}",
+            faint("──"),
+            self.palette.paint(Tone::Strong, title),
+            faint(&rule)
+        )
     }
 
     fn write_program(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {

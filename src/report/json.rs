@@ -9,8 +9,9 @@ use impcheck_domains::{Int, Interval};
 use serde::{Serialize, Serializer};
 
 use super::{FileResult, Form, Replay, Totals};
-use crate::analysis::{Analysis, CheckResult, DeadRegion, Point, Verdict};
+use crate::analysis::{Analysis, CheckResult, Point, Verdict};
 use crate::cfg::CheckKind;
+use crate::checks::DeadRegion;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::{Source, Span};
 

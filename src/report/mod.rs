@@ -94,3 +94,8 @@ fn slashed(path: &Path) -> String {
 fn last_line(source: &Source, span: Span) -> u32 {
     source.line(span.end.saturating_sub(1).max(span.start))
 }
+
+/// The program's text; the annotations are not written yet.
+pub fn annotated(analysis: &Analysis<'_>) -> String {
+    analysis.program().source().main().text().to_owned()
+}

@@ -23,9 +23,13 @@ pub fn write_text(
     let warning = Tone::Severity(Severity::Warning);
     let (tone, ending) = match outcome.ending {
         Ending::Finished => (Tone::Good, "finished"),
-        Ending::Blocked => (warning, "blocked: an assumption is false, or an input is out of range"),
+        Ending::Blocked => {
+            (warning, "blocked: an assumption is false, or an input is out of range")
+        }
         Ending::OutOfFuel => (warning, "out of fuel: --fuel allows more steps"),
-        Ending::TooLarge => (warning, "out of fuel: a number or the depth of calls is past its limit"),
+        Ending::TooLarge => {
+            (warning, "out of fuel: a number or the depth of calls is past its limit")
+        }
         Ending::Failed(kind, span) => {
             let diagnostic = Diagnostic::error("run", span, failure(kind));
             Drawing::new(program.source(), palette).write(out, &diagnostic)?;
@@ -35,7 +39,10 @@ pub fn write_text(
     let settings = program.settings().map(|settings| format!(" ({})", describe(settings)));
     let settings = palette.paint(Tone::Faint, settings.unwrap_or_default());
     writeln!(out, "{}{settings}", palette.paint(tone, ending))?;
-    outcome.state.iter().try_for_each(|(name, value)| writeln!(out, "{} = {value}", printable(name)))
+    outcome
+        .state
+        .iter()
+        .try_for_each(|(name, value)| writeln!(out, "{} = {value}", printable(name)))
 }
 
 /// The settings as a comment or the configuration would give them.

@@ -84,7 +84,9 @@ pub(super) fn wrap(text: &str, width: usize) -> Vec<String> {
         let fits = conjunct.trim_end().width() <= width;
         for piece in conjunct.split_inclusive(|each| !fits && each == ' ') {
             match lines.last_mut() {
-                Some(line) if line.is_empty() || line.width() + piece.trim_end().width() <= width => {
+                Some(line)
+                    if line.is_empty() || line.width() + piece.trim_end().width() <= width =>
+                {
                     *line += piece;
                 }
                 _ => lines.push(piece.to_owned()),
