@@ -11,9 +11,11 @@ use crate::source::Span;
 pub struct Program {
     /// The name of each [`Var`], in order of first appearance.
     pub names: Vec<String>,
+    /// How many of the names are the program's variables. The rest are parameters of predicates.
+    pub variable_count: usize,
     /// No predicate calls itself, directly or not.
     pub predicates: Vec<Predicate>,
-    /// The configured ranges of inputs: if such a variable is read while unset, it lies in its range.
+    /// The configured ranges of inputs: such a variable starts in its range, whatever `unset` is.
     pub input_ranges: Vec<(Var, Interval)>,
     pub body: Block,
     pub settings: Settings,
@@ -143,4 +145,25 @@ pub enum Arithmetic {
     Mul,
     Div,
     Rem,
+}
+
+impl Expr {
+    /// The expressions directly inside this one, from left to right.
+    pub fn operands(&self) -> impl Iterator<Item = &Expr> {
+        let (plain, bounds): (&[Expr], &[Option<Expr>]) = match &self.kind {
+            ExprKind::Number(_) | ExprKind::Var(_) | ExprKind::Bool(_) => (&[], &[]),
+            ExprKind::Any(bounds) => (&[], &bounds[..]),
+            ExprKind::Negate(one) | ExprKind::Not(one) => (std::slice::from_ref(one), &[]),
+            ExprKind::Arithmetic(_, two) | ExprKind::Compare(_, two) | ExprKind::Implies(two) => (&two[..], &[]),
+            ExprKind::And(parts) | ExprKind::Or(parts) => (parts, &[]),
+            ExprKind::Call(call) => (&call.arguments, &[]),
+        };
+        plain.iter().chain(bounds.iter().flatten())
+    }
+
+    /// Whether this uses an undefined predicate, so that its value is unknown.
+    pub fn is_opaque(&self) -> bool {
+        matches!(&self.kind, ExprKind::Call(call) if call.predicate.is_none())
+            || self.operands().any(Expr::is_opaque)
+    }
 }

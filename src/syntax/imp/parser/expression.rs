@@ -1,0 +1,241 @@
+//! Numbers and conditions, which share one grammar.
+
+use chumsky::prelude::*;
+use impcheck_domains::{Int, Relation};
+
+use super::mistake::{Mistake, Problem};
+use super::{Grammar, Parse, Rule, UNRESOLVED, between, list, required, token, token_if};
+use crate::source::Span;
+use crate::syntax::MAX_NESTING;
+use crate::syntax::imp::MAX_DIGITS;
+use crate::syntax::imp::ast::{Arithmetic, Call, Expr, ExprKind};
+use crate::syntax::imp::token::{Kind, Token};
+
+/// An expression with its height, which a chain of operators adds to with no recursion.
+struct Tree {
+    expr: Expr,
+    height: usize,
+}
+
+impl Tree {
+    fn leaf(kind: ExprKind, span: Span) -> Tree {
+        Tree { expr: Expr { kind, span }, height: 0 }
+    }
+
+    fn missing() -> Tree {
+        Tree::leaf(ExprKind::Bool(true), Span::default())
+    }
+
+    /// A tree that grows too high keeps its height and loses its content.
+    fn node(kind: ExprKind, span: Span, highest_operand: usize) -> Tree {
+        let kind = if highest_operand < MAX_NESTING { kind } else { ExprKind::Bool(true) };
+        Tree { expr: Expr { kind, span }, height: highest_operand + 1 }
+    }
+
+    fn unary(operator: Kind, operand: Tree, span: Span) -> Tree {
+        let make = if operator == Kind::Not { ExprKind::Not } else { ExprKind::Negate };
+        Tree::node(make(Box::new(operand.expr)), span, operand.height)
+    }
+
+    fn binary(left: Tree, operator: Kind, right: Tree, span: Span) -> Tree {
+        let make = match operator {
+            Kind::And => ExprKind::And,
+            Kind::Or => ExprKind::Or,
+            _ => {
+                let height = left.height.max(right.height);
+                return Tree::node(operation(operator, [left.expr, right.expr]), span, height);
+            }
+        };
+        let (mut parts, height) = match (operator, left.expr.kind) {
+            (Kind::And, ExprKind::And(parts)) | (Kind::Or, ExprKind::Or(parts)) => {
+                (parts, left.height - 1)
+            }
+            (_, kind) => (vec![Expr { kind, span: left.expr.span }], left.height),
+        };
+        parts.push(right.expr);
+        Tree::node(make(parts), span, height.max(right.height))
+    }
+}
+
+/// The operation of an infix operator other than "and" and "or", or of one such as `+=`.
+pub fn operation(operator: Kind, operands: [Expr; 2]) -> ExprKind {
+    let operands = Box::new(operands);
+    match operator {
+        Kind::Plus | Kind::PlusAssign => ExprKind::Arithmetic(Arithmetic::Add, operands),
+        Kind::Minus | Kind::MinusAssign => ExprKind::Arithmetic(Arithmetic::Sub, operands),
+        Kind::Times | Kind::TimesAssign => ExprKind::Arithmetic(Arithmetic::Mul, operands),
+        Kind::Divide | Kind::DivideAssign => ExprKind::Arithmetic(Arithmetic::Div, operands),
+        Kind::Modulo | Kind::ModuloAssign => ExprKind::Arithmetic(Arithmetic::Rem, operands),
+        _ => match relation(operator) {
+            Some(relation) => ExprKind::Compare(relation, operands),
+            None => ExprKind::Implies(operands),
+        },
+    }
+}
+
+fn relation(operator: Kind) -> Option<Relation> {
+    Some(match operator {
+        Kind::Equals | Kind::Equal => Relation::Eq,
+        Kind::Unequal => Relation::Ne,
+        Kind::Less => Relation::Lt,
+        Kind::AtMost => Relation::Le,
+        Kind::Greater => Relation::Gt,
+        Kind::AtLeast => Relation::Ge,
+        _ => return None,
+    })
+}
+
+impl<'a> Grammar<'a> {
+    /// Never fails.
+    pub(super) fn expression(&'a self) -> Rule<'a, Expr> {
+        let tree = recursive(|tree| {
+            let operand = required(self.operand(self.nested(tree, Tree::missing)), "an expression")
+                .map(|operand| operand.unwrap_or_else(Tree::missing));
+            let signed = self.prefixed(Kind::Minus, operand);
+            let product = self.chain(signed, |it| matches!(it, Kind::Times | Kind::Divide | Kind::Modulo));
+            let sum = self.chain(product, |it| matches!(it, Kind::Plus | Kind::Minus));
+            let comparison = self.chain(sum, |it| relation(it).is_some());
+            let conjunction = self.chain(self.prefixed(Kind::Not, comparison), |it| it == Kind::And);
+            self.implications(self.chain(conjunction, |it| it == Kind::Or))
+        });
+        tree.validate(|tree: Tree, extra, errors| {
+            if tree.height > MAX_NESTING {
+                let tokens: SimpleSpan = extra.span();
+                errors.emit(Mistake { at: tokens.start, problem: Problem::TooDeep });
+            }
+            tree.expr
+        })
+        .boxed()
+    }
+
+    /// Operands with operators between them that group to the left.
+    fn chain(
+        &'a self,
+        operand: Rule<'a, Tree>,
+        is_operator: impl Fn(Kind) -> bool + Copy + 'a,
+    ) -> Rule<'a, Tree> {
+        let later = token_if(is_operator).then(operand.clone()).repeated();
+        operand
+            .foldl_with(later, |left, (operator, right): (Token, Tree), extra| {
+                Tree::binary(left, operator.kind, right, self.span(extra.span()))
+            })
+            .boxed()
+    }
+
+    fn prefixed(&'a self, operator: Kind, operand: impl Parse<'a, Tree>) -> Rule<'a, Tree> {
+        token(operator)
+            .repeated()
+            .foldr_with(operand, |operator: Token, operand, extra| {
+                let span = Span { end: self.span(extra.span()).end, ..operator.span };
+                Tree::unary(operator.kind, operand, span)
+            })
+            .boxed()
+    }
+
+    /// These group to the right.
+    fn implications(&'a self, operand: Rule<'a, Tree>) -> Rule<'a, Tree> {
+        let placed = operand.map_with(|tree, extra| (tree, extra.span()));
+        let later = token(Kind::Implies).ignore_then(placed.clone()).repeated().collect::<Vec<_>>();
+        placed
+            .then(later)
+            .map(|(first, mut later): ((Tree, SimpleSpan), _)| {
+                let Some((last, end)) = later.pop() else { return first.0 };
+                let premises = later.into_iter().rev().chain([first]);
+                premises.fold(last, |conclusion, (premise, start)| {
+                    let span = self.span((start.start..end.end).into());
+                    Tree::binary(premise, Kind::Implies, conclusion, span)
+                })
+            })
+            .boxed()
+    }
+
+    fn operand(&'a self, tree: Rule<'a, Tree>) -> impl Parse<'a, Tree> {
+        let name = token(Kind::Name).map(|name| Tree::leaf(ExprKind::Var(UNRESOLVED), name.span));
+        let number = self.number().map(|expr| Tree { expr, height: 0 });
+        let no_arguments = token(Kind::OpenParen).then(token(Kind::CloseParen));
+        let constant = token_if(|kind| matches!(kind, Kind::True | Kind::False | Kind::Any))
+            .then_ignore(no_arguments.or_not())
+            .map_with(|word, extra| {
+                let kind = match word.kind {
+                    Kind::Any => ExprKind::Any(Box::new([None, None])),
+                    truth => ExprKind::Bool(truth == Kind::True),
+                };
+                Tree::leaf(kind, self.span(extra.span()))
+            });
+        let group = between(Kind::OpenParen, tree.clone(), Kind::CloseParen);
+        let simple = choice((name, number, group, constant)).boxed();
+        let compound = choice((self.range(tree.clone()), self.call(tree, simple.clone())));
+        simple.or(compound)
+    }
+
+    pub(super) fn number(&'a self) -> impl Parse<'a, Expr> {
+        token(Kind::Number).validate(|number, extra, errors| {
+            let digits = self.tokens.slice(number.span);
+            let value = Some(digits).filter(|_| digits.len() <= MAX_DIGITS);
+            let value = value.and_then(|digits| Int::from_digits(digits, 10)).unwrap_or_else(|| {
+                let tokens: SimpleSpan = extra.span();
+                errors.emit(Mistake { at: tokens.start, problem: Problem::TooManyDigits });
+                Int::ZERO
+            });
+            Expr { kind: ExprKind::Number(value), span: number.span }
+        })
+    }
+
+    /// An infinite bound on one side: `-oo` or `minfty` below, `+oo` or `pinfty` above.
+    pub(super) fn infinity(&'a self, is_low: bool) -> impl Parse<'a, ()> {
+        super::ahead(move |rest| match rest {
+            [sign, word, ..] if word.kind == Kind::Infinity && sign.kind.is_infix() => {
+                sign.kind == if is_low { Kind::Minus } else { Kind::Plus }
+            }
+            [word, ..] if word.kind == Kind::Infinity => {
+                is_low == self.tokens.slice(word.span).eq_ignore_ascii_case("minfty")
+            }
+            _ => false,
+        })
+        .then_ignore(token_if(Kind::is_infix).or_not().then(token(Kind::Infinity)))
+    }
+
+    /// `[a, b]` or `rand(a, b)`.
+    fn range(&'a self, tree: Rule<'a, Tree>) -> Rule<'a, Tree> {
+        let bound = |is_low| self.infinity(is_low).map(|()| None).or(tree.clone().map(Some));
+        let comma = required(token(Kind::Comma), "`,` and the range's upper bound");
+        let bounds = bound(true).then_ignore(comma).then(bound(false)).boxed();
+        let rand = super::ahead(|rest| match rest {
+            [name, _, first, ..] if name.kind == Kind::Callee => {
+                matches!(self.tokens.slice(name.span), "rand" | "random")
+                    && first.kind != Kind::CloseParen
+            }
+            _ => false,
+        });
+        let in_parentheses = between(Kind::OpenParen, bounds.clone(), Kind::CloseParen);
+        between(Kind::OpenBracket, bounds, Kind::CloseBracket)
+            .or(rand.then(any()).ignore_then(in_parentheses))
+            .map_with(|(low, high), extra| {
+                let bounds = [low, high];
+                let height = bounds.iter().flatten().map(|it| it.height).max().unwrap_or(0);
+                let bounds = bounds.map(|bound| Some(bound?.expr));
+                Tree::node(ExprKind::Any(Box::new(bounds)), self.span(extra.span()), height)
+            })
+            .boxed()
+    }
+
+    /// `p(a, b)`, or `p a b` in an annotation.
+    fn call(&'a self, tree: Rule<'a, Tree>, simple: Rule<'a, Tree>) -> Rule<'a, Tree> {
+        let none = token(Kind::CloseParen).rewind().map(|_| vec![]);
+        let listed = between(Kind::OpenParen, none.or(list(tree)), Kind::CloseParen);
+        let juxtaposed = token(Kind::CoqCallee).then(simple.repeated().collect());
+        token(Kind::Callee)
+            .then(listed)
+            .or(juxtaposed)
+            .map_with(|(name, arguments): (Token, Vec<Tree>), extra| {
+                let height = arguments.iter().map(|it| it.height).max().unwrap_or(0);
+                let call = Call {
+                    name: self.tokens.name(name.span).to_owned(),
+                    predicate: None,
+                    arguments: arguments.into_iter().map(|it| it.expr).collect(),
+                };
+                Tree::node(ExprKind::Call(Box::new(call)), self.span(extra.span()), height)
+            })
+            .boxed()
+    }
+}

@@ -1,0 +1,83 @@
+//! Works out what a program means, from its notation, its comments and the caller's options.
+
+use clap::ValueEnum;
+
+use super::lexer::Tokens;
+use super::token::Kind;
+use crate::diagnostic::Diagnostic;
+use crate::options::{Division, Numbers, ReadOptions, SettingChoices, Settings, Unset};
+use crate::source::Span;
+
+pub fn settings(tokens: &Tokens<'_>, options: &ReadOptions, errors: &mut Vec<Diagnostic>) -> Settings {
+    let mut written = SettingChoices::default();
+    for &comment in &tokens.comments {
+        for (key, value) in directives(tokens.slice(comment)) {
+            if let Err(message) = choose(&mut written, key, value) {
+                errors.push(error(comment, message));
+            }
+        }
+    }
+    let sources = [options.forced_settings, written, options.default_settings];
+    let numbers = sources.iter().find_map(|source| source.numbers);
+    Settings {
+        numbers: numbers.unwrap_or_else(|| numbers_of_notation(tokens)),
+        division: sources.iter().find_map(|it| it.division).unwrap_or(Division::Truncate),
+        unset: sources.iter().find_map(|it| it.unset).unwrap_or(Unset::Any),
+    }
+}
+
+/// The notations that come from Coq compute with naturals.
+fn numbers_of_notation(tokens: &Tokens<'_>) -> Numbers {
+    let is_from_coq = tokens.list.iter().any(|token| match token.kind {
+        Kind::OpenQuote => true,
+        Kind::Assign => tokens.slice(token.span).starts_with("::") || tokens.slice(token.span) == "⩴",
+        Kind::OpenClaim => tokens.slice(token.span) != "{",
+        _ => false,
+    });
+    if is_from_coq { Numbers::Nat } else { Numbers::Int }
+}
+
+/// The pairs in a comment such as `// impcheck: numbers = nat, unset = zero`.
+fn directives(comment: &str) -> impl Iterator<Item = (&str, &str)> {
+    let text = comment.trim_start_matches(['/', '#', '(', '*']).trim_start();
+    let text = text.strip_prefix("impcheck:").unwrap_or_default();
+    let text = text.trim_end_matches(['/', ')', '*']);
+    // What follows `allow(…)` is the user's reason.
+    let text = text.split("allow").next().unwrap_or_default();
+    text.split([',', ';']).filter(|part| !part.trim().is_empty()).map(|part| {
+        let (key, value) = part.split_once('=').unwrap_or((part, ""));
+        (key.trim(), value.trim().trim_matches('"'))
+    })
+}
+
+fn choose(choices: &mut SettingChoices, key: &str, value: &str) -> Result<(), String> {
+    match key {
+        "numbers" => set(&mut choices.numbers, key, value),
+        "division" => set(&mut choices.division, key, value),
+        "unset" => set(&mut choices.unset, key, value),
+        _ => Err(format!("unknown setting `{key}`: expected `numbers`, `division` or `unset`")),
+    }
+}
+
+fn set<T: ValueEnum + PartialEq>(choice: &mut Option<T>, key: &str, text: &str) -> Result<(), String> {
+    let value = T::from_str(&text.replace(['−', '–', '‐', '‑'], "-"), true).map_err(|_| {
+        let names: Vec<String> = T::value_variants().iter().map(|it| format!("`{}`", value_name(it))).collect();
+        format!("`{key}` cannot be `{text}`: expected one of {}", names.join(", "))
+    })?;
+    match choice.replace(value.clone()) {
+        Some(earlier) if earlier != value => {
+            Err(format!("`{key}` has already been set to `{}`", value_name(&earlier)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The value of a setting, as a comment spells it.
+pub fn value_name(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|it| it.get_name().to_owned()).unwrap_or_default()
+}
+
+fn error(comment: Span, message: String) -> Diagnostic {
+    Diagnostic::error("setting", comment, message)
+        .with_help("a setting is written `// impcheck: numbers = nat`")
+}
