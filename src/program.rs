@@ -50,9 +50,14 @@ impl Program {
     pub fn read(source: Source, options: &ReadOptions) -> Result<Program, ReadError> {
         let language = options.language.unwrap_or_else(|| Language::of_path(source.main().path()));
         let diagnostics = match language {
-            Language::Imp => {
-                vec![Diagnostic::error("syntax", Span::default(), "IMP is not read yet")]
-            }
+            Language::Imp => match imp::parse(source.main().text(), options) {
+                Ok(tree) => {
+                    let cfg = cfg::imp::lower(&tree);
+                    let (comments, warnings) = (tree.comments.clone(), tree.warnings.clone());
+                    return Ok(Program { source, cfg, imp: Some(tree), comments, warnings });
+                }
+                Err(diagnostics) => diagnostics,
+            },
             Language::C => vec![Diagnostic::error("syntax", Span::default(), "C is not read yet")],
         };
         Err(ReadError { source, diagnostics })

@@ -8,6 +8,7 @@ mod builder;
 mod calls;
 mod graph;
 mod guards;
+pub mod imp;
 mod inline;
 mod order;
 mod program;

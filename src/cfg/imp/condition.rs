@@ -22,7 +22,9 @@ impl Lowering<'_> {
         }
         match &expr.kind {
             ExprKind::Not(inner) => self.branch(inner, on_false, on_true),
-            ExprKind::Call(call) => self.expand(call, |this, body| this.branch(body, on_true, on_false)),
+            ExprKind::Call(call) => {
+                self.expand(call, |this, body| this.branch(body, on_true, on_false))
+            }
             _ => self.short_circuit(expr, on_true, on_false),
         }
     }
@@ -77,7 +79,8 @@ impl Lowering<'_> {
 
     /// `expr` as one condition, if it needs no branch.
     fn whole(&mut self, expr: &ast::Expr) -> Option<Cond> {
-        (matches!(expr.kind, ExprKind::Compare(..)) || self.is_silent(expr)).then(|| self.condition(expr))
+        (matches!(expr.kind, ExprKind::Compare(..)) || self.is_silent(expr))
+            .then(|| self.condition(expr))
     }
 
     fn condition(&mut self, expr: &ast::Expr) -> Cond {
@@ -90,7 +93,9 @@ impl Lowering<'_> {
             ExprKind::Not(inner) => !self.condition(inner),
             ExprKind::And(parts) => Cond::all(parts.iter().map(|part| self.condition(part))),
             ExprKind::Or(parts) => Cond::any(parts.iter().map(|part| self.condition(part))),
-            ExprKind::Implies(sides) => Cond::any([!self.condition(&sides[0]), self.condition(&sides[1])]),
+            ExprKind::Implies(sides) => {
+                Cond::any([!self.condition(&sides[0]), self.condition(&sides[1])])
+            }
             _ => unreachable!("typing leaves no number where a condition is needed"),
         }
     }

@@ -111,7 +111,11 @@ impl Lowering<'_> {
     /// The check for the operation at `span`.
     fn check_at(&mut self, kind: CheckKind, span: Span, subject: Span) -> CheckId {
         let mut declare = || self.builder.declare_check(kind, span, subject);
-        if self.is_in_formula { *self.shared_checks.entry(span).or_insert_with(declare) } else { declare() }
+        if self.is_in_formula {
+            *self.shared_checks.entry(span).or_insert_with(declare)
+        } else {
+            declare()
+        }
     }
 
     fn temporary(&mut self) -> Var {

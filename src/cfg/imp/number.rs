@@ -13,7 +13,9 @@ impl Lowering<'_> {
     pub(super) fn number(&mut self, expr: &ast::Expr) -> Expr {
         match &expr.kind {
             ExprKind::Number(value) => value.clone().into(),
-            ExprKind::Var(var) if var.index() >= self.tree.variable_count => self.arguments[var].clone(),
+            ExprKind::Var(var) if var.index() >= self.tree.variable_count => {
+                self.arguments[var].clone()
+            }
             ExprKind::Var(var) => {
                 self.read(*var, expr.span);
                 (*var).into()
@@ -39,8 +41,12 @@ impl Lowering<'_> {
                     Arithmetic::Rem => Op::Rem(rounding),
                 };
                 if self.checks_divisor(&operands[1]) {
-                    let check = self.check_at(CheckKind::DivisionByZero, expr.span, operands[1].span);
-                    self.builder.emit(Instruction::Check(check, Cond::compare(right.clone(), Relation::Ne, 0)));
+                    let check =
+                        self.check_at(CheckKind::DivisionByZero, expr.span, operands[1].span);
+                    self.builder.emit(Instruction::Check(
+                        check,
+                        Cond::compare(right.clone(), Relation::Ne, 0),
+                    ));
                 }
                 Expr::binary(division, left, right)
             }
@@ -75,7 +81,9 @@ impl Lowering<'_> {
     /// Whether `expr`, a number or a condition, is lowered with no instruction.
     pub(super) fn is_silent(&self, expr: &ast::Expr) -> bool {
         let is_silent_itself = match &expr.kind {
-            ExprKind::Var(var) => var.index() >= self.tree.variable_count || self.set.contains(*var),
+            ExprKind::Var(var) => {
+                var.index() >= self.tree.variable_count || self.set.contains(*var)
+            }
             ExprKind::Any(_) | ExprKind::Call(_) => false,
             ExprKind::Negate(_) | ExprKind::Arithmetic(Arithmetic::Sub, _) => {
                 self.tree.settings.numbers != Numbers::NatStrict

@@ -30,7 +30,9 @@ impl Lowering<'_> {
         match &statement.kind {
             StatementKind::Skip => {}
             StatementKind::Assign(name, value) => self.assignment(name, value),
-            StatementKind::Declare(all) => all.iter().for_each(|(name, value)| self.assignment(name, value)),
+            StatementKind::Declare(all) => {
+                all.iter().for_each(|(name, value)| self.assignment(name, value))
+            }
             StatementKind::Havoc(names) => {
                 for name in names {
                     self.choose(name.var, [None, None]);
@@ -45,9 +47,13 @@ impl Lowering<'_> {
             StatementKind::Halt => self.builder.jump(self.exits.on_halt),
             StatementKind::Assert(claim) => self.assertion(claim, statement.span),
             StatementKind::Assume(claim) => self.require(claim, Otherwise::Blocked),
-            StatementKind::Annotation(claim) => self.in_formula(|this| this.assertion(claim, statement.span)),
+            StatementKind::Annotation(claim) => {
+                self.in_formula(|this| this.assertion(claim, statement.span))
+            }
             StatementKind::Precondition(claim) if claim.is_opaque() => {}
-            StatementKind::Precondition(claim) => self.in_formula(|this| this.require(claim, Otherwise::Blocked)),
+            StatementKind::Precondition(claim) => {
+                self.in_formula(|this| this.require(claim, Otherwise::Blocked))
+            }
             StatementKind::Print(values) => {
                 let values = values.iter().map(|value| self.number(value)).collect();
                 self.builder.emit(Instruction::Print(values));
@@ -61,7 +67,8 @@ impl Lowering<'_> {
         match &value.kind {
             // With no variable between the choice and its target, nothing is lost on the way.
             ExprKind::Any(bounds) if !mentions(value, name) => {
-                let bounds: [Option<Expr>; 2] = bounds.each_ref().map(|it| Some(self.number(it.as_ref()?)));
+                let bounds: [Option<Expr>; 2] =
+                    bounds.each_ref().map(|it| Some(self.number(it.as_ref()?)));
                 self.choose(name.var, bounds);
             }
             _ => {

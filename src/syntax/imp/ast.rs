@@ -154,7 +154,9 @@ impl Expr {
             ExprKind::Number(_) | ExprKind::Var(_) | ExprKind::Bool(_) => (&[], &[]),
             ExprKind::Any(bounds) => (&[], &bounds[..]),
             ExprKind::Negate(one) | ExprKind::Not(one) => (std::slice::from_ref(one), &[]),
-            ExprKind::Arithmetic(_, two) | ExprKind::Compare(_, two) | ExprKind::Implies(two) => (&two[..], &[]),
+            ExprKind::Arithmetic(_, two) | ExprKind::Compare(_, two) | ExprKind::Implies(two) => {
+                (&two[..], &[])
+            }
             ExprKind::And(parts) | ExprKind::Or(parts) => (parts, &[]),
             ExprKind::Call(call) => (&call.arguments, &[]),
         };

@@ -11,7 +11,8 @@ pub fn find_annotations(tokens: &mut Tokens<'_>) {
         if tokens.kind(open) != Kind::OpenBrace {
             continue;
         }
-        let length = tokens.list[open + 1..].iter().take_while(|it| it.kind.fits_expression()).count();
+        let length =
+            tokens.list[open + 1..].iter().take_while(|it| it.kind.fits_expression()).count();
         let close = open + 1 + length;
         let is_closed = tokens.kind(close) == Kind::CloseBrace;
         let is_double = tokens.kind_before(open) == Kind::OpenBrace

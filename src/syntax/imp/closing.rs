@@ -52,7 +52,8 @@ impl Closing {
             let ifs = open_ifs - isize::from(reading.shares_else_if) * else_ifs;
             (isize::from(reading.loops) * open_loops + isize::from(reading.ifs) * ifs - ends).abs()
         };
-        let readings = readings.filter(|reading| ends > 0 || (reading.loops, reading.ifs) == (least.loops, least.ifs));
+        let readings = readings
+            .filter(|reading| ends > 0 || (reading.loops, reading.ifs) == (least.loops, least.ifs));
         readings.min_by_key(misfit).unwrap_or(least)
     }
 }
@@ -62,7 +63,8 @@ fn first_end_closes(tokens: &Tokens<'_>, opener: Kind) -> bool {
     let Some(end) = tokens.list.iter().position(|token| token.kind == Kind::End) else {
         return false;
     };
-    let mut openers = (0..end).rev().filter(|&at| matches!(tokens.kind(at), Kind::If | Kind::While));
+    let mut openers =
+        (0..end).rev().filter(|&at| matches!(tokens.kind(at), Kind::If | Kind::While));
     let column = tokens.list[end].starts_line.then(|| tokens.column(end));
     let is_above = |&at: &usize| tokens.list[at].starts_line && Some(tokens.column(at)) == column;
     match openers.clone().find(is_above) {

@@ -51,9 +51,13 @@ fn seems_inside(tokens: &Tokens<'_>, outer: &Statement, next: &Statement) -> Opt
     };
     let construct = if matches!(outer.kind, StatementKind::Loop(_)) { "loop" } else { "`if`" };
     is_misleading.then(|| {
-        let message = format!("this statement is laid out as part of the {construct}, but is outside it");
+        let message =
+            format!("this statement is laid out as part of the {construct}, but is outside it");
         Diagnostic::warning("indentation", next.span, message)
-            .with_label(body.span, format!("with no brackets or closing word, the {construct} ends here"))
+            .with_label(
+                body.span,
+                format!("with no brackets or closing word, the {construct} ends here"),
+            )
             .with_help("put the body in brackets, or indent the statement less than the body")
     })
 }

@@ -41,7 +41,11 @@ impl<'a> Tokens<'a> {
             }
         }
         let end = list.last().map_or(0, |last| last.span.end);
-        list.push(Token { kind: Kind::EndOfFile, starts_line: true, span: Span { start: end, end } });
+        list.push(Token {
+            kind: Kind::EndOfFile,
+            starts_line: true,
+            span: Span { start: end, end },
+        });
         Tokens { text, list, comments }
     }
 

@@ -43,7 +43,9 @@ pub fn parse(text: &str, options: &ReadOptions) -> Result<ast::Program, Vec<Diag
     let mut typed = typing::check(&tokens, &mut body, definitions);
     // The types in a statement that was misread mean nothing.
     let place = |error: &Diagnostic| tokens.index_at(error.span.start);
-    typed.errors.retain(|it| !errors.iter().any(|other| tokens.share_statement(place(it), place(other))));
+    typed
+        .errors
+        .retain(|it| !errors.iter().any(|other| tokens.share_statement(place(it), place(other))));
     errors.extend(typed.errors);
     let settings = settings::settings(&tokens, options, &mut errors);
     if !errors.is_empty() {

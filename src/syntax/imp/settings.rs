@@ -8,7 +8,11 @@ use crate::diagnostic::Diagnostic;
 use crate::options::{Division, Numbers, ReadOptions, SettingChoices, Settings, Unset};
 use crate::source::Span;
 
-pub fn settings(tokens: &Tokens<'_>, options: &ReadOptions, errors: &mut Vec<Diagnostic>) -> Settings {
+pub fn settings(
+    tokens: &Tokens<'_>,
+    options: &ReadOptions,
+    errors: &mut Vec<Diagnostic>,
+) -> Settings {
     let mut written = SettingChoices::default();
     for &comment in &tokens.comments {
         for (key, value) in directives(tokens.slice(comment)) {
@@ -30,7 +34,9 @@ pub fn settings(tokens: &Tokens<'_>, options: &ReadOptions, errors: &mut Vec<Dia
 fn numbers_of_notation(tokens: &Tokens<'_>) -> Numbers {
     let is_from_coq = tokens.list.iter().any(|token| match token.kind {
         Kind::OpenQuote => true,
-        Kind::Assign => tokens.slice(token.span).starts_with("::") || tokens.slice(token.span) == "⩴",
+        Kind::Assign => {
+            tokens.slice(token.span).starts_with("::") || tokens.slice(token.span) == "⩴"
+        }
         Kind::OpenClaim => tokens.slice(token.span) != "{",
         _ => false,
     });
@@ -59,9 +65,14 @@ fn choose(choices: &mut SettingChoices, key: &str, value: &str) -> Result<(), St
     }
 }
 
-fn set<T: ValueEnum + PartialEq>(choice: &mut Option<T>, key: &str, text: &str) -> Result<(), String> {
+fn set<T: ValueEnum + PartialEq>(
+    choice: &mut Option<T>,
+    key: &str,
+    text: &str,
+) -> Result<(), String> {
     let value = T::from_str(&text.replace(['−', '–', '‐', '‑'], "-"), true).map_err(|_| {
-        let names: Vec<String> = T::value_variants().iter().map(|it| format!("`{}`", value_name(it))).collect();
+        let names: Vec<String> =
+            T::value_variants().iter().map(|it| format!("`{}`", value_name(it))).collect();
         format!("`{key}` cannot be `{text}`: expected one of {}", names.join(", "))
     })?;
     match choice.replace(value.clone()) {

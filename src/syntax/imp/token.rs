@@ -280,7 +280,9 @@ fn foreign_word(lexer: &mut Lexer<'_, Kind>) -> bool {
 }
 
 fn rest_of_quoted_name(lexer: &mut Lexer<'_, Kind>) -> bool {
-    take_while(lexer, |character| !QUOTES.contains(&character) && !LINE_BREAKS.contains(&character));
+    take_while(lexer, |character| {
+        !QUOTES.contains(&character) && !LINE_BREAKS.contains(&character)
+    });
     let closer = lexer.remainder().chars().next().filter(|next| QUOTES.contains(next));
     lexer.bump(closer.map_or(0, char::len_utf8));
     let name = lexer.slice().trim_matches(QUOTES);

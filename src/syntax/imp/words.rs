@@ -63,7 +63,8 @@ fn is_assigned(tokens: &Tokens<'_>, index: usize, wants_operand: bool) -> bool {
 fn acts_as_keyword(tokens: &Tokens<'_>, index: usize, keyword: Kind, wants_operand: bool) -> bool {
     use Kind::*;
     let next = tokens.kind(index + 1);
-    let takes_operand = keyword.is_infix() || matches!(keyword, If | Print | Assert | Assume | Invariant);
+    let takes_operand =
+        keyword.is_infix() || matches!(keyword, If | Print | Assert | Assume | Invariant);
     let is_sign = next == Minus && takes_operand && tokens.kind(index + 2) != Minus;
     if next.is_assignment() || (next.is_infix() && !is_sign) {
         return false;

@@ -70,7 +70,8 @@ impl<'a> Grammar<'a> {
         definition: &Rule<'a, ()>,
     ) -> Rule<'a, Block> {
         let is_last = |kind: Kind| kind.ends_sequence() || kind == Kind::Variables;
-        let is_on_line = move |it: &Token| !it.starts_line && it.kind != Kind::Semicolon && !is_last(it.kind);
+        let is_on_line =
+            move |it: &Token| !it.starts_line && it.kind != Kind::Semicolon && !is_last(it.kind);
         let rest_of_statement = any().then(any().filter(is_on_line).repeated());
         let item = statement
             .clone()
@@ -103,7 +104,11 @@ impl<'a> Grammar<'a> {
         annotations
             .then(required(statement.clone(), "a statement"))
             .map_with(|(mut statements, last), extra| match last {
-                Some(Statement { kind: StatementKind::Block(block), .. }) if statements.is_empty() => block,
+                Some(Statement { kind: StatementKind::Block(block), .. })
+                    if statements.is_empty() =>
+                {
+                    block
+                }
                 _ => {
                     statements.extend(last);
                     Block { statements, span: self.span(extra.span()) }
@@ -135,8 +140,11 @@ impl<'a> Grammar<'a> {
         // In Arusoaie's `ite b s1 s2`, no word stands between the arms.
         let is_ite = |word: &Token| self.tokens.slice(word.span) == "ite";
         let bare_arms = parts.single.clone().then(parts.single.clone().map(Some));
-        let ite = token(Kind::If).filter(is_ite).ignore_then(parts.expression.clone().then(bare_arms));
-        self.placed(ite.or(token(Kind::If).ignore_then(parts.expression.clone().then(arms))).map(make_if))
+        let ite =
+            token(Kind::If).filter(is_ite).ignore_then(parts.expression.clone().then(bare_arms));
+        self.placed(
+            ite.or(token(Kind::If).ignore_then(parts.expression.clone().then(arms))).map(make_if),
+        )
     }
 
     /// The arms of an `if` that has a closing word.
@@ -162,15 +170,17 @@ impl<'a> Grammar<'a> {
     /// The arms of an `if` that has no closing word, from its `then` if it has one.
     fn open_arms(&'a self, parts: &Parts<'a>) -> Rule<'a, (Block, Option<Block>)> {
         recursive(|arms| {
-            let trailing = ahead(|rest| matches!(after_annotations(rest), Kind::Else | Kind::ElseIf))
-                .ignore_then(parts.annotation.clone().repeated().collect::<Vec<_>>());
+            let trailing =
+                ahead(|rest| matches!(after_annotations(rest), Kind::Else | Kind::ElseIf))
+                    .ignore_then(parts.annotation.clone().repeated().collect::<Vec<_>>());
             let then = parts.single.clone().then(trailing.or_not()).map(|(mut block, trailing)| {
                 block.statements.extend(trailing.into_iter().flatten());
                 block
             });
             let rest = parts.expression.clone().then(self.nested(arms, Default::default));
             let else_if = self.placed(token(Kind::ElseIf).ignore_then(rest).map(make_if));
-            let otherwise = token(Kind::Else).ignore_then(parts.single.clone()).or(else_if.map(alone));
+            let otherwise =
+                token(Kind::Else).ignore_then(parts.single.clone()).or(else_if.map(alone));
             token(Kind::Then).or_not().ignore_then(then).then(otherwise.or_not())
         })
         .boxed()
@@ -185,7 +195,8 @@ impl<'a> Grammar<'a> {
         let stated = token(Kind::Invariant)
             .ignore_then(claim.clone().or(parts.expression.clone()))
             .then_ignore(token(Kind::Semicolon).or_not());
-        let before_do = ahead(|rest| after_annotations(rest) == Kind::Do).ignore_then(claim.clone().repeated().at_least(1).collect());
+        let before_do = ahead(|rest| after_annotations(rest) == Kind::Do)
+            .ignore_then(claim.clone().repeated().at_least(1).collect());
         let invariants = before_do.or(stated.or(braced).repeated().collect::<Vec<_>>());
         let closes = |kind| matches!(kind, Kind::End | Kind::EndLoop);
         let closed = closed_by(token(Kind::Do).ignore_then(parts.sequence.clone()), closes);
@@ -218,11 +229,17 @@ impl<'a> Grammar<'a> {
             .map(|it| Expr { kind: ExprKind::Bool(true), span: it.span });
         let separator = required(token(Kind::Semicolon), "`;`");
         let middle = both.or(condition.padded_by(separator));
-        let head = between(Kind::OpenParen, group((assignments.clone(), middle, assignments)), Kind::CloseParen);
+        let head = between(
+            Kind::OpenParen,
+            group((assignments.clone(), middle, assignments)),
+            Kind::CloseParen,
+        );
         let missing = || Expr { kind: ExprKind::Bool(true), span: Span::default() };
         token(Kind::For)
             .ignore_then(required(head, "`(start; condition; step)`"))
-            .map(move |head| head.unwrap_or_else(|| (Block::default(), missing(), Block::default())))
+            .map(move |head| {
+                head.unwrap_or_else(|| (Block::default(), missing(), Block::default()))
+            })
             .boxed()
     }
 
@@ -233,7 +250,9 @@ impl<'a> Grammar<'a> {
         let text = self.tokens.slice(first.span);
         match &mut first.kind {
             StatementKind::Block(inner) => self.take_invariant(inner),
-            StatementKind::Annotation(claim) if !text.starts_with("{{") && !text.starts_with('⦃') => {
+            StatementKind::Annotation(claim)
+                if !text.starts_with("{{") && !text.starts_with('⦃') =>
+            {
                 let claim = claim.clone();
                 body.statements.remove(0);
                 Some(claim)
@@ -257,11 +276,14 @@ fn is_straight(statement: &Statement) -> bool {
 
 /// Takes nothing, unless something stands where a separator should.
 fn end_of_statement<'a>() -> impl Parse<'a, ()> {
-    let is_end = |it: &Token| it.starts_line || it.kind == Kind::Semicolon || it.kind.ends_sequence();
+    let is_end =
+        |it: &Token| it.starts_line || it.kind == Kind::Semicolon || it.kind.ends_sequence();
     let is_annotation = |it: &Token| matches!(it.kind, Kind::OpenBracket | Kind::OpenClaim);
     ahead(move |rest| rest.first().is_none_or(|next| is_end(next) || is_annotation(next)))
         .labelled(Problem::Expected("`;` or a new line"))
-        .recover_with(via_parser(any().filter(move |it| !is_end(it) && it.kind.fits_expression()).repeated()))
+        .recover_with(via_parser(
+            any().filter(move |it| !is_end(it) && it.kind.fits_expression()).repeated(),
+        ))
 }
 
 /// The first token after the annotations that start `tokens`.

@@ -92,10 +92,12 @@ impl<'a> Grammar<'a> {
             let operand = required(self.operand(self.nested(tree, Tree::missing)), "an expression")
                 .map(|operand| operand.unwrap_or_else(Tree::missing));
             let signed = self.prefixed(Kind::Minus, operand);
-            let product = self.chain(signed, |it| matches!(it, Kind::Times | Kind::Divide | Kind::Modulo));
+            let product =
+                self.chain(signed, |it| matches!(it, Kind::Times | Kind::Divide | Kind::Modulo));
             let sum = self.chain(product, |it| matches!(it, Kind::Plus | Kind::Minus));
             let comparison = self.chain(sum, |it| relation(it).is_some());
-            let conjunction = self.chain(self.prefixed(Kind::Not, comparison), |it| it == Kind::And);
+            let conjunction =
+                self.chain(self.prefixed(Kind::Not, comparison), |it| it == Kind::And);
             self.implications(self.chain(conjunction, |it| it == Kind::Or))
         });
         tree.validate(|tree: Tree, extra, errors| {
@@ -172,11 +174,12 @@ impl<'a> Grammar<'a> {
         token(Kind::Number).validate(|number, extra, errors| {
             let digits = self.tokens.slice(number.span);
             let value = Some(digits).filter(|_| digits.len() <= MAX_DIGITS);
-            let value = value.and_then(|digits| Int::from_digits(digits, 10)).unwrap_or_else(|| {
-                let tokens: SimpleSpan = extra.span();
-                errors.emit(Mistake { at: tokens.start, problem: Problem::TooManyDigits });
-                Int::ZERO
-            });
+            let value =
+                value.and_then(|digits| Int::from_digits(digits, 10)).unwrap_or_else(|| {
+                    let tokens: SimpleSpan = extra.span();
+                    errors.emit(Mistake { at: tokens.start, problem: Problem::TooManyDigits });
+                    Int::ZERO
+                });
             Expr { kind: ExprKind::Number(value), span: number.span }
         })
     }

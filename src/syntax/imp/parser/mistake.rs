@@ -62,7 +62,8 @@ pub fn describe(tokens: &Tokens<'_>, mut mistakes: Vec<Mistake>) -> Vec<Diagnost
     mistakes.sort_by_key(|mistake| mistake.at);
     let mut kept: Vec<Mistake> = vec![];
     for mistake in mistakes {
-        if kept.len() < MAX_ERRORS && !kept.last().is_some_and(|last| mistake.echoes(last, tokens)) {
+        if kept.len() < MAX_ERRORS && !kept.last().is_some_and(|last| mistake.echoes(last, tokens))
+        {
             kept.push(mistake);
         }
     }
@@ -194,7 +195,9 @@ fn with_advice(error: Diagnostic, tokens: &Tokens<'_>, at: usize) -> Diagnostic 
         (Kind::Name, Kind::OpenBracket, _) => "IMP has no arrays",
         (Kind::Name, Kind::Equal, _) => "assign with `:=` or `=`",
         (_, Kind::Callee, _) => "IMP has no procedures",
-        (_, Kind::Assign, _) if !tokens.list[at - at.min(1)].starts_line => "compare with `=` or `==`",
+        (_, Kind::Assign, _) if !tokens.list[at - at.min(1)].starts_line => {
+            "compare with `=` or `==`"
+        }
         (_, _, Kind::Assign) if is_keyword() => "this keyword cannot be the name of a variable",
         _ => return error,
     };

@@ -117,7 +117,9 @@ fn ahead<'a>(test: impl Fn(&[Token]) -> bool + Copy + 'a) -> impl Parse<'a, ()> 
 
 /// `rule`, or else an error that says what was expected, and nothing.
 fn required<'a, T: 'a>(rule: impl Parse<'a, T>, what: &'static str) -> impl Parse<'a, Option<T>> {
-    rule.map(Some).labelled(Problem::Expected(what)).recover_with(via_parser(empty().map(|()| None)))
+    rule.map(Some)
+        .labelled(Problem::Expected(what))
+        .recover_with(via_parser(empty().map(|()| None)))
 }
 
 /// `rule`, and then the token that closes what its first token opens.

@@ -50,13 +50,18 @@ impl<'a> Grammar<'a> {
             .map(|operator| operator.kind)
             .or(pair([Kind::Less, Kind::Minus]).to(Kind::Assign));
         let change = operator.then(expression.clone()).or(step);
-        let postfix = name().then(required(change, "`:=` or `=`")).map(|(name, change)| change.map(|it| (it, name)));
-        let prefix = step.then(required(name(), "a name")).map(|(change, name)| Some((change, name?)));
+        let postfix = name()
+            .then(required(change, "`:=` or `=`"))
+            .map(|(name, change)| change.map(|it| (it, name)));
+        let prefix =
+            step.then(required(name(), "a name")).map(|(change, name)| Some((change, name?)));
         postfix
             .or(prefix)
             .map_with(|parts, extra| match parts {
                 None => StatementKind::Skip,
-                Some(((Kind::Assign | Kind::Equals, value), name)) => StatementKind::Assign(name, value),
+                Some(((Kind::Assign | Kind::Equals, value), name)) => {
+                    StatementKind::Assign(name, value)
+                }
                 Some(((operator, value), name)) => {
                     let old = Expr { kind: ExprKind::Var(UNRESOLVED), span: name.span };
                     let kind = operation(operator, [old, value]);
@@ -70,7 +75,9 @@ impl<'a> Grammar<'a> {
     pub(super) fn annotation(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, Statement> {
         let next = token_if(|kind| matches!(kind, Kind::OpenBracket | Kind::OpenClaim)).rewind();
         let link = token(Kind::Consequence).then(required(next, "an annotation"));
-        self.placed(claim(expression).map(StatementKind::Annotation)).then_ignore(link.or_not()).boxed()
+        self.placed(claim(expression).map(StatementKind::Annotation))
+            .then_ignore(link.or_not())
+            .boxed()
     }
 
     /// `predicate p(x, y) := P`, which is put aside.
@@ -85,7 +92,8 @@ impl<'a> Grammar<'a> {
             .then(expression.clone())
             .validate(|((name, parameters), body), extra, _| {
                 let (parameters, span) = (parameters.unwrap_or_default(), self.span(extra.span()));
-                let definition = name.map(|name| Definition { name: name.span, parameters, body, span });
+                let definition =
+                    name.map(|name| Definition { name: name.span, parameters, body, span });
                 self.definitions.borrow_mut().extend(definition);
             })
             .boxed()
@@ -99,13 +107,14 @@ impl<'a> Grammar<'a> {
         });
         let number = self.number().or(negative).boxed();
         let bound = |is_low| self.infinity(is_low).map(|()| None).or(number.clone().map(Some));
-        let value = bound(true).then(bound(false).or_not()).map_with(|bounds, extra| match bounds {
-            (Some(value), None) => value,
-            (low, high) => Expr {
-                kind: ExprKind::Any(Box::new([low, high.flatten()])),
-                span: self.span(extra.span()),
-            },
-        });
+        let value =
+            bound(true).then(bound(false).or_not()).map_with(|bounds, extra| match bounds {
+                (Some(value), None) => value,
+                (low, high) => Expr {
+                    kind: ExprKind::Any(Box::new([low, high.flatten()])),
+                    span: self.span(extra.span()),
+                },
+            });
         let variable = name()
             .then(required(value, "a value or two bounds"))
             .then_ignore(token_if(|kind| matches!(kind, Kind::Comma | Kind::Semicolon)).or_not())

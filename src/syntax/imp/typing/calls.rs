@@ -28,7 +28,8 @@ impl Checker<'_> {
     /// Checks the predicates, once all the program's variables are known.
     pub(super) fn define_predicates(&mut self, definitions: Vec<Definition>) -> Vec<Predicate> {
         self.place = Place::Predicate;
-        let predicates: Vec<Predicate> = definitions.into_iter().map(|it| self.define(it)).collect();
+        let predicates: Vec<Predicate> =
+            definitions.into_iter().map(|it| self.define(it)).collect();
         if let Err(error) = check_expansion(&predicates, &self.uses) {
             self.report(error);
         }
@@ -109,11 +110,14 @@ impl Checker<'_> {
         let help = format!("a predicate is defined as in `predicate {name}(x) := x > 0;`");
         if self.place == Place::Annotation {
             self.notes.entry(name.to_owned()).or_insert_with(|| {
-                let message = format!("`{name}` is not defined, so annotations that use it are unknown");
+                let message =
+                    format!("`{name}` is not defined, so annotations that use it are unknown");
                 Diagnostic::note("undefined-predicate", span, message).with_help(help)
             });
         } else {
-            self.report(Diagnostic::error("type", span, format!("`{name}` is not defined")).with_help(help));
+            self.report(
+                Diagnostic::error("type", span, format!("`{name}` is not defined")).with_help(help),
+            );
         }
     }
 }

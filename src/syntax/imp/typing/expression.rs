@@ -40,9 +40,13 @@ impl Checker<'_> {
             ExprKind::And(_) | ExprKind::Or(_) => (Condition, Condition),
         };
         match &mut expr.kind {
-            ExprKind::Any(bounds) => bounds.iter_mut().flatten().for_each(|it| self.expect(operands, it)),
+            ExprKind::Any(bounds) => {
+                bounds.iter_mut().flatten().for_each(|it| self.expect(operands, it))
+            }
             ExprKind::Negate(operand) | ExprKind::Not(operand) => self.expect(operands, operand),
-            ExprKind::Arithmetic(_, both) | ExprKind::Compare(_, both) | ExprKind::Implies(both) => {
+            ExprKind::Arithmetic(_, both)
+            | ExprKind::Compare(_, both)
+            | ExprKind::Implies(both) => {
                 both.iter_mut().for_each(|operand| self.expect(operands, operand));
             }
             ExprKind::And(parts) | ExprKind::Or(parts) => {
@@ -72,7 +76,8 @@ impl Checker<'_> {
             // A predicate with no arguments.
             ExprKind::Var(_) => {
                 let name = self.tokens.name(expr.span);
-                let is_unknown = self.place == Place::Annotation && !self.variables.contains_key(name);
+                let is_unknown =
+                    self.place == Place::Annotation && !self.variables.contains_key(name);
                 if is_unknown || self.signatures.contains_key(name) {
                     let call = Call { name: name.to_owned(), predicate: None, arguments: vec![] };
                     expr.kind = ExprKind::Call(Box::new(call));
@@ -125,13 +130,17 @@ fn mismatch(wanted: Type, span: Span, text: &str) -> Diagnostic {
     let is_short = text.len() <= LONGEST_QUOTE && !text.contains(['\n', '\r']);
     let subject = if is_short { format!("`{text}`") } else { "this".to_owned() };
     match wanted {
-        Type::Number => {
-            Diagnostic::error("type", span, format!("expected a number, but {subject} is a condition"))
-                .with_help("variables and arithmetic hold numbers only")
-        }
-        Type::Condition => {
-            Diagnostic::error("type", span, format!("expected a condition, but {subject} is a number"))
-                .with_help("compare it with something, as in `x != 0`")
-        }
+        Type::Number => Diagnostic::error(
+            "type",
+            span,
+            format!("expected a number, but {subject} is a condition"),
+        )
+        .with_help("variables and arithmetic hold numbers only"),
+        Type::Condition => Diagnostic::error(
+            "type",
+            span,
+            format!("expected a condition, but {subject} is a number"),
+        )
+        .with_help("compare it with something, as in `x != 0`"),
     }
 }

@@ -124,7 +124,10 @@ impl<'a> Checker<'a> {
             return var;
         }
         if self.place == Place::Predicate {
-            self.error(span, format!("`{name}` is neither a parameter nor a variable of the program"));
+            self.error(
+                span,
+                format!("`{name}` is neither a parameter nor a variable of the program"),
+            );
         }
         let var = self.new_name(name);
         self.variables.insert(name, var);
