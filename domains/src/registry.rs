@@ -1,8 +1,8 @@
 //! The domains that have names.
 
 use crate::{
-    AnyDomain, Congruence, Constant, Domain, Env, Interval, Polyhedron, Product, Relational, Sign,
-    Strided,
+    AnyDomain, Congruence, Constant, Domain, Env, Interval, Partitioned, Polyhedron, Product,
+    Relational, Sign, Strided,
 };
 
 struct Entry {
@@ -39,8 +39,16 @@ pub fn names() -> impl Iterator<Item = &'static str> + Clone {
 
 /// The set of all states in the domain called `name`.
 ///
-/// Names joined by `+`, in any order, give the reduced product of their domains.
+/// Names joined by `+`, in any order, give the reduced product of their domains. After
+/// `partitioned-`, any such name gives [`Partitioned`] unions of its states.
 pub fn by_name(name: &str) -> Result<AnyDomain, UnknownDomain> {
+    match name.strip_prefix("partitioned-") {
+        Some(inner) => Ok(AnyDomain::new(Partitioned::new(product(inner)?))),
+        None => product(name),
+    }
+}
+
+fn product(name: &str) -> Result<AnyDomain, UnknownDomain> {
     let mut wanted: Vec<_> = name.split('+').map(str::trim).collect();
     if let Some(&unknown) = wanted.iter().find(|&&part| names().all(|known| known != part)) {
         return Err(UnknownDomain { name: if unknown.is_empty() { name } else { unknown }.into() });

@@ -1,3 +1,4 @@
 //! Tests of the domains through their public interface.
 
 mod laws;
+mod partitioned;
