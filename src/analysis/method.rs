@@ -46,6 +46,7 @@ pub fn built_in_setup(name: &str, options: &Options) -> Setup {
 }
 
 fn plain_setup(name: String, top: AnyDomain, options: &Options) -> Setup {
-    let guesses = Guesses { candidates: top.is_relational(), cases: Cases::None };
+    let cases = if top.is_relational() { Cases::Tests } else { Cases::None };
+    let guesses = Guesses { candidates: top.is_relational(), cases };
     Setup { name, top, widening: options.widening, guesses }
 }
