@@ -337,6 +337,16 @@ impl Shape for Polyhedron {
         work::charge(lines.len() * (self.width() + 8));
         lines.iter().map(|row| Constraint::zero(self.form(row))).collect()
     }
+
+    /// Does not round, so that the product has no smaller bounds than its factors.
+    fn extend(&mut self, other: &Polyhedron) {
+        self.include(other.vars.iter().copied());
+        let columns = self.vars.iter().map(|var| other.column(*var));
+        let sources: Vec<_> = [Some(0)].into_iter().chain(columns).collect();
+        let mut constraints = other.cone.constraints.clone();
+        constraints.rows_mut().for_each(|row| *row = row.rearranged(&sources));
+        self.add_constraints(&constraints);
+    }
 }
 
 impl fmt::Debug for Polyhedron {

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Relational, near};
-use crate::{Constraint, Interval, Shape, Value, Var, work};
+use super::{Relational, near, near_bounds};
+use crate::{Constraint, Interval, Shape, Strided, Value, Var, work};
 
 /// A few variables, in ascending order.
 pub(super) type Vars = SmallVec<[Var; 8]>;
@@ -29,6 +29,12 @@ pub(super) fn sorted(vars: impl IntoIterator<Item = Var>) -> Vars {
     vars
 }
 
+pub(super) fn shape_of<S: Shape>(constraints: &[Constraint]) -> S {
+    let mut shape = S::default();
+    shape.constrain(constraints);
+    shape
+}
+
 impl<S: Shape> Relational<S> {
     /// The packs of `vars`, each once.
     pub(super) fn packs_of(&self, vars: &[Var]) -> SmallVec<[&Rc<Pack<S>>; 4]> {
@@ -40,23 +46,21 @@ impl<S: Shape> Relational<S> {
 
     /// What the state says of `vars`, but for congruences and remote bounds.
     pub(super) fn shape_on(&self, vars: &[Var]) -> S {
-        let mut product: Option<S> = None;
-        for pack in self.packs_of(vars) {
+        let packed = self.packs_of(vars).into_iter().map(|pack| {
             let mut shape = pack.shape.clone();
             shape.project(&|var| vars.binary_search(&var).is_ok());
-            match &mut product {
-                Some(product) => product.extend(&shape),
-                None => product = Some(shape),
-            }
-        }
-        let mut shape = product.unwrap_or_default();
+            shape
+        });
         let loose = vars.iter().filter(|var| self.packs.get(**var).is_none());
-        let bounds = loose.flat_map(|&var| super::near_bounds(var, &self.interval(var)));
-        let bounds: Vec<_> = bounds.collect();
-        if !bounds.is_empty() {
-            shape.constrain(&bounds);
-        }
-        shape
+        let bounds: Vec<_> = loose.flat_map(|&var| near_bounds(var, &self.interval(var))).collect();
+        let loose = (!bounds.is_empty()).then(|| shape_of(&bounds));
+        let product = packed.chain(loose).reduce(|mut product, factor| {
+            if !product.is_bottom() && !factor.is_bottom() {
+                product.extend(&factor);
+            }
+            product
+        });
+        product.unwrap_or_default()
     }
 
     /// The variables to gather for an operation on `vars`: these, and all that share a pack with
@@ -101,7 +105,7 @@ impl<S: Shape> Relational<S> {
     pub(super) fn store(&mut self, vars: &[Var], mut shape: S) {
         let mut constraints = if shape.is_bottom() { vec![] } else { shape.constraints() };
         if shape.is_bottom() || constraints.iter().any(|each| each.form().terms().is_empty()) {
-            return self.values.set(vars[0], crate::Strided::bottom());
+            return self.values.set(vars[0], Strided::bottom());
         }
         work::charge(16 * vars.len() + 8 * constraints.len());
         constraints.sort_unstable();

@@ -10,6 +10,7 @@
 //! sequence is that of the intervals and congruences, which ends.
 
 use super::Relational;
+use super::pack::shape_of;
 use crate::{Cond, Constraint, Domain, Hints, Lattice, Shape, Var, work};
 
 /// How many widenings in a row may keep relations.
@@ -49,9 +50,7 @@ impl<S: Shape> Relational<S> {
         }
         let mut stable = old.constraints();
         stable.retain(|constraint| next.satisfies(constraint));
-        let mut shape = S::default();
-        shape.constrain(&stable);
-        wider.settle(vars, shape);
+        wider.settle(vars, shape_of(&stable));
     }
 
     fn keep_if_held(&mut self, candidate: &Cond, next: &Self) {
