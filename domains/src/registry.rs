@@ -1,8 +1,8 @@
 //! The domains that have names.
 
 use crate::{
-    AnyDomain, Congruence, Constant, Domain, Env, Interval, Partitioned, Polyhedron, Product,
-    Relational, Sign, Strided,
+    AnyDomain, Congruence, Constant, Domain, Env, Interval, Octagon, Partitioned, Polyhedron,
+    Product, Relational, Sign, Strided,
 };
 
 struct Entry {
@@ -27,6 +27,7 @@ const DOMAINS: &[Entry] = &[
     entry::<Env<Congruence>>("congruence", &["constant"]),
     entry::<Env<Interval>>("interval", &["constant"]),
     entry::<Env<Strided>>("interval+congruence", VALUES),
+    entry::<Relational<Octagon>>("octagon", VALUES),
     entry::<Relational<Polyhedron>>("polyhedra", VALUES),
 ];
 

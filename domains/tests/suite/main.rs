@@ -1,4 +1,5 @@
 //! Tests of the domains through their public interface.
 
 mod laws;
+mod octagon;
 mod partitioned;
