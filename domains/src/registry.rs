@@ -1,8 +1,8 @@
 //! The domains that have names.
 
 use crate::{
-    AnyDomain, Congruence, Constant, Domain, Env, Interval, Octagon, Partitioned, Polyhedron,
-    Product, Relational, Sign, Strided,
+    AnyDomain, Congruence, Constant, Domain, Env, Gridded, Interval, Octagon, Partitioned,
+    Polyhedron, Product, Relational, Sign, Strided,
 };
 
 struct Entry {
@@ -29,6 +29,10 @@ const DOMAINS: &[Entry] = &[
     entry::<Env<Strided>>("interval+congruence", VALUES),
     entry::<Relational<Octagon>>("octagon", VALUES),
     entry::<Relational<Polyhedron>>("polyhedra", VALUES),
+    entry::<Relational<Gridded<Polyhedron>>>(
+        "z-polyhedra",
+        &["constant", "congruence", "interval", "polyhedra"],
+    ),
 ];
 
 const VALUES: &[&str] = &["constant", "congruence", "interval"];

@@ -1,6 +1,6 @@
 //! What the relational domains need of a family of convex sets.
 
-use crate::{Constraint, Interval, Lattice, LinearForm, Var};
+use crate::{Congruence, Constraint, Interval, Lattice, LinearForm, Multiple, Var};
 
 /// A conjunction of linear constraints on a few integer variables, such as an octagon.
 ///
@@ -10,6 +10,9 @@ use crate::{Constraint, Interval, Lattice, LinearForm, Var};
 pub trait Shape: Lattice + Default {
     /// How many variables one shape should relate at most.
     const MAX_VARS: usize;
+
+    /// Whether the shape can hold linear congruences, and overrides the three methods for them.
+    const HAS_MULTIPLES: bool = false;
 
     /// Keeps the points that satisfy all of `constraints`, and perhaps others.
     fn constrain(&mut self, constraints: &[Constraint]);
@@ -39,5 +42,18 @@ pub trait Shape: Lattice + Default {
     /// Adds the constraints of `other`, which is not bottom and has none of the same variables.
     fn extend(&mut self, other: &Self) {
         self.constrain(&other.constraints());
+    }
+
+    /// Keeps the points that satisfy all of `multiples`, and perhaps others.
+    fn constrain_multiples(&mut self, _multiples: &[Multiple]) {}
+
+    /// A congruence that holds the value of `form` at every integer point.
+    fn congruence(&self, _form: &LinearForm) -> Congruence {
+        Congruence::ALL
+    }
+
+    /// The congruences that [`Shape::constraints`] need to have exactly the points of this shape.
+    fn multiples(&self) -> Vec<Multiple> {
+        vec![]
     }
 }

@@ -2,6 +2,8 @@
 
 mod constraint;
 mod form;
+mod multiple;
 
 pub use constraint::Constraint;
 pub use form::LinearForm;
+pub use multiple::Multiple;

@@ -2,7 +2,7 @@
 
 use super::Relational;
 use super::pack::sorted;
-use crate::{Cond, Constraint, Int, Interval, Lattice, Shape, Strided, Value, Var};
+use crate::{Cond, Constraint, Interval, Lattice, Shape, Strided, Value, Var};
 
 impl<S: Shape> Relational<S> {
     /// What a state that is not bottom says of `vars`, pack by pack.
@@ -29,7 +29,8 @@ impl<S: Shape> Relational<S> {
             let form = each.form();
             (!each.is_equality(), form.terms().len(), sorted(form.vars()), -form)
         });
-        let congruences = self.missing_congruences(vars, &shape.equalities());
+        let multiples = shape.multiples().into_iter().map(|each| each.to_cond());
+        let congruences = multiples.chain(self.missing_congruences(vars, &shape));
         Cond::all(constraints.iter().map(Constraint::to_cond).chain(congruences))
     }
 
@@ -53,13 +54,14 @@ impl<S: Shape> Relational<S> {
         bounds
     }
 
-    /// The congruences of `vars` that do not follow from `equalities` and those before them.
-    fn missing_congruences(&self, vars: &[Var], equalities: &[Constraint]) -> Vec<Cond> {
+    /// The congruences of `vars` that do not follow from `shape` and those before them.
+    fn missing_congruences(&self, vars: &[Var], shape: &S) -> Vec<Cond> {
+        let equalities = shape.equalities();
         let mut known = Relational::<S>::default();
         let mut missing = Vec::new();
         for &var in vars {
             let congruence = self.values.get(var).congruence().clone();
-            if *congruence.modulus() <= Int::ONE {
+            if congruence.modulus().is_zero() || shape.congruence(&var.into()).leq(&congruence) {
                 continue;
             }
             equalities.iter().for_each(|each| known.spread_congruences(each.form()));

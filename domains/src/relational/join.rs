@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::pack::{Vars, sorted};
-use super::{Relational, near};
+use super::{Relational, differ_nearby, near};
 use crate::{Lattice, Shape, Var, work};
 
 /// About how many vertices the product of the blocks in one batch may have.
@@ -78,13 +78,13 @@ impl<S: Shape> Relational<S> {
         let mut seeds = Vec::new();
         self.values.for_each_difference(&other.values, |var| {
             let is_constrained = self.constrains(var) && other.constrains(var);
-            if is_constrained && near(&self.interval(var)) != near(&other.interval(var)) {
+            if is_constrained && differ_nearby(&self.values.get(var), &other.values.get(var)) {
                 seeds.push(var);
             }
         });
         self.packs.for_each_difference(&other.packs, |var, mine, theirs| {
             let is_first = [mine, theirs].into_iter().flatten().any(|pack| pack.vars[0] == var);
-            if is_first && mine.map(|it| &it.constraints) != theirs.map(|it| &it.constraints) {
+            if is_first && mine.zip(theirs).is_none_or(|(a, b)| !a.says_the_same_as(b)) {
                 seeds.push(var);
             }
         });

@@ -251,6 +251,12 @@ impl<S: Shape> Linearizer<'_, S> {
         Some(match periods {
             Some((first, last)) if first == last => vec![shifted(first)],
             Some((first, last)) if &first + 1 == last => vec![shifted(first), shifted(last)],
+            _ if S::HAS_MULTIPLES => {
+                let turns = self.temporary(Interval::ALL)?;
+                let form = operand.form.plus_multiple(&-ty.modulus(), &turns.form);
+                let facts = Constraint::within(&form, &super::near(&ty.range())).collect();
+                vec![Case { facts, form, range: operand.range.wrap(ty) }]
+            }
             _ => vec![self.temporary(operand.range.wrap(ty))?],
         })
     }

@@ -61,6 +61,11 @@ fn near(range: &Interval) -> Interval {
     Interval::new(low.cloned(), high.cloned())
 }
 
+/// Whether two values differ by more than remote bounds.
+fn differ_nearby(a: &Strided, b: &Strided) -> bool {
+    a != b && (a.congruence() != b.congruence() || near(a.interval()) != near(b.interval()))
+}
+
 /// The constraints that keep `var` in `range`, but for remote bounds.
 fn near_bounds(var: Var, range: &Interval) -> impl Iterator<Item = Constraint> + use<> {
     Constraint::within(&var.into(), &near(range))
@@ -169,7 +174,7 @@ impl<S: Shape> fmt::Debug for Relational<S> {
         let mut relations = Vec::new();
         self.packs.for_each(|var, pack| {
             if pack.vars[0] == var {
-                relations.push(pack.constraints.clone());
+                relations.push(format!("{:?} {:?}", pack.constraints, pack.multiples));
             }
         });
         write!(out, "{:?} {relations:?}", self.values)

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Relational, near, near_bounds};
-use crate::{Constraint, Interval, Shape, Strided, Value, Var, work};
+use super::{Relational, differ_nearby};
+use crate::{Constraint, Domain, LinearForm, Multiple, Shape, Strided, Value, Var, work};
 
 /// A few variables, in ascending order.
 pub(super) type Vars = SmallVec<[Var; 8]>;
@@ -20,6 +20,51 @@ pub(super) struct Pack<S> {
     pub shape: S,
     /// Those of the shape, sorted.
     pub constraints: Vec<Constraint>,
+    pub multiples: Vec<Multiple>,
+}
+
+impl<S: Shape> Pack<S> {
+    pub fn says_the_same_as(&self, other: &Pack<S>) -> bool {
+        self.constraints == other.constraints && self.multiples == other.multiples
+    }
+
+    fn links(&self) -> impl Iterator<Item = &LinearForm> + Clone {
+        self.constraints
+            .iter()
+            .map(Constraint::form)
+            .chain(self.multiples.iter().map(Multiple::form))
+    }
+
+    /// The variables of one independent part, while a shape is being split into packs.
+    fn first_component(&self) -> Option<Vars> {
+        let seed = sorted(self.links().next()?.vars());
+        Some(sorted(linked(&seed, self.links())))
+    }
+
+    /// Takes out an independent part. The shape is spent along with the last one.
+    fn split_off(&mut self, vars: Vars) -> Pack<S> {
+        let is_own = |form: &LinearForm| vars.contains(&form.terms()[0].0);
+        let constraints = self.constraints.extract_if(.., |each| is_own(each.form())).collect();
+        let multiples = self.multiples.extract_if(.., |each| is_own(each.form())).collect();
+        let is_last = self.links().next().is_none();
+        let mut shape = if is_last { std::mem::take(&mut self.shape) } else { self.shape.clone() };
+        shape.project(&|var| vars.contains(&var));
+        self.vars.retain(|var| !vars.contains(var));
+        Pack { vars, shape, constraints, multiples }
+    }
+
+    /// Takes out what is said of an independent variable.
+    fn split_off_value(&mut self, var: Var) -> Strided {
+        self.constraints.retain(|each| each.form().terms()[0].0 != var);
+        self.multiples.retain(|each| each.form().terms()[0].0 != var);
+        value_in(&self.shape, var)
+    }
+}
+
+/// What `shape` says of `var` alone.
+pub(super) fn value_in(shape: &impl Shape, var: Var) -> Strided {
+    let form = var.into();
+    Strided::new(shape.bounds(&form), shape.congruence(&form))
 }
 
 pub(super) fn sorted(vars: impl IntoIterator<Item = Var>) -> Vars {
@@ -29,10 +74,19 @@ pub(super) fn sorted(vars: impl IntoIterator<Item = Var>) -> Vars {
     vars
 }
 
-pub(super) fn shape_of<S: Shape>(constraints: &[Constraint]) -> S {
-    let mut shape = S::default();
-    shape.constrain(constraints);
-    shape
+/// Adds both kinds of fact to `shape`, and says whether there were any.
+pub(super) fn add_facts(
+    shape: &mut impl Shape,
+    constraints: &[Constraint],
+    multiples: &[Multiple],
+) -> bool {
+    if !constraints.is_empty() {
+        shape.constrain(constraints);
+    }
+    if !multiples.is_empty() {
+        shape.constrain_multiples(multiples);
+    }
+    !constraints.is_empty() || !multiples.is_empty()
 }
 
 impl<S: Shape> Relational<S> {
@@ -44,7 +98,7 @@ impl<S: Shape> Relational<S> {
         packs
     }
 
-    /// What the state says of `vars`, but for congruences and remote bounds.
+    /// What the state says of `vars`, as far as a shape can, but for remote bounds.
     pub(super) fn shape_on(&self, vars: &[Var]) -> S {
         let packed = self.packs_of(vars).into_iter().map(|pack| {
             let mut shape = pack.shape.clone();
@@ -52,8 +106,10 @@ impl<S: Shape> Relational<S> {
             shape
         });
         let loose = vars.iter().filter(|var| self.packs.get(**var).is_none());
-        let bounds: Vec<_> = loose.flat_map(|&var| near_bounds(var, &self.interval(var))).collect();
-        let loose = (!bounds.is_empty()).then(|| shape_of(&bounds));
+        let mut bounds = S::default();
+        let loose = self
+            .share_values(loose.map(|&var| (var, Strided::top())), &mut bounds)
+            .then_some(bounds);
         let product = packed.chain(loose).reduce(|mut product, factor| {
             if !product.is_bottom() && !factor.is_bottom() {
                 product.extend(&factor);
@@ -76,8 +132,8 @@ impl<S: Shape> Relational<S> {
             return None;
         }
         let packs: Vec<_> = packs.into_iter().cloned().collect();
-        let constraints: Vec<_> = packs.iter().flat_map(|pack| &pack.constraints).collect();
-        let kept = sorted(linked(vars, &constraints).into_iter().take(S::MAX_VARS));
+        let links = packs.iter().flat_map(|pack| pack.links());
+        let kept = sorted(linked(vars, links).into_iter().take(S::MAX_VARS));
         for pack in &packs {
             for is_kept in [true, false] {
                 self.store_part(pack, |var| kept.contains(&var) == is_kept);
@@ -102,65 +158,44 @@ impl<S: Shape> Relational<S> {
 
     /// Makes `shape` all that relates `vars`, which include its variables. No pack may have
     /// variables both among them and, once the operation is over, elsewhere.
-    pub(super) fn store(&mut self, vars: &[Var], mut shape: S) {
+    pub(super) fn store(&mut self, vars: &[Var], shape: S) {
         let mut constraints = if shape.is_bottom() { vec![] } else { shape.constraints() };
         if shape.is_bottom() || constraints.iter().any(|each| each.form().terms().is_empty()) {
-            return self.values.set(vars[0], Strided::bottom());
+            return self.values.set_bottom();
         }
         work::charge(16 * vars.len() + 8 * constraints.len());
         constraints.sort_unstable();
-        let mut unpacked = Vars::from_slice(vars);
-        while let Some(first) = constraints.first() {
-            let seed = sorted(first.form().vars());
-            let members = sorted(linked(&seed, &constraints.iter().collect::<Vec<_>>()));
-            let is_own = |each: &mut Constraint| members.contains(&each.form().terms()[0].0);
-            let own: Vec<_> = constraints.extract_if(.., is_own).collect();
+        let mut rest = Pack { vars: vars.into(), multiples: shape.multiples(), constraints, shape };
+        while let Some(members) = rest.first_component() {
             if let [var] = members[..] {
-                own.iter().for_each(|bound| self.restrict(var, &allowed_by(bound)));
+                let value = rest.split_off_value(var);
+                self.values.set(var, self.values.get(var).meet(&value));
                 continue;
             }
-            let mut part =
-                if constraints.is_empty() { std::mem::take(&mut shape) } else { shape.clone() };
-            part.project(&|var| members.contains(&var));
-            unpacked.retain(|var| !members.contains(var));
-            let pack = Rc::new(Pack { vars: members, shape: part, constraints: own });
+            let pack = Rc::new(rest.split_off(members));
             pack.vars.iter().for_each(|var| *self.packs.entry(*var) = Some(pack.clone()));
         }
-        for var in unpacked {
+        for var in rest.vars {
             if self.packs.get(var).is_some() {
                 *self.packs.entry(var) = None;
             }
         }
     }
 
-    pub(super) fn restrict(&mut self, var: Var, range: &Interval) {
-        self.values.set(var, self.values.get(var).restrict(range));
-    }
-
     /// Whether the state says anything of `var` that a shape would hold.
     pub(super) fn constrains(&self, var: Var) -> bool {
-        self.packs.get(var).is_some() || near(&self.interval(var)) != Interval::ALL
+        self.packs.get(var).is_some() || differ_nearby(&self.values.get(var), &Strided::top())
     }
 }
 
-/// The values that a constraint on one variable leaves it.
-fn allowed_by(bound: &Constraint) -> Interval {
-    let constant = bound.form().constant();
-    match bound.form().terms()[0].1.is_positive() {
-        _ if bound.is_equality() => Interval::singleton(-constant),
-        true => Interval::at_least(-constant),
-        false => Interval::at_most(constant.clone()),
-    }
-}
-
-/// `start`, then the variables that chains of `constraints` link to them, the nearest first.
-fn linked(start: &[Var], constraints: &[&Constraint]) -> Vars {
+/// `start`, then the variables that chains of `links` tie to them, the nearest first.
+fn linked<'a>(start: &[Var], links: impl Iterator<Item = &'a LinearForm> + Clone) -> Vars {
     let mut found = Vars::from_slice(start);
     let mut next = 0;
     while let Some(&var) = found.get(next) {
-        work::charge(constraints.len());
-        let touching = constraints.iter().filter(|each| each.form().coefficient(var).is_some());
-        for other in touching.flat_map(|each| each.form().vars()) {
+        work::charge(2 * links.size_hint().0);
+        let touching = links.clone().filter(|form| form.coefficient(var).is_some());
+        for other in touching.flat_map(LinearForm::vars) {
             if !found.contains(&other) {
                 found.push(other);
             }

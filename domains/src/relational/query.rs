@@ -3,10 +3,11 @@
 use smallvec::SmallVec;
 
 use super::linearize::linearize;
-use super::pack::Pack;
+use super::pack::{Pack, sorted};
 use super::{Relational, is_remote};
 use crate::{
-    Constraint, Domain, Expr, Int, Interval, Lattice, LinearForm, Op, Shape, Strided, Value, Var,
+    Congruence, Constraint, Domain, Expr, Int, Interval, Lattice, LinearForm, Op, Shape, Strided,
+    Value, Var, work,
 };
 
 /// How many variables bring their remote bounds to a query. Each can double the cost.
@@ -24,27 +25,50 @@ pub(super) enum Effort {
 impl<S: Shape> Relational<S> {
     /// An interval that holds every value of `form`.
     pub(super) fn range(&self, form: &LinearForm, effort: Effort) -> Interval {
-        let mut sum = Interval::singleton(form.constant().clone());
-        let mut packs: SmallVec<[&Pack<S>; 4]> = SmallVec::new();
-        for term in form.terms() {
-            match self.packs.get(term.0) {
-                Some(pack) if packs.iter().any(|seen| seen.vars[0] == pack.vars[0]) => {}
-                Some(pack) => packs.push(pack),
-                None => sum = sum.apply(Op::Add, &self.range_of_term(term)),
-            }
-        }
-        for pack in packs {
-            let terms = form.terms().iter().filter(|term| pack.vars.contains(&term.0));
-            let part = LinearForm::new(terms.cloned(), Int::ZERO);
+        let (loose, parts) = self.parts(form);
+        let sum = parts.iter().fold(self.separate_range(&loose), |sum, (pack, part)| {
             let related = match effort {
-                Effort::Quick => pack.shape.bounds(&part),
-                Effort::Thorough => self.confined(pack, &part).bounds(&part),
+                Effort::Quick => pack.shape.bounds(part),
+                Effort::Thorough => self.confined(pack, part).bounds(part),
             };
-            let terms = part.terms().iter().map(|term| self.range_of_term(term));
-            let separate = terms.reduce(|sum, term| sum.apply(Op::Add, &term));
-            sum = sum.apply(Op::Add, &related.intersection(&separate.unwrap_or(Interval::ALL)));
+            sum.apply(Op::Add, &related.intersection(&self.separate_range(part)))
+        });
+        self.congruence(form).tighten(&sum)
+    }
+
+    /// A congruence that holds every value of `form`.
+    pub(super) fn congruence(&self, form: &LinearForm) -> Congruence {
+        let separate = self.separate_congruence(form, None);
+        if !S::HAS_MULTIPLES {
+            return separate;
         }
-        Strided::new(sum, self.congruence(form, None)).to_interval()
+        let (loose, parts) = self.parts(form);
+        let sum = parts.iter().fold(self.separate_congruence(&loose, None), |sum, (pack, part)| {
+            sum.apply(Op::Add, &pack.shape.congruence(part))
+        });
+        sum.meet(&separate)
+    }
+
+    /// `form` as a sum of what lies in no pack and of one part for each pack.
+    fn parts(&self, form: &LinearForm) -> (LinearForm, SmallVec<[(&Pack<S>, LinearForm); 2]>) {
+        let terms = || form.terms().iter().cloned();
+        let loose = terms().filter(|term| self.packs.get(term.0).is_none());
+        let parts = self.packs_of(&sorted(form.vars())).into_iter().map(|pack| {
+            (
+                &**pack,
+                LinearForm::new(terms().filter(|term| pack.vars.contains(&term.0)), Int::ZERO),
+            )
+        });
+        (LinearForm::new(loose, form.constant().clone()), parts.collect())
+    }
+
+    /// The range that the intervals of its variables give `form`.
+    pub(super) fn separate_range(&self, form: &LinearForm) -> Interval {
+        work::charge(8 * form.terms().len());
+        let constant = Interval::singleton(form.constant().clone());
+        form.terms()
+            .iter()
+            .fold(constant, |sum, term| sum.apply(Op::Add, &self.range_of_term(term)))
     }
 
     fn range_of_term(&self, (var, factor): &(Var, Int)) -> Interval {
@@ -92,7 +116,10 @@ impl<S: Shape> Relational<S> {
         let mut is_within = true;
         self.values.for_each_difference(&other.values, |var| {
             let (mine, theirs) = (self.values.get(var), other.values.get(var));
-            let holds = |effort| mine.restrict(&self.range(&var.into(), effort)).leq(&theirs);
+            let holds = |effort| {
+                let form = var.into();
+                Strided::new(self.range(&form, effort), self.congruence(&form)).leq(&theirs)
+            };
             let needs_remote = || mine.interval().leq(&super::near(theirs.interval()));
             is_within = is_within
                 && (mine.leq(&theirs)
@@ -109,7 +136,11 @@ impl<S: Shape> Relational<S> {
             let is_known =
                 |each| mine.is_some_and(|mine| mine.constraints.binary_search(each).is_ok());
             var != theirs.vars[0]
-                || theirs.constraints.iter().all(|each| is_known(each) || self.satisfies(each))
+                || (theirs.constraints.iter().all(|each| is_known(each) || self.satisfies(each))
+                    && theirs
+                        .multiples
+                        .iter()
+                        .all(|each| each.holds_on(&self.congruence(each.form()))))
         })
     }
 }

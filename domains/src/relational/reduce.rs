@@ -1,11 +1,13 @@
 //! The reduction between shapes, intervals and congruences (Granger, "Improving the results of
 //! static analyses of programs by local decreasing iterations", 1992).
 
-use super::pack::{Vars, sorted};
-use super::{Relational, near};
+use smallvec::SmallVec;
+
+use super::pack::{Vars, add_facts, sorted, value_in};
+use super::{Relational, differ_nearby, near, near_bounds};
 use crate::{
-    Congruence, Constraint, Domain, Env, Expr, Int, Interval, Lattice, LinearForm, Op, Relation,
-    Rounding, Shape, Strided, Var,
+    Congruence, Constraint, Domain, Env, Expr, Int, Lattice, LinearForm, Multiple, Op, Relation,
+    Rounding, Shape, Strided, Value, Var,
 };
 
 /// Rounding to integers can go on for as long as a range is wide, so it is cut short.
@@ -19,25 +21,53 @@ impl<S: Shape> Relational<S> {
                 break;
             }
             shape.equalities().iter().for_each(|each| self.spread_congruences(each.form()));
-            let mut news = Vec::new();
-            for &var in vars {
-                let range = shape.bounds(&var.into());
-                self.restrict(var, &range);
-                news.extend(self.bounds_beyond(var, &range));
+            let known: SmallVec<[_; 8]> =
+                vars.iter().map(|&var| (var, value_in(&shape, var))).collect();
+            for (var, value) in &known {
+                self.values.set(*var, self.values.get(*var).meet(value));
             }
-            if news.is_empty() || self.is_bottom() {
+            if self.is_bottom() {
+                return;
+            }
+            let has_news = self.share_values(known.into_iter(), &mut shape);
+            if !self.recover_equalities(&mut shape) && !has_news {
                 break;
             }
-            shape.constrain(&news);
         }
         self.store(vars, shape);
     }
 
-    /// The near bounds of `var` that `range` lacks.
-    fn bounds_beyond(&self, var: Var, range: &Interval) -> impl Iterator<Item = Constraint> {
-        let known = near(&self.interval(var));
-        let lacking = (!range.leq(&known)).then(|| Constraint::within(&var.into(), &known));
-        lacking.into_iter().flatten()
+    /// Adds to `shape` what the state says of some variables beyond their `known` values, but for
+    /// remote bounds. Says whether there was any such thing.
+    pub(super) fn share_values(
+        &self,
+        known: impl Iterator<Item = (Var, Strided)>,
+        shape: &mut S,
+    ) -> bool {
+        let (mut bounds, mut multiples) = (Vec::new(), Vec::new());
+        for (var, known) in known {
+            let value = self.values.get(var);
+            if !known.interval().leq(&near(value.interval())) {
+                bounds.extend(near_bounds(var, value.interval()));
+            }
+            if S::HAS_MULTIPLES && !known.congruence().leq(value.congruence()) {
+                multiples.extend(Multiple::within(var.into(), value.congruence()));
+            }
+        }
+        add_facts(shape, &bounds, &multiples)
+    }
+
+    /// Turns each congruence of `shape` for which the intervals leave one multiple into an equality.
+    fn recover_equalities(&self, shape: &mut S) -> bool {
+        let pinned = |multiple: &Multiple| {
+            let range =
+                self.separate_range(multiple.form()).intersection(&shape.bounds(multiple.form()));
+            let multiples = Congruence::new(multiple.modulus().clone(), Int::ZERO).tighten(&range);
+            Some(Constraint::zero(multiple.form().clone() - multiples.as_singleton()?))
+        };
+        let multiples = if shape.is_bottom() { vec![] } else { shape.multiples() };
+        let equalities: Vec<_> = multiples.iter().filter_map(pinned).collect();
+        add_facts(shape, &equalities, &[])
     }
 
     /// Applies `refine`, which narrows variables of `expr` only, and passes on what it finds.
@@ -46,7 +76,9 @@ impl<S: Shape> Relational<S> {
         refine(&mut self.values);
         let mut changed = Vars::new();
         expr.for_each_var(&mut |var| {
-            if self.packs.get(var).is_some() && differ_nearby(&before, &self.values, var) {
+            if self.packs.get(var).is_some()
+                && differ_nearby(&before.get(var), &self.values.get(var))
+            {
                 changed.push(var);
             }
         });
@@ -56,8 +88,8 @@ impl<S: Shape> Relational<S> {
         }
     }
 
-    /// The congruence of `form`, leaving out the term of `except`.
-    pub(super) fn congruence(&self, form: &LinearForm, except: Option<Var>) -> Congruence {
+    /// The congruence that those of its variables give `form`, leaving out the term of `except`.
+    pub(super) fn separate_congruence(&self, form: &LinearForm, except: Option<Var>) -> Congruence {
         let (mut modulus, mut residue) = (Int::ZERO, form.constant().clone());
         for (var, factor) in form.terms().iter().filter(|term| Some(term.0) != except) {
             let value = self.values.get(*var);
@@ -73,7 +105,7 @@ impl<S: Shape> Relational<S> {
     /// Gives each variable of `form`, which is 0, the congruence that the others leave it.
     pub(super) fn spread_congruences(&mut self, form: &LinearForm) {
         for (var, factor) in form.terms() {
-            let rest = self.congruence(form, Some(*var));
+            let rest = self.separate_congruence(form, Some(*var));
             if *rest.modulus() > Int::ONE {
                 let sum = Expr::from(*var) * factor.clone() + rest.residue().clone();
                 let op = Op::Rem(Rounding::Euclid);
@@ -82,10 +114,4 @@ impl<S: Shape> Relational<S> {
             }
         }
     }
-}
-
-/// Whether two states differ on `var` by more than remote bounds.
-fn differ_nearby(a: &Env<Strided>, b: &Env<Strided>, var: Var) -> bool {
-    let (a, b) = (a.get(var), b.get(var));
-    a != b && (a.congruence() != b.congruence() || near(a.interval()) != near(b.interval()))
 }

@@ -146,7 +146,7 @@ impl<S: Shape> Relational<S> {
     /// `constraint` moved to the nearest value that the congruences allow: if `x` and `y` are even,
     /// then `x < y` becomes `x + 2 <= y`.
     fn strengthened(&self, constraint: &Constraint) -> Constraint {
-        let congruence = self.congruence(constraint.form(), None);
+        let congruence = self.congruence(constraint.form());
         if constraint.is_equality() || congruence.modulus().is_zero() {
             return constraint.clone();
         }

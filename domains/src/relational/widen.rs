@@ -10,7 +10,7 @@
 //! sequence is that of the intervals and congruences, which ends.
 
 use super::Relational;
-use super::pack::shape_of;
+use super::pack::add_facts;
 use crate::{Cond, Constraint, Domain, Hints, Lattice, Shape, Var, work};
 
 /// How many widenings in a row may keep relations.
@@ -44,13 +44,16 @@ impl<S: Shape> Relational<S> {
 
     fn widen_block(&self, next: &Self, vars: &[Var], wider: &mut Self) {
         let (old, new) = (self.shape_on(vars), next.shape_on(vars));
-        if old.is_bottom() || new.equalities().len() < old.equalities().len() {
+        if old.is_bottom() || new.is_bottom() || new.equalities().len() < old.equalities().len() {
             vars.iter().for_each(|&var| wider.values.set(var, next.values.get(var)));
             return wider.store(vars, new);
         }
         let mut stable = old.constraints();
         stable.retain(|constraint| next.satisfies(constraint));
-        wider.settle(vars, shape_of(&stable));
+        let mut shape = S::default();
+        // Congruences need no widening: each step that weakens one divides a modulus.
+        add_facts(&mut shape, &stable, &new.multiples());
+        wider.settle(vars, shape);
     }
 
     fn keep_if_held(&mut self, candidate: &Cond, next: &Self) {
