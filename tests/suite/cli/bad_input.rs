@@ -24,7 +24,10 @@ fn a_bad_file_gets_its_cause_and_the_rest_are_analyzed() {
     }
 
     let ran = folder.run(args);
-    assert!(ran.errors.contains("syntax.imp:2:6") && ran.errors.contains("missing.imp: "), "{ran:?}");
+    assert!(
+        ran.errors.contains("syntax.imp:2:6") && ran.errors.contains("missing.imp: "),
+        "{ran:?}"
+    );
     assert!(ran.out.contains("dead-code") && ran.out.contains("4 files could not"), "{ran:?}");
 }
 
@@ -83,6 +86,9 @@ fn odd_names_links_and_devices_are_handled() {
     assert!(folder.run(["check", "device.imp"]).errors.contains("larger than"));
 
     let full = std::fs::File::create("/dev/full").unwrap();
-    let ran = crate::binary::finish(crate::binary::impcheck(&folder.path("")).arg("rule").stdout(full), "");
+    let ran = crate::binary::finish(
+        crate::binary::impcheck(&folder.path("")).arg("rule").stdout(full),
+        "",
+    );
     assert_eq!((ran.status, ran.errors.matches("cannot write the output").count()), (2, 1));
 }

@@ -5,7 +5,11 @@ use crate::binary::Folder;
 
 #[test]
 fn one_file_shows_where_a_domain_is_stronger() {
-    let ran = Folder::new().file("a.imp", RELATIONAL).run(["compare", "a.imp", "--domains=interval,octagon"]);
+    let ran = Folder::new().file("a.imp", RELATIONAL).run([
+        "compare",
+        "a.imp",
+        "--domains=interval,octagon",
+    ]);
     let row = |statement| ran.out.lines().find(|line| line.contains(statement)).expect(&ran.out);
     assert_eq!(ran.status, 0);
     assert_eq!(row("i := 0").matches("* ").count(), 0, "{}", ran.out);

@@ -47,7 +47,8 @@ fn analyze(folder: &Folder, args: &[&str]) -> Value {
 
 #[test]
 fn every_key_of_the_first_release_is_read() {
-    let program = "x := 0; while x < 10 do x := x + 1 done; y := a + b + c + d; if x < 3 then x := 0 fi";
+    let program =
+        "x := 0; while x < 10 do x := x + 1 done; y := a + b + c + d; if x < 3 then x := 0 fi";
     let folder = Folder::new().file("analyzer.toml", EVERY_KEY).file("a.prog", program);
     let file = &analyze(&folder, &["."])[0];
     assert_eq!(file["settings"], json!({ "numbers": "nat", "division": "floor", "unset": "zero" }));
@@ -134,7 +135,8 @@ fn a_mistake_is_shown_at_its_place_with_a_suggestion() {
 #[test]
 fn a_wrong_flag_gets_a_suggestion() {
     let folder = Folder::new().file("a.imp", CLEAN);
-    for (flag, meant) in [("--domain=octogon", "`octagon`"), ("--rule=asertion=off", "`assertion`")] {
+    for (flag, meant) in [("--domain=octogon", "`octagon`"), ("--rule=asertion=off", "`assertion`")]
+    {
         let ran = folder.run(["check", "a.imp", flag]);
         assert!(ran.status == 2 && ran.errors.contains(meant), "{ran:?}");
     }
@@ -149,9 +151,10 @@ fn init_writes_a_file_that_changes_nothing_and_replaces_none() {
     assert_eq!(analyze(&folder, &["a.imp"]), before);
 
     let template = folder.read("analyzer.toml");
-    let examples = template.lines().filter(|line| !line.contains('`')).map(|line| {
-        line.strip_prefix("# ").filter(|rest| rest.contains(" = ")).unwrap_or(line)
-    });
+    let examples = template
+        .lines()
+        .filter(|line| !line.contains('`'))
+        .map(|line| line.strip_prefix("# ").filter(|rest| rest.contains(" = ")).unwrap_or(line));
     let edited = examples.collect::<Vec<_>>().join("\n");
     let folder = folder.file("analyzer.toml", &edited);
     assert_eq!(analyze(&folder, &["a.imp", "--domain=plain"])[0]["setups"], json!(["interval"]));

@@ -22,7 +22,8 @@ fn sarif_tools_reads_the_findings() {
     let folder = folder.file("out.sarif", sarif);
     use_tool(&folder, &["sarif", "csv", "--output", "out.csv", "out.sarif"]);
     let table = folder.read("out.csv");
-    for row in ["impcheck,warning,dead-code,", "impcheck,error,assertion,", ",c.imp,2", ",d.imp,1"] {
+    for row in ["impcheck,warning,dead-code,", "impcheck,error,assertion,", ",c.imp,2", ",d.imp,1"]
+    {
         assert!(table.contains(row), "no {row} in {table}");
     }
 }
@@ -30,7 +31,8 @@ fn sarif_tools_reads_the_findings() {
 #[test]
 #[ignore = "needs Graphviz"]
 fn graphviz_draws_the_corpus_and_keeps_text_as_text() {
-    let folder = Folder::new().file("<b>\"&\\N.imp", "if x < 0 then /* </font>\\G\"&lt; */ y := 1 fi");
+    let folder =
+        Folder::new().file("<b>\"&\\N.imp", "if x < 0 then /* </font>\\G\"&lt; */ y := 1 fi");
     let graph = folder.run(["analyze", ".", "--format=dot"]).out;
     let folder = folder.file("odd.dot", graph);
     let picture = use_tool(&folder, &["dot", "-Tsvg", "odd.dot"]);

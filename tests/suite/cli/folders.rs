@@ -15,7 +15,8 @@ fn a_folder_gives_its_programs_but_not_the_ignored_ones() {
         .file(".gitignore", "build/\n")
         .file("sub/.impcheckignore", "old.imp\n");
     let kept = ["a.imp", "b.while", "c.prog", "sub/d.lil", "z.wl"];
-    let skipped = ["notes.txt", "vendor/v.imp", "x.gen.imp", "build/b.imp", "sub/old.imp", ".h/a.imp"];
+    let skipped =
+        ["notes.txt", "vendor/v.imp", "x.gen.imp", "build/b.imp", "sub/old.imp", ".h/a.imp"];
     for name in kept.iter().chain(&skipped) {
         folder = folder.file(name, CLEAN);
     }
@@ -76,7 +77,8 @@ fn out_dir_can_lie_in_the_folder_that_is_analyzed() {
 
 #[test]
 fn a_result_that_cannot_be_saved_does_not_stop_the_rest() {
-    let folder = Folder::new().file("in/a.imp", CLEAN).file("in/b.imp", CLEAN).file("out/a.imp/x", "");
+    let folder =
+        Folder::new().file("in/a.imp", CLEAN).file("in/b.imp", CLEAN).file("out/a.imp/x", "");
     let ran = folder.run(["analyze", "in", "--out-dir=out"]);
     assert!(ran.status == 2 && ran.errors.contains("cannot write"), "{ran:?}");
     assert!(folder.read("out/b.imp").contains("while"));

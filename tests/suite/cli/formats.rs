@@ -19,7 +19,8 @@ fn json_has_the_fields_that_scripts_rely_on() {
     assert_eq!(clean["checks"][0]["proved_by"], "interval");
     assert_eq!(clean["points"][1]["line"], 2);
     assert_eq!(clean["points"][1]["bounds"], json!({ "x": ["0", "10"] }));
-    let exit = json!({ "reachable": true, "bounds": { "x": ["10", "10"] }, "invariant": "x == 10" });
+    let exit =
+        json!({ "reachable": true, "bounds": { "x": ["10", "10"] }, "invariant": "x == 10" });
     assert_eq!(clean["exit"], exit);
 
     assert_eq!([&dead["dead"][0]["line"], &dead["dead"][0]["end_line"]], [3, 4]);
@@ -28,7 +29,10 @@ fn json_has_the_fields_that_scripts_rely_on() {
 
     let check = &failing["checks"][0];
     assert_eq!([&check["kind"], &check["verdict"]], ["assertion", "violated"]);
-    assert_eq!([&check["line"], &check["column"], &check["inputs"]], [&json!(2), &json!(1), &json!(["3"])]);
+    assert_eq!(
+        [&check["line"], &check["column"], &check["inputs"]],
+        [&json!(2), &json!(1), &json!(["3"])]
+    );
 }
 
 #[test]
@@ -73,7 +77,8 @@ fn concise_gives_a_line_for_each_finding() {
 
 #[test]
 fn github_and_sarif_escape_names_and_messages() {
-    let folder = Folder::new().file("a, 5%.imp", "x := 4;\nassert x % 2 = 1\n").file("b.imp", CLEAN);
+    let folder =
+        Folder::new().file("a, 5%.imp", "x := 4;\nassert x % 2 = 1\n").file("b.imp", CLEAN);
     let github = folder.run(["check", "--format=github", "."]).out;
     assert!(github.starts_with("::error file=a%2C 5%25.imp,line=2,"), "{github}");
     assert!(github.contains("x %25 2") && github.lines().count() == 1, "{github}");

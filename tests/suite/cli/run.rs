@@ -35,7 +35,9 @@ fn inputs_come_from_lists_and_files() {
     assert_eq!(total(&["--set", "n=2", "--inputs=@list"]), "-4");
     assert_eq!(total(&["--inputs=1000,2*1000"]), "2000");
     assert_eq!(total(&["--inputs="]), "0");
-    for wrong in ["--inputs=1,x", "--inputs=@missing", "--inputs=1*99999999999", "--set=m=1", "--set=n"] {
+    for wrong in
+        ["--inputs=1,x", "--inputs=@missing", "--inputs=1*99999999999", "--set=m=1", "--set=n"]
+    {
         assert_eq!(folder.run(["run", "a.imp", wrong]).status, 2, "{wrong}");
     }
 }
@@ -57,6 +59,7 @@ fn the_printed_command_replays_the_failure_in_a_shell() {
     let script = format!("\"$0\"{} --format=json", rest.lines().next().unwrap());
     let mut shell = std::process::Command::new("sh");
     shell.current_dir(folder.path("")).args(["-c", &script, env!("CARGO_BIN_EXE_impcheck")]);
-    let ending: serde_json::Value = serde_json::from_slice(&shell.output().unwrap().stdout).unwrap();
+    let ending: serde_json::Value =
+        serde_json::from_slice(&shell.output().unwrap().stdout).unwrap();
     assert_eq!((&ending["status"], &ending["line"]), (&json!("failed"), &json!(3)));
 }
