@@ -1,16 +1,18 @@
 //! Draws a diagnostic on its lines of source, with ariadne.
 //!
-//! ariadne is given an excerpt that holds only the marked lines, so that a drawing costs the same
-//! in a file of any size. A remark that is far away, or on a very long line, becomes a footnote.
+//! The first drawing in a file indexes its lines; after that, the cost of a drawing does not depend
+//! on the size of the file. A remark that is far away, or on a very long line, becomes a footnote.
 
+use std::cell::RefCell;
 use std::io::{self, Write};
 use std::ops::Range;
 
 use ariadne::{Color, Config, Label, LabelAttach, Report, ReportKind};
+use rustc_hash::FxHashMap;
 
 use super::{Palette, Tone, concise, printable};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::source::{Source, Span};
+use crate::source::{Source, SourceFile, Span};
 
 /// The longest line that is drawn, in bytes.
 const MAX_LINE_BYTES: usize = 400;
@@ -19,10 +21,11 @@ const MAX_LINE_BYTES: usize = 400;
 const MAX_LINE_DISTANCE: u32 = 500;
 
 /// Draws diagnostics about one program.
-#[derive(Clone, Copy)]
 pub struct Drawing<'a> {
     source: &'a Source,
     palette: Palette,
+    /// The files that have been drawn in, by their start.
+    sheets: RefCell<FxHashMap<u32, ariadne::Source>>,
 }
 
 /// A remark on a span that can be drawn.
@@ -32,17 +35,9 @@ struct Mark<'a> {
     is_primary: bool,
 }
 
-/// Consecutive lines, of which those that no mark starts or ends on are left blank.
-struct Excerpt {
-    text: String,
-    first_line: u32,
-    /// For each line, the number of characters before it.
-    line_offsets: Vec<usize>,
-}
-
 impl<'a> Drawing<'a> {
     pub fn new(source: &'a Source, palette: Palette) -> Drawing<'a> {
-        Drawing { source, palette }
+        Drawing { source, palette, sheets: RefCell::default() }
     }
 
     /// Draws `diagnostic`, and leaves an empty line after it.
@@ -114,10 +109,12 @@ impl<'a> Drawing<'a> {
     ) -> io::Result<()> {
         marks
             .sort_by_key(|mark| (self.end_lines(mark.span)[1], std::cmp::Reverse(mark.span.start)));
-        let excerpt = self.excerpt(&marks);
-        let path = self.source.file_at(diagnostic.span.start).path().to_string_lossy();
+        let file = self.source.file_at(diagnostic.span.start);
+        let mut sheets = self.sheets.borrow_mut();
+        let sheet = &*sheets.entry(file.start()).or_insert_with(|| self.sheet(file));
+        let path = file.path().to_string_lossy();
         let name = printable(&path);
-        let locate = |span| (&*name, self.characters(&excerpt, span));
+        let locate = |span| (&*name, self.characters(sheet, span));
         let color = match diagnostic.severity {
             Severity::Error => Color::Red,
             Severity::Warning => Color::Yellow,
@@ -139,39 +136,29 @@ impl<'a> Drawing<'a> {
         report.with_helps(help);
         report.with_notes(footnotes.iter().map(|note| printable(note)));
 
-        let lines = ariadne::Source::from(excerpt.text.as_str());
-        let lines = lines.with_display_line_offset(excerpt.first_line as usize - 1);
         let mut drawn = Vec::new();
-        report.finish().write((&*name, lines), &mut drawn)?;
+        report.finish().write((&*name, sheet), &mut drawn)?;
         // The first line is ariadne's heading, in place of which ours stands.
         let drawn = String::from_utf8_lossy(&drawn);
         drawn.lines().skip(1).try_for_each(|line| writeln!(out, "{}", line.trim_end()))
     }
 
-    fn excerpt(&self, marks: &[Mark<'_>]) -> Excerpt {
-        let file = self.source.file_at(marks[0].span.start);
-        let mut shown: Vec<u32> = marks.iter().flat_map(|mark| self.end_lines(mark.span)).collect();
-        shown.sort_unstable();
-        let first_line = shown[0];
-        let (mut text, mut line_offsets, mut offset) = (String::new(), vec![], 0);
-        for line in first_line..=shown[shown.len() - 1] {
-            let range = if shown.contains(&line) { file.line_range(line) } else { 0..0 };
-            let line = printable(&file.text()[range]);
-            line_offsets.push(offset);
-            offset += line.chars().count() + 1;
-            text.extend([&*line, "\n"]);
+    /// The lines of `file` as they are drawn; those that are too long are blank.
+    fn sheet(&self, file: &SourceFile) -> ariadne::Source {
+        let mut text = String::with_capacity(file.text().len() + 1);
+        for line in 1..=self.source.line(file.start() + file.text().len() as u32) {
+            let line = &file.text()[file.line_range(line)];
+            text.extend([&*printable(if line.len() <= MAX_LINE_BYTES { line } else { "" }), "\n"]);
         }
-        Excerpt { text, first_line, line_offsets }
+        text.into()
     }
 
-    /// The characters of `excerpt` that stand for `span`; at least one.
-    fn characters(&self, excerpt: &Excerpt, span: Span) -> Range<usize> {
-        let file = self.source.file_at(span.start);
+    /// The characters of `sheet` that stand for `span`; at least one.
+    fn characters(&self, sheet: &ariadne::Source, span: Span) -> Range<usize> {
         let index = |offset: u32| {
-            let line = self.source.line(offset);
-            let within = offset.min(file.start() + file.line_range(line).end as u32);
-            let column = self.source.position(within).column;
-            excerpt.line_offsets[(line - excerpt.first_line) as usize] + column as usize - 1
+            let at = self.source.position(offset);
+            let line = sheet.line(at.line as usize - 1);
+            line.map_or(0, |line| line.offset() + (at.column as usize).min(line.len()) - 1)
         };
         index(span.start)..index(span.end.saturating_sub(1).max(span.start)) + 1
     }

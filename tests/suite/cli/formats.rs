@@ -54,7 +54,7 @@ fn analyze_names_the_settings_and_what_proved_what() {
 fn analyze_shows_the_program_the_dead_code_and_the_findings() {
     let ran = Folder::new().file("a.imp", DEAD).run(["analyze", "a.imp"]);
     assert_eq!(ran.status, 1);
-    for part in ["if x < 0 then", "lines 3-4: ", "warning[dead-code]: ", "a.imp:3:3"] {
+    for part in ["if x < 0 then", "lines 3-4: ", "warning[dead-code]: ", "a.imp:3:3", " 4 │ "] {
         assert!(ran.out.contains(part), "no {part} in {}", ran.out);
     }
 }
@@ -95,8 +95,8 @@ fn github_and_sarif_escape_names_and_messages() {
 fn dot_has_the_loop_and_its_invariant() {
     let ran = Folder::new().file("a.imp", CLEAN).run(["analyze", "--format=dot", "a.imp"]);
     assert!(ran.out.contains("{ 0 &lt;= x &amp;&amp; x &lt;= 10 }"), "{}", ran.out);
-    // Into the first statement, into the loop, its two outcomes, and back.
-    assert_eq!(ran.out.matches(" -> ").count(), 5, "{}", ran.out);
+    // Into the first statement, into the loop, its two outcomes, back, and to the end.
+    assert_eq!(ran.out.matches(" -> ").count(), 6, "{}", ran.out);
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn the_trace_shows_widening_and_then_narrowing() {
     let args = ["analyze", "a.imp", "--trace", "--domain=interval", "--thresholds=false"];
     let steps = &folder.run(args.iter().chain(&["--format=json"])).json()["files"][0]["trace"];
     let invariants = each(steps, "invariant");
-    assert!(invariants.contains(&"0 <= x"), "{invariants:?}");
+    assert!(invariants.contains(&"x >= 0"), "{invariants:?}");
     assert_eq!(invariants.last(), Some(&"0 <= x && x <= 10"));
     let table = folder.run(args).out;
     assert!(each(steps, "phase").iter().all(|phase| table.contains(phase)), "{table}");
