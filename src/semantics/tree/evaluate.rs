@@ -1,0 +1,184 @@
+//! What the semantics do not differ on: expressions, and the statements that hold no others.
+
+use impcheck_domains::{Int, Interval, Var};
+
+use super::state::{Run, State, assume, require};
+use crate::cfg::CheckKind;
+use crate::source::Span;
+use crate::syntax::imp::ast::{Arithmetic, Call, Expr, ExprKind, Statement, StatementKind};
+
+/// How a statement ends, as in Software Foundations' rules for `break`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signal {
+    Normal,
+    Break,
+    Continue,
+    Halt,
+}
+
+/// Sees the evaluation of each part of an expression start and end.
+pub trait Witness {
+    fn start(&mut self, _expr: &Expr, _state: &State) {}
+    fn end(&mut self, _expr: &Expr, _value: &Int) {}
+}
+
+impl Witness for () {}
+
+pub struct Evaluator<'s, 'a, W = ()> {
+    pub state: &'s mut State<'a>,
+    pub witness: W,
+    /// The parameters of the predicate that is being evaluated.
+    parameters: Vec<(Var, Int)>,
+}
+
+impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
+    pub fn new(state: &'s mut State<'a>, witness: W) -> Self {
+        Evaluator { state, witness, parameters: vec![] }
+    }
+
+    /// Performs a statement that holds no others.
+    pub fn perform(&mut self, statement: &Statement) -> Run<Signal> {
+        self.state.spend(u64::from(takes_a_step(statement)))?;
+        match &statement.kind {
+            StatementKind::Skip => {}
+            StatementKind::Assign(name, value) => self.assign(name.var, value)?,
+            StatementKind::Declare(all) => {
+                all.iter().try_for_each(|(name, value)| self.assign(name.var, value))?;
+            }
+            StatementKind::Havoc(names) => {
+                for name in names {
+                    let value = self.state.choose(&Interval::ALL)?;
+                    self.state.write(name.var, value);
+                }
+            }
+            StatementKind::Assert(claim) | StatementKind::Annotation(claim) => {
+                self.assert(claim, statement.span)?;
+            }
+            StatementKind::Assume(claim) | StatementKind::Precondition(claim) => {
+                assume(self.admits(claim)?)?;
+            }
+            StatementKind::Print(values) => {
+                let values = self.values(values)?;
+                self.state.print(&values)?;
+            }
+            StatementKind::PrintAll => self.state.print_all()?,
+            StatementKind::Break => return Ok(Signal::Break),
+            StatementKind::Continue => return Ok(Signal::Continue),
+            StatementKind::Halt => return Ok(Signal::Halt),
+            StatementKind::If(_) | StatementKind::Loop(_) | StatementKind::Block(_) => {
+                unreachable!("each semantics has its own rules for these")
+            }
+        }
+        Ok(Signal::Normal)
+    }
+
+    /// Takes the step of an `if` or a loop: asserts the invariants, and evaluates the condition.
+    pub fn test(&mut self, invariants: &[Expr], condition: &Expr) -> Run<bool> {
+        self.state.spend(1)?;
+        invariants.iter().try_for_each(|each| self.assert(each, each.span))?;
+        self.holds(condition)
+    }
+
+    fn assign(&mut self, var: Var, value: &Expr) -> Run<()> {
+        self.value(value).map(|value| self.state.write(var, value))
+    }
+
+    fn assert(&mut self, claim: &Expr, at: Span) -> Run<()> {
+        require(self.admits(claim)?, CheckKind::Assertion, at)
+    }
+
+    /// A run passes over a claim that uses an undefined predicate.
+    fn admits(&mut self, claim: &Expr) -> Run<bool> {
+        if self.state.program.is_opaque(claim) { Ok(true) } else { self.holds(claim) }
+    }
+
+    fn holds(&mut self, condition: &Expr) -> Run<bool> {
+        Ok(!self.value(condition)?.is_zero())
+    }
+
+    fn values(&mut self, all: &[Expr]) -> Run<Vec<Int>> {
+        all.iter().map(|each| self.value(each)).collect()
+    }
+
+    /// The value of a condition is 1 or 0.
+    fn value(&mut self, expr: &Expr) -> Run<Int> {
+        self.witness.start(expr, self.state);
+        let value = match &expr.kind {
+            ExprKind::Number(value) => value.clone(),
+            ExprKind::Var(var) => match self.parameters.iter().find(|(each, _)| each == var) {
+                Some((_, argument)) => argument.clone(),
+                None => self.state.read(*var, expr.span)?,
+            },
+            ExprKind::Any(bounds) => {
+                let mut bound = |at: usize| bounds[at].as_ref().map(|e| self.value(e)).transpose();
+                let bounds = Interval::new(bound(0)?, bound(1)?);
+                self.state.choose(&bounds)?
+            }
+            ExprKind::Negate(operand) => {
+                let operand = self.value(operand)?;
+                self.state.calculate(Arithmetic::Sub, &Int::ZERO, &operand, expr.span)?
+            }
+            ExprKind::Arithmetic(op, sides) => {
+                let (left, right) = (self.value(&sides[0])?, self.value(&sides[1])?);
+                self.state.calculate(*op, &left, &right, expr.span)?
+            }
+            ExprKind::Bool(value) => truth(*value),
+            ExprKind::Compare(relation, sides) => {
+                truth(relation.holds(&self.value(&sides[0])?, &self.value(&sides[1])?))
+            }
+            ExprKind::Not(inner) => truth(!self.holds(inner)?),
+            ExprKind::And(parts) => truth(!self.finds(false, parts)?),
+            ExprKind::Or(parts) => truth(self.finds(true, parts)?),
+            ExprKind::Implies(sides) => truth(!self.holds(&sides[0])? || self.holds(&sides[1])?),
+            ExprKind::Call(call) => self.call(call)?,
+        };
+        self.witness.end(expr, &value);
+        Ok(value)
+    }
+
+    /// Whether one of `parts` has the value `wanted`. Those after it are not evaluated.
+    fn finds(&mut self, wanted: bool, parts: &[Expr]) -> Run<bool> {
+        for part in parts {
+            if self.holds(part)? == wanted {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn call(&mut self, call: &Call) -> Run<Int> {
+        let index = call.predicate.expect("a claim with an undefined predicate is passed over");
+        let predicate = &self.state.program.predicates[index];
+        let arguments = self.values(&call.arguments)?;
+        let bound = predicate.parameters.iter().copied().zip(arguments).collect();
+        let outer = std::mem::replace(&mut self.parameters, bound);
+        let value = self.value(&predicate.body);
+        self.parameters = outer;
+        value
+    }
+}
+
+pub fn truth(holds: bool) -> Int {
+    Int::new(holds.into())
+}
+
+/// Annotations are free.
+pub fn takes_a_step(statement: &Statement) -> bool {
+    !matches!(statement.kind, StatementKind::Annotation(_) | StatementKind::Precondition(_))
+}
+
+/// The name of the rule for a statement that holds no others.
+pub fn axiom(statement: &Statement) -> &'static str {
+    match statement.kind {
+        StatementKind::Assign(..) => "assign",
+        StatementKind::Declare(_) => "declare",
+        StatementKind::Havoc(_) => "havoc",
+        StatementKind::Break => "break",
+        StatementKind::Continue => "continue",
+        StatementKind::Halt => "halt",
+        StatementKind::Assert(_) | StatementKind::Annotation(_) => "assert",
+        StatementKind::Assume(_) | StatementKind::Precondition(_) => "assume",
+        StatementKind::Print(_) | StatementKind::PrintAll => "print",
+        _ => "skip",
+    }
+}

@@ -1,0 +1,197 @@
+//! The state that all four semantics share, and the primitive operations on it.
+
+use std::fmt;
+
+use impcheck_domains::{Int, Interval, Op, Var};
+
+use crate::cfg::CheckKind;
+use crate::options::{Numbers, Settings, Unset};
+use crate::semantics::outcome::{BITS_PER_STEP, MAX_NUMBER_BITS, MAX_OUTPUT_BYTES};
+use crate::semantics::{Ending, Outcome, RunOptions, nearest};
+use crate::source::Span;
+use crate::syntax::imp::ast::{Arithmetic, Program};
+
+/// A result, unless the run stopped first.
+pub type Run<T> = Result<T, Ending>;
+
+/// The store σ, with what is left of the inputs and the fuel, and what has been printed.
+pub struct State<'a> {
+    pub program: &'a Program,
+    /// By variable; `None` while it is unset.
+    values: Vec<Option<Int>>,
+    /// All the variables, sorted by name.
+    by_name: Vec<Var>,
+    inputs: std::slice::Iter<'a, Int>,
+    defaulted_choices: u64,
+    fuel: u64,
+    output: Vec<String>,
+    output_bytes: usize,
+}
+
+impl<'a> State<'a> {
+    pub fn new(program: &'a Program, options: &'a RunOptions) -> State<'a> {
+        let mut by_name: Vec<Var> = (0..program.names.len() as u32).map(Var).collect();
+        by_name.sort_by_key(|var| &program.names[var.index()]);
+        let start = (program.settings.unset == Unset::Zero).then_some(Int::ZERO);
+        State {
+            program,
+            values: vec![start; by_name.len()],
+            by_name,
+            inputs: options.inputs.iter(),
+            defaulted_choices: 0,
+            fuel: options.fuel,
+            output: vec![],
+            output_bytes: 0,
+        }
+    }
+
+    /// Gives variables their first values.
+    pub fn preset(&mut self, values: &[(String, Int)]) -> Run<()> {
+        let mut is_allowed = true;
+        for (name, value) in values {
+            if let Some(index) = self.program.names.iter().position(|each| each == name) {
+                is_allowed &= self.input_range(Var(index as u32)).contains(value);
+                self.values[index] = Some(value.clone());
+            }
+        }
+        assume(is_allowed)
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> Run<()> {
+        self.fuel = self.fuel.checked_sub(steps).ok_or(Ending::OutOfFuel)?;
+        Ok(())
+    }
+
+    /// σ(x). An unset variable takes an input, and keeps it.
+    #[inline]
+    pub fn read(&mut self, var: Var, at: Span) -> Run<Int> {
+        if let Some(value) = &self.values[var.index()] {
+            return Ok(value.clone());
+        }
+        require(self.program.settings.unset != Unset::Error, CheckKind::Unset, at)?;
+        let value = self.choose(&self.input_range(var))?;
+        self.write(var, value.clone());
+        Ok(value)
+    }
+
+    /// σ becomes σ\[value/x\].
+    #[inline]
+    pub fn write(&mut self, var: Var, value: Int) {
+        self.values[var.index()] = Some(value);
+    }
+
+    /// The next input, which must be a number of the program's kind within `bounds`.
+    pub fn choose(&mut self, bounds: &Interval) -> Run<Int> {
+        let allowed = bounds.intersection(&numbers(self.program.settings));
+        let value = self.inputs.next().cloned().unwrap_or_else(|| {
+            self.defaulted_choices += 1;
+            nearest(&allowed, Int::ZERO)
+        });
+        assume(allowed.contains(&value)).map(|()| value)
+    }
+
+    fn input_range(&self, var: Var) -> Interval {
+        let stated = self.program.input_ranges.iter().filter(|(each, _)| *each == var);
+        stated.fold(numbers(self.program.settings), |all, (_, range)| all.intersection(range))
+    }
+
+    /// [`calculate`], where large numbers cost fuel and have a limit.
+    #[inline]
+    pub fn calculate(&mut self, op: Arithmetic, left: &Int, right: &Int, at: Span) -> Run<Int> {
+        let value = calculate(self.program.settings, op, left, right);
+        let value = value.map_err(|kind| Ending::Failed(kind, at))?;
+        if value.bits() > MAX_NUMBER_BITS {
+            return Err(Ending::TooLarge);
+        }
+        self.spend(left.bits().max(right.bits()) / BITS_PER_STEP).map(|()| value)
+    }
+
+    pub fn print(&mut self, values: &[Int]) -> Run<()> {
+        self.emit(values.iter().map(Int::to_string).collect::<Vec<_>>().join(" "))
+    }
+
+    pub fn print_all(&mut self) -> Run<()> {
+        let bindings = self.bindings().map(|(name, value)| format!("{name} = {value}"));
+        self.emit(bindings.collect::<Vec<_>>().join(", "))
+    }
+
+    fn emit(&mut self, line: String) -> Run<()> {
+        self.output_bytes += line.len() + size_of::<String>();
+        self.output.push(line);
+        if self.output_bytes > MAX_OUTPUT_BYTES { Err(Ending::TooLarge) } else { Ok(()) }
+    }
+
+    fn bindings(&self) -> impl Iterator<Item = (&str, &Int)> {
+        self.by_name.iter().filter_map(|var| {
+            Some((&*self.program.names[var.index()], self.values[var.index()].as_ref()?))
+        })
+    }
+
+    pub fn into_outcome(self, result: Run<()>) -> Outcome {
+        Outcome {
+            ending: result.err().unwrap_or(Ending::Finished),
+            state: self.bindings().map(|(name, value)| (name.into(), value.clone())).collect(),
+            output: self.output,
+            defaulted_choices: self.defaulted_choices,
+        }
+    }
+}
+
+/// The value of an operation, or the check that it fails.
+#[inline]
+pub fn calculate(settings: Settings, op: Arithmetic, a: &Int, b: &Int) -> Result<Int, CheckKind> {
+    let rounding = settings.division.rounding();
+    match (op, settings.numbers) {
+        (Arithmetic::Add, _) => Ok(a + b),
+        (Arithmetic::Sub, Numbers::Nat) if a < b => Ok(Int::ZERO),
+        (Arithmetic::Sub, Numbers::NatStrict) if a < b => Err(CheckKind::Underflow),
+        (Arithmetic::Sub, _) => Ok(a - b),
+        (Arithmetic::Mul, _) => Ok(a * b),
+        (Arithmetic::Div, _) => Op::Div(rounding).apply(a, b).ok_or(CheckKind::DivisionByZero),
+        (Arithmetic::Rem, _) => Op::Rem(rounding).apply(a, b).ok_or(CheckKind::DivisionByZero),
+    }
+}
+
+fn numbers(settings: Settings) -> Interval {
+    Interval::new((settings.numbers != Numbers::Int).then_some(Int::ZERO), None)
+}
+
+/// Fails the run unless `holds`.
+pub fn require(holds: bool, kind: CheckKind, at: Span) -> Run<()> {
+    if holds { Ok(()) } else { Err(Ending::Failed(kind, at)) }
+}
+
+/// Blocks the run unless `holds`.
+pub fn assume(holds: bool) -> Run<()> {
+    if holds { Ok(()) } else { Err(Ending::Blocked) }
+}
+
+/// What a trace shows in place of the state that a run did not reach.
+pub fn stopped(ending: Ending) -> &'static str {
+    match ending {
+        Ending::Finished => "finished",
+        Ending::Failed(..) => "error",
+        Ending::Blocked => "blocked",
+        Ending::OutOfFuel => "out of fuel",
+        Ending::TooLarge => "too large",
+    }
+}
+
+/// A number as a trace shows it: one of more than 256 bits is given by its size.
+pub fn brief_number(value: &Int) -> String {
+    if value.bits() <= 256 { value.to_string() } else { format!("<{} bits>", value.bits()) }
+}
+
+/// The store as a trace shows it.
+impl fmt::Display for State<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_SHOWN: usize = 32;
+        let bindings = self.bindings().map(|(name, value)| format!("{name} = {}", brief_number(value)));
+        let mut shown: Vec<String> = bindings.take(MOST_SHOWN + 1).collect();
+        if let Some(first_hidden) = shown.get_mut(MOST_SHOWN) {
+            *first_hidden = "…".into();
+        }
+        write!(out, "{{{}}}", shown.join(", "))
+    }
+}
