@@ -1,13 +1,13 @@
 //! Records the start of a big-step derivation, and draws it as text or as LaTeX.
 
-use impcheck_domains::{Int, Relation};
+use impcheck_domains::Int;
 
 use super::TraceFormat;
-use super::evaluate::{Signal, Witness};
+use super::evaluate::{Signal, Witness, operation_name, relation_name};
 use super::state::{State, brief_number, stopped};
 use super::trace::{MOST_LINES, Trace};
 use crate::semantics::Ending;
-use crate::syntax::imp::ast::{Arithmetic, Expr, ExprKind};
+use crate::syntax::imp::ast::{Expr, ExprKind};
 use crate::syntax::print::{Phrase, brief};
 
 /// TeX can set only so wide a page, and nest only so many groups.
@@ -195,17 +195,8 @@ fn rule(expr: &Expr) -> &'static str {
         ExprKind::Var(_) => "lookup",
         ExprKind::Any(_) => "any",
         ExprKind::Negate(_) => "neg",
-        ExprKind::Arithmetic(Arithmetic::Add, _) => "add",
-        ExprKind::Arithmetic(Arithmetic::Sub, _) => "sub",
-        ExprKind::Arithmetic(Arithmetic::Mul, _) => "mul",
-        ExprKind::Arithmetic(Arithmetic::Div, _) => "div",
-        ExprKind::Arithmetic(Arithmetic::Rem, _) => "mod",
-        ExprKind::Compare(Relation::Eq, _) => "eq",
-        ExprKind::Compare(Relation::Ne, _) => "ne",
-        ExprKind::Compare(Relation::Lt, _) => "lt",
-        ExprKind::Compare(Relation::Le, _) => "le",
-        ExprKind::Compare(Relation::Gt, _) => "gt",
-        ExprKind::Compare(Relation::Ge, _) => "ge",
+        ExprKind::Arithmetic(op, _) => operation_name(*op),
+        ExprKind::Compare(relation, _) => relation_name(*relation),
         ExprKind::Not(_) => "not",
         ExprKind::And(_) => "and",
         ExprKind::Or(_) => "or",

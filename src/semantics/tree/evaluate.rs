@@ -1,6 +1,6 @@
 //! What the semantics do not differ on: expressions, and the statements that hold no others.
 
-use impcheck_domains::{Int, Interval, Var};
+use impcheck_domains::{Int, Interval, Relation, Var};
 
 use super::state::{Run, State, assume, require};
 use crate::cfg::CheckKind;
@@ -180,5 +180,28 @@ pub fn axiom(statement: &Statement) -> &'static str {
         StatementKind::Assume(_) | StatementKind::Precondition(_) => "assume",
         StatementKind::Print(_) | StatementKind::PrintAll => "print",
         _ => "skip",
+    }
+}
+
+/// The name of the rule, and of the instruction, for `op`.
+pub fn operation_name(op: Arithmetic) -> &'static str {
+    match op {
+        Arithmetic::Add => "add",
+        Arithmetic::Sub => "sub",
+        Arithmetic::Mul => "mul",
+        Arithmetic::Div => "div",
+        Arithmetic::Rem => "mod",
+    }
+}
+
+/// The name of the rule, and of the instruction, for `relation`.
+pub fn relation_name(relation: Relation) -> &'static str {
+    match relation {
+        Relation::Eq => "eq",
+        Relation::Ne => "ne",
+        Relation::Lt => "lt",
+        Relation::Le => "le",
+        Relation::Gt => "gt",
+        Relation::Ge => "ge",
     }
 }

@@ -1,0 +1,191 @@
+//! From the syntax tree to code for the stack machine.
+//!
+//! The code for an expression pushes its value, and that for a statement leaves the stack as it was.
+//!
+//! ```text
+//! e1 + e2                 e1  e2  add
+//! x := e                  e  store x
+//! if b then S1 else S2    b  jump_if_false L0  S1  jump L1  L0: S2  L1:
+//! while b do S            L0: b  jump_if_false L1  S  jump L0  L1:
+//! ```
+
+use impcheck_domains::{Int, Var};
+
+use super::evaluate::{takes_a_step, truth};
+use super::stack::{Code, Instruction, Label};
+use crate::syntax::imp::ast::{
+    Arithmetic, Block, Expr, ExprKind, If, Loop, Program, Statement, StatementKind,
+};
+use crate::syntax::print::Phrase;
+
+/// The code of the statements, and then that of each predicate.
+pub fn compile(program: &Program) -> Code<'_> {
+    // A predicate's index is its label.
+    let code = Code { program, instructions: vec![], places: vec![0; program.predicates.len()] };
+    let mut compiler = Compiler { code, exits: None, parameters: &[] };
+    compiler.block(&program.body);
+    compiler.emit(Instruction::Halt);
+    for (index, predicate) in program.predicates.iter().enumerate() {
+        compiler.parameters = &predicate.parameters;
+        compiler.place(Label(index));
+        compiler.expr(&predicate.body);
+        compiler.emit(Instruction::Return);
+    }
+    compiler.code
+}
+
+struct Compiler<'a> {
+    code: Code<'a>,
+    /// Where `continue` and `break` go, inside a loop.
+    exits: Option<(Label, Label)>,
+    /// Those of the predicate that is being compiled.
+    parameters: &'a [Var],
+}
+
+impl<'a> Compiler<'a> {
+    fn block(&mut self, block: &'a Block) {
+        block.statements.iter().for_each(|each| self.statement(each));
+    }
+
+    fn statement(&mut self, statement: &'a Statement) {
+        let source = Phrase::Statements(std::slice::from_ref(statement));
+        if !matches!(statement.kind, StatementKind::Block(_) | StatementKind::Loop(_)) {
+            self.emit(Instruction::Source(source, takes_a_step(statement).into()));
+        }
+        match &statement.kind {
+            StatementKind::Skip => {}
+            StatementKind::Assign(name, value) => self.then(value, Instruction::Store(name.var)),
+            StatementKind::Declare(all) => {
+                all.iter().for_each(|(name, value)| self.then(value, Instruction::Store(name.var)));
+            }
+            StatementKind::Havoc(names) => names.iter().for_each(|name| {
+                self.emit(Instruction::Choose { low: false, high: false });
+                self.emit(Instruction::Store(name.var));
+            }),
+            StatementKind::If(branch) => self.branch(branch),
+            StatementKind::Loop(it) => self.repeat(it),
+            StatementKind::Block(block) => self.block(block),
+            StatementKind::Break => self.leave(self.exits.map(|(_, end)| end)),
+            StatementKind::Continue => self.leave(self.exits.map(|(next, _)| next)),
+            StatementKind::Halt => self.leave(None),
+            StatementKind::Assert(claim) | StatementKind::Annotation(claim) => {
+                self.claim(claim, Instruction::Assert(statement.span));
+            }
+            StatementKind::Assume(claim) | StatementKind::Precondition(claim) => {
+                self.claim(claim, Instruction::Assume);
+            }
+            StatementKind::Print(values) => {
+                values.iter().for_each(|each| self.expr(each));
+                self.emit(Instruction::Print(values.len()));
+            }
+            StatementKind::PrintAll => self.emit(Instruction::PrintAll),
+        }
+    }
+
+    fn branch(&mut self, branch: &'a If) {
+        let mut end = self.label();
+        self.then(&branch.condition, Instruction::JumpIfFalse(end));
+        self.block(&branch.then);
+        if let Some(otherwise) = &branch.otherwise {
+            let start = std::mem::replace(&mut end, self.label());
+            self.emit(Instruction::Jump(end));
+            self.place(start);
+            self.block(otherwise);
+        }
+        self.place(end);
+    }
+
+    fn repeat(&mut self, it: &'a Loop) {
+        self.block(&it.init);
+        let (test, end) = (self.label(), self.label());
+        let step = (!it.step.statements.is_empty()).then(|| self.label());
+        self.place(test);
+        self.emit(Instruction::Source(Phrase::Loop(it), 1));
+        it.invariants.iter().for_each(|each| self.claim(each, Instruction::Assert(each.span)));
+        self.then(&it.condition, Instruction::JumpIfFalse(end));
+        let outer = self.exits.replace((step.unwrap_or(test), end));
+        self.block(&it.body);
+        self.exits = outer;
+        step.into_iter().for_each(|step| self.place(step));
+        self.block(&it.step);
+        self.emit(Instruction::Jump(test));
+        self.place(end);
+    }
+
+    fn leave(&mut self, to: Option<Label>) {
+        self.emit(to.map_or(Instruction::Halt, Instruction::Jump));
+    }
+
+    fn claim(&mut self, claim: &Expr, check: Instruction<'a>) {
+        if !self.code.program.is_opaque(claim) {
+            self.then(claim, check);
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        match &expr.kind {
+            ExprKind::Number(value) => self.emit(Instruction::Push(value.clone())),
+            ExprKind::Bool(value) => self.emit(Instruction::Push(truth(*value))),
+            ExprKind::Var(var) => {
+                let argument = self.parameters.iter().position(|each| each == var);
+                self.emit(argument.map_or(Instruction::Load(*var, expr.span), Instruction::Argument));
+            }
+            ExprKind::Any(bounds) => {
+                bounds.iter().flatten().for_each(|each| self.expr(each));
+                self.emit(Instruction::Choose { low: bounds[0].is_some(), high: bounds[1].is_some() });
+            }
+            ExprKind::Negate(operand) => {
+                self.emit(Instruction::Push(Int::ZERO));
+                self.then(operand, Instruction::Arithmetic(Arithmetic::Sub, expr.span));
+            }
+            ExprKind::Arithmetic(op, sides) => {
+                self.expr(&sides[0]);
+                self.then(&sides[1], Instruction::Arithmetic(*op, expr.span));
+            }
+            ExprKind::Compare(relation, sides) => {
+                self.expr(&sides[0]);
+                self.then(&sides[1], Instruction::Compare(*relation));
+            }
+            ExprKind::Not(inner) => self.then(inner, Instruction::Not),
+            ExprKind::And(parts) => self.short_circuit(parts, Instruction::JumpIfFalse, false),
+            ExprKind::Or(parts) => self.short_circuit(parts, Instruction::JumpIfTrue, true),
+            ExprKind::Implies(sides) => self.short_circuit(&sides[..], Instruction::JumpIfFalse, true),
+            ExprKind::Call(call) => {
+                call.arguments.iter().for_each(|each| self.expr(each));
+                // An undefined one has no label, and no run evaluates it.
+                let enter = |index| Instruction::Call(Label(index), call.arguments.len());
+                self.emit(call.predicate.map_or(Instruction::Halt, enter));
+            }
+        }
+    }
+
+    /// The value is `early` if some part but the last makes `jump` go; otherwise it is the last's.
+    fn short_circuit(&mut self, parts: &[Expr], jump: fn(Label) -> Instruction<'a>, early: bool) {
+        let (decided, end) = (self.label(), self.label());
+        for (index, part) in parts.iter().enumerate() {
+            self.then(part, if index + 1 < parts.len() { jump(decided) } else { Instruction::Jump(end) });
+        }
+        self.place(decided);
+        self.emit(Instruction::Push(truth(early)));
+        self.place(end);
+    }
+
+    fn then(&mut self, operand: &Expr, instruction: Instruction<'a>) {
+        self.expr(operand);
+        self.emit(instruction);
+    }
+
+    fn emit(&mut self, instruction: Instruction<'a>) {
+        self.code.instructions.push(instruction);
+    }
+
+    fn label(&mut self) -> Label {
+        self.code.places.push(0);
+        Label(self.code.places.len() - 1)
+    }
+
+    fn place(&mut self, label: Label) {
+        self.code.places[label.0] = self.code.instructions.len();
+        self.emit(Instruction::Label(label));
+    }
+}

@@ -1,0 +1,198 @@
+//! The stack machine of Software Foundations and of Arusoaie's notes, which computes expressions,
+//! extended with stores and jumps so that it runs whole programs.
+
+use std::fmt;
+
+use impcheck_domains::{Int, Interval, Relation, Var};
+
+use super::evaluate::{operation_name, relation_name, truth};
+use super::state::{Run, State, assume, brief_number, require, stopped};
+use super::trace::Trace;
+use crate::cfg::CheckKind;
+use crate::source::Span;
+use crate::syntax::imp::ast::{Arithmetic, Program};
+use crate::syntax::print::{Phrase, brief};
+
+/// Each pops its operands, the right one first, and pushes its result. False is 0 and true is 1.
+/// A span says where a failure is reported.
+pub enum Instruction<'a> {
+    Push(Int),
+    Load(Var, Span),
+    Store(Var),
+    Arithmetic(Arithmetic, Span),
+    Compare(Relation),
+    Not,
+    /// Pushes an input, within the bounds that are on the stack.
+    Choose { low: bool, high: bool },
+    Jump(Label),
+    JumpIfFalse(Label),
+    JumpIfTrue(Label),
+    Assert(Span),
+    Assume,
+    Print(usize),
+    PrintAll,
+    /// Calls a predicate, which takes this many arguments.
+    Call(Label, usize),
+    /// Pushes an argument of the running predicate.
+    Argument(usize),
+    Return,
+    Halt,
+    /// Not an instruction: the code for this phrase starts here, and takes this much fuel.
+    Source(Phrase<'a>, u64),
+    /// Not an instruction: a place to jump to.
+    Label(Label),
+}
+
+#[derive(Clone, Copy)]
+pub struct Label(pub usize);
+
+/// A compiled program, which displays as a listing.
+pub struct Code<'a> {
+    pub program: &'a Program,
+    pub instructions: Vec<Instruction<'a>>,
+    /// By label, its position in the instructions.
+    pub places: Vec<usize>,
+}
+
+struct Machine<'s, 'a> {
+    next: usize,
+    stack: Vec<Int>,
+    /// For each running predicate, where to return to, and where its arguments start on the stack.
+    frames: Vec<(usize, usize)>,
+    state: &'s mut State<'a>,
+}
+
+pub fn run(code: &Code, state: &mut State, trace: &mut Trace) -> Run<()> {
+    let mut machine = Machine { next: 0, stack: vec![], frames: vec![], state };
+    while let Some(instruction) = code.instructions.get(machine.next) {
+        machine.next += 1;
+        let result = machine.execute(instruction, code);
+        if result.is_err() || !matches!(instruction, Instruction::Source(..) | Instruction::Label(_)) {
+            trace.add(|| {
+                let after = result.map_or_else(|why| stopped(why).into(), |()| machine.show());
+                format!("{:17} {after}", code.show(instruction))
+            });
+        }
+        result?;
+    }
+    Ok(())
+}
+
+impl Machine<'_, '_> {
+    fn execute(&mut self, instruction: &Instruction, code: &Code) -> Run<()> {
+        let result = match *instruction {
+            Instruction::Push(ref value) => value.clone(),
+            Instruction::Load(var, at) => self.state.read(var, at)?,
+            Instruction::Arithmetic(op, at) => {
+                let (right, left) = (self.pop(), self.pop());
+                self.state.calculate(op, &left, &right, at)?
+            }
+            Instruction::Compare(relation) => {
+                let (right, left) = (self.pop(), self.pop());
+                truth(relation.holds(&left, &right))
+            }
+            Instruction::Not => truth(!self.pop_truth()),
+            Instruction::Choose { low, high } => {
+                let (high, low) = (high.then(|| self.pop()), low.then(|| self.pop()));
+                self.state.choose(&Interval::new(low, high))?
+            }
+            Instruction::Argument(index) => {
+                let (_, first) = self.frames.last().expect("only predicates have arguments");
+                self.stack[first + index].clone()
+            }
+            Instruction::Return => {
+                let (result, first) = (self.pop(), self.frames.pop());
+                let (caller, first) = first.expect("only predicates return");
+                self.stack.truncate(first);
+                self.next = caller;
+                result
+            }
+            _ => return self.execute_for_effect(instruction, code),
+        };
+        self.stack.push(result);
+        Ok(())
+    }
+
+    fn execute_for_effect(&mut self, instruction: &Instruction, code: &Code) -> Run<()> {
+        match *instruction {
+            Instruction::Store(var) => {
+                let value = self.pop();
+                self.state.write(var, value);
+            }
+            Instruction::Jump(to) => self.next = code.places[to.0],
+            Instruction::JumpIfFalse(to) | Instruction::JumpIfTrue(to) => {
+                let wanted = matches!(instruction, Instruction::JumpIfTrue(_));
+                self.next = if self.pop_truth() == wanted { code.places[to.0] } else { self.next };
+            }
+            Instruction::Assert(at) => require(self.pop_truth(), CheckKind::Assertion, at)?,
+            Instruction::Assume => assume(self.pop_truth())?,
+            Instruction::Print(count) => {
+                let values = self.stack.split_off(self.stack.len() - count);
+                self.state.print(&values)?;
+            }
+            Instruction::PrintAll => self.state.print_all()?,
+            Instruction::Call(to, count) => {
+                self.frames.push((self.next, self.stack.len() - count));
+                self.next = code.places[to.0];
+            }
+            Instruction::Halt => self.next = code.instructions.len(),
+            Instruction::Source(_, steps) => self.state.spend(steps)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn pop(&mut self) -> Int {
+        self.stack.pop().expect("compiled code pushes each operand")
+    }
+
+    fn pop_truth(&mut self) -> bool {
+        !self.pop().is_zero()
+    }
+
+    /// The stack, with its top first, and the store.
+    fn show(&self) -> String {
+        let stack: Vec<String> = self.stack.iter().rev().map(brief_number).collect();
+        format!("{:19} {}", format!("[{}]", stack.join(", ")), self.state)
+    }
+}
+
+impl Code<'_> {
+    fn show(&self, instruction: &Instruction) -> String {
+        let name = |var: Var| &self.program.names[var.index()];
+        match *instruction {
+            Instruction::Push(ref value) => format!("push {value}"),
+            Instruction::Load(var, _) => format!("load {}", name(var)),
+            Instruction::Store(var) => format!("store {}", name(var)),
+            Instruction::Arithmetic(op, _) => operation_name(op).into(),
+            Instruction::Compare(relation) => relation_name(relation).into(),
+            Instruction::Not => "not".into(),
+            Instruction::Choose { low: false, high: false } => "any".into(),
+            Instruction::Choose { low: true, high: false } => "any_from".into(),
+            Instruction::Choose { low: false, high: true } => "any_up_to".into(),
+            Instruction::Choose { low: true, high: true } => "any_between".into(),
+            Instruction::Jump(Label(to)) => format!("jump L{to}"),
+            Instruction::JumpIfFalse(Label(to)) => format!("jump_if_false L{to}"),
+            Instruction::JumpIfTrue(Label(to)) => format!("jump_if_true L{to}"),
+            Instruction::Assert(_) => "assert".into(),
+            Instruction::Assume => "assume".into(),
+            Instruction::Print(count) => format!("print {count}"),
+            Instruction::PrintAll => "print_all".into(),
+            Instruction::Call(Label(to), count) => format!("call L{to} {count}"),
+            Instruction::Argument(index) => format!("argument {index}"),
+            Instruction::Return => "return".into(),
+            Instruction::Halt => "halt".into(),
+            Instruction::Source(phrase, _) => format!("; {}", brief(self.program, [phrase])),
+            Instruction::Label(Label(number)) => format!("L{number}:"),
+        }
+    }
+}
+
+impl fmt::Display for Code<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.instructions.iter().try_for_each(|instruction| {
+            let margin = if matches!(instruction, Instruction::Label(_)) { "" } else { "    " };
+            writeln!(out, "{margin}{}", self.show(instruction))
+        })
+    }
+}

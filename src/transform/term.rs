@@ -1,0 +1,261 @@
+//! A program as a first-order term, which Prolog and Coq spell in their own ways.
+
+use impcheck_domains::{Int, Relation, Var};
+
+use crate::syntax::imp::ast::{
+    Arithmetic, Block, Expr, ExprKind, Loop, Predicate, Program, Statement, StatementKind,
+};
+
+/// The name of a constructor in Prolog, as Bertot has it, and in Coq, as Software Foundations has.
+type Constructor = [&'static str; 2];
+
+const SKIP: Constructor = ["skip", "CSkip"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Prolog,
+    Coq,
+}
+
+pub enum Term<'a> {
+    Number(&'a Int),
+    Name(&'a str),
+    List(Vec<Term<'a>>),
+    Apply(Constructor, Vec<Term<'a>>),
+    /// Two or more terms, joined from the right by a binary constructor. It stays flat, so that a
+    /// long sequence needs no deep recursion.
+    Chain(Constructor, Vec<Term<'a>>),
+    /// Starts on a line of its own.
+    Line(Box<Term<'a>>),
+}
+
+fn apply<'a, const N: usize>(constructor: Constructor, arguments: [Term<'a>; N]) -> Term<'a> {
+    Term::Apply(constructor, arguments.into())
+}
+
+fn sequence<'a>(statements: impl IntoIterator<Item = Term<'a>>) -> Term<'a> {
+    let mut lines: Vec<_> = statements.into_iter().map(|each| Term::Line(each.into())).collect();
+    if lines.len() < 2 {
+        return lines.pop().unwrap_or_else(|| apply(SKIP, []));
+    }
+    Term::Line(Term::Chain(["sequence", "CSeq"], lines).into())
+}
+
+/// Makes the terms for the parts of one program.
+pub struct Terms<'a>(pub &'a Program);
+
+impl<'a> Terms<'a> {
+    pub fn block(&self, block: &'a Block) -> Term<'a> {
+        sequence(block.statements.iter().map(|each| self.statement(each)))
+    }
+
+    pub fn predicates(&self) -> Term<'a> {
+        let define = |Predicate { name, parameters, body, .. }: &'a Predicate| {
+            let parameters = Term::List(parameters.iter().map(|&var| self.name(var)).collect());
+            let parts = [Term::Name(name), parameters, self.expr(body)];
+            Term::Line(apply(["predicate", "Predicate"], parts).into())
+        };
+        Term::List(self.0.predicates.iter().map(define).collect())
+    }
+
+    fn statement(&self, statement: &'a Statement) -> Term<'a> {
+        let assign = |var, value| apply(["assign", "CAsgn"], [self.name(var), value]);
+        match &statement.kind {
+            StatementKind::Skip => apply(SKIP, []),
+            StatementKind::Assign(name, value) => assign(name.var, self.expr(value)),
+            StatementKind::Declare(all) => {
+                sequence(all.iter().map(|(name, value)| assign(name.var, self.expr(value))))
+            }
+            StatementKind::Havoc(names) => {
+                sequence(names.iter().map(|name| apply(["havoc", "CHavoc"], [self.name(name.var)])))
+            }
+            StatementKind::If(it) => {
+                let otherwise = it.otherwise.as_ref().map_or(apply(SKIP, []), |it| self.block(it));
+                apply(["if", "CIf"], [self.expr(&it.condition), self.block(&it.then), otherwise])
+            }
+            StatementKind::Loop(it) if it.init.statements.is_empty() => self.repeat(it),
+            StatementKind::Loop(it) => sequence([self.block(&it.init), self.repeat(it)]),
+            StatementKind::Block(block) => self.block(block),
+            StatementKind::Break => apply(["break", "CBreak"], []),
+            StatementKind::Continue => apply(["continue", "CContinue"], []),
+            StatementKind::Halt => apply(["halt", "CHalt"], []),
+            StatementKind::Assert(claim) | StatementKind::Annotation(claim) => {
+                apply(["assert", "CAssert"], [self.claim(claim)])
+            }
+            StatementKind::Assume(claim) | StatementKind::Precondition(claim) => {
+                apply(["assume", "CAssume"], [self.claim(claim)])
+            }
+            StatementKind::Print(values) => apply(["print", "CPrint"], [Term::List(self.all(values))]),
+            StatementKind::PrintAll => apply(["print_all", "CPrintAll"], []),
+        }
+    }
+
+    fn repeat(&self, it: &'a Loop) -> Term<'a> {
+        let (condition, body) = (self.expr(&it.condition), self.block(&it.body));
+        if it.invariants.is_empty() && it.step.statements.is_empty() {
+            return apply(["while", "CWhile"], [condition, body]);
+        }
+        let invariants = Term::List(it.invariants.iter().map(|each| self.claim(each)).collect());
+        apply(["loop", "CLoop"], [invariants, condition, body, self.block(&it.step)])
+    }
+
+    fn claim(&self, claim: &'a Expr) -> Term<'a> {
+        match self.0.is_opaque(claim) {
+            true => apply(["unknown", "BUnknown"], [self.expr(claim)]),
+            false => self.expr(claim),
+        }
+    }
+
+    fn expr(&self, expr: &'a Expr) -> Term<'a> {
+        match &expr.kind {
+            ExprKind::Number(value) => apply(["int", "ANum"], [Term::Number(value)]),
+            ExprKind::Var(var) => apply(["var", "AId"], [self.name(*var)]),
+            ExprKind::Any(bounds) => {
+                let bound = |bound: &'a Option<Expr>| match bound {
+                    Some(bound) => apply(["some", "Some"], [self.expr(bound)]),
+                    None => apply(["none", "None"], []),
+                };
+                apply(["any", "AAny"], bounds.each_ref().map(bound))
+            }
+            ExprKind::Negate(operand) => apply(["neg", "ANeg"], [self.expr(operand)]),
+            ExprKind::Arithmetic(op, sides) => Term::Apply(operation(*op), self.all(&sides[..])),
+            ExprKind::Bool(true) => apply(["true", "BTrue"], []),
+            ExprKind::Bool(false) => apply(["false", "BFalse"], []),
+            ExprKind::Compare(relation, sides) => {
+                Term::Apply(comparison(*relation), self.all(&sides[..]))
+            }
+            ExprKind::Not(inner) => apply(["not", "BNot"], [self.expr(inner)]),
+            ExprKind::And(parts) => Term::Chain(["and", "BAnd"], self.all(parts)),
+            ExprKind::Or(parts) => Term::Chain(["or", "BOr"], self.all(parts)),
+            ExprKind::Implies(sides) => Term::Apply(["implies", "BImplies"], self.all(&sides[..])),
+            ExprKind::Call(call) => {
+                let arguments = Term::List(self.all(&call.arguments));
+                apply(["holds", "BHolds"], [Term::Name(&call.name), arguments])
+            }
+        }
+    }
+
+    fn all(&self, exprs: &'a [Expr]) -> Vec<Term<'a>> {
+        exprs.iter().map(|each| self.expr(each)).collect()
+    }
+
+    pub fn name(&self, var: Var) -> Term<'a> {
+        Term::Name(&self.0.names[var.index()])
+    }
+}
+
+fn operation(op: Arithmetic) -> Constructor {
+    match op {
+        Arithmetic::Add => ["plus", "APlus"],
+        Arithmetic::Sub => ["minus", "AMinus"],
+        Arithmetic::Mul => ["times", "AMult"],
+        Arithmetic::Div => ["quotient", "ADiv"],
+        Arithmetic::Rem => ["remainder", "AMod"],
+    }
+}
+
+fn comparison(relation: Relation) -> Constructor {
+    match relation {
+        Relation::Eq => ["eq", "BEq"],
+        Relation::Ne => ["ne", "BNeq"],
+        Relation::Lt => ["lt", "BLt"],
+        Relation::Le => ["le", "BLe"],
+        Relation::Gt => ["gt", "BGt"],
+        Relation::Ge => ["ge", "BGe"],
+    }
+}
+
+impl Term<'_> {
+    pub fn spell(&self, target: Target) -> String {
+        let mut speller = Speller { target, text: String::new() };
+        speller.term(self, 1);
+        speller.text
+    }
+}
+
+struct Speller {
+    target: Target,
+    text: String,
+}
+
+impl Speller {
+    fn term(&mut self, term: &Term, depth: usize) {
+        let is_coq = self.target == Target::Coq;
+        match term {
+            Term::Number(value) if is_coq && value.is_negative() => self.text += &format!("({value})"),
+            Term::Number(value) => self.text += &value.to_string(),
+            Term::Name(name) if is_coq => self.text += &format!("\"{}\"", name.replace('"', "\"\"")),
+            Term::Name(name) => self.text += &atom(name),
+            Term::List(items) => {
+                self.text.push('[');
+                self.separated(items, if is_coq { "; " } else { ", " }, depth);
+                self.text.push(']');
+            }
+            Term::Apply(names, none) if none.is_empty() => self.text += names[self.target as usize],
+            Term::Apply(constructor, arguments) => {
+                self.open(*constructor);
+                self.separated(arguments, self.separator(), depth + 1);
+                self.text.push(')');
+            }
+            Term::Chain(constructor, parts) => self.chain(*constructor, parts, depth),
+            Term::Line(inner) => {
+                self.new_line(depth);
+                self.term(inner, depth);
+            }
+        }
+    }
+
+    fn chain(&mut self, constructor: Constructor, parts: &[Term], depth: usize) {
+        for (index, part) in parts.iter().enumerate() {
+            if index > 0 {
+                self.text += self.separator();
+            }
+            let inner = match part {
+                Term::Line(inner) => {
+                    self.new_line(depth);
+                    inner
+                }
+                _ => part,
+            };
+            if index + 1 < parts.len() {
+                self.open(constructor);
+            }
+            self.term(inner, depth + usize::from(matches!(inner, Term::Line(_))));
+        }
+        self.text += &")".repeat(parts.len() - 1);
+    }
+
+    fn separated(&mut self, terms: &[Term], separator: &str, depth: usize) {
+        for (index, term) in terms.iter().enumerate() {
+            self.text += if index > 0 { separator } else { "" };
+            self.term(term, depth);
+        }
+    }
+
+    fn open(&mut self, [prolog, coq]: Constructor) {
+        self.text.extend(match self.target {
+            Target::Prolog => [prolog, "(", ""],
+            Target::Coq => ["(", coq, " "],
+        });
+    }
+
+    fn separator(&self) -> &'static str {
+        if self.target == Target::Coq { " " } else { ", " }
+    }
+
+    fn new_line(&mut self, depth: usize) {
+        self.text.truncate(self.text.trim_end().len());
+        self.text.push('\n');
+        self.text += &"  ".repeat(depth.min(crate::syntax::print::DEEPEST_INDENT));
+    }
+}
+
+/// Always quoted, since a plain name may be a Prolog variable or operator.
+fn atom(name: &str) -> String {
+    let escape = |each: char| match each {
+        '\'' | '\\' => format!("\\{each}"),
+        _ if each.is_ascii_control() => format!("\\x{:x}\\", u32::from(each)),
+        _ => each.into(),
+    };
+    format!("'{}'", name.chars().map(escape).collect::<String>())
+}
