@@ -5,7 +5,9 @@
 % A state is s(Store, Inputs), where Store is a list of p(Name, Value).
 % To run the program again from another state:  run([p(x, 3)], [7, -1]).
 
-run(Store, Inputs) :-
+run(Given, Inputs) :-
+    findall(p(X, 0), (zeroed(Xs), member(X, Xs), \+ memberchk(p(X, _), Given)), Zeros),
+    append(Given, Zeros, Store),
     program(Program),
     catch((s_exec(s(Store, Inputs), Program, _, S), Status = finished), stop(Status, S), true),
     write('status: '), write(Status), nl,
@@ -55,7 +57,7 @@ eval(var(X), P, S, V, S1) :-
     S = s(Store, _),
     ( memberchk(p(X, V), P) -> S1 = S
     ; memberchk(p(X, V), Store) -> S1 = S
-    ; setting(unset, Meaning), unset(Meaning, X, S, V, S1)
+    ; unset(X, S, V, S1)
     ).
 eval(any(E1, E2), P, S, V, S3) :-
     eval(E1, P, S, Low, S1), eval(E2, P, S1, High, S2), choose(Low, High, S2, V, S3).
@@ -127,11 +129,11 @@ remainder(euclid, A, B, R) :- R is A mod abs(B).
 
 % Inputs. When none is left, a choice is the allowed number that is nearest to zero.
 
-unset(zero, _, S, 0, S).
-unset(error, _, S, _, _) :- throw(stop(failed(unset), S)).
-unset(any, X, S, V, S2) :-
+unset(X, S, V, S2) :-
     input_ranges(Ranges),
-    ( memberchk(range(X, Low, High), Ranges) -> true ; Low = none, High = none ),
+    ( memberchk(range(X, Low, High), Ranges) -> true
+    ; need(setting(unset, any), failed(unset), S), Low = none, High = none
+    ),
     choose(Low, High, S, V, S1), s_update(S1, X, V, S2).
 
 choose(Low, High, s(Store, Inputs), V, S) :-
@@ -154,10 +156,7 @@ update([], X, V, [p(X, V)]).
 update([p(Y, W) | T], X, V, [p(Y, W1) | T1]) :-
     ( X == Y -> W1 = V, T1 = T ; W1 = W, update(T, X, V, T1) ).
 
-show_store(s(Store, _)) :-
-    zeroed(Names),
-    findall(p(X, 0), (member(X, Names), \+ memberchk(p(X, _), Store)), Zeros),
-    append(Store, Zeros, All), sort(All, Sorted), show(Sorted, ', ').
+show_store(s(Store, _)) :- sort(Store, Sorted), show(Sorted, ', ').
 
 show([], _) :- nl.
 show([Item | Items], Separator) :-

@@ -100,7 +100,7 @@ impl<'a> Terms<'a> {
     }
 
     fn claim(&self, claim: &'a Expr) -> Term<'a> {
-        match self.0.is_opaque(claim) {
+        match claim.is_opaque() {
             true => apply(["unknown", "BUnknown"], [self.expr(claim)]),
             false => self.expr(claim),
         }

@@ -9,7 +9,7 @@
 //! while b do S            L0: b  jump_if_false L1  S  jump L0  L1:
 //! ```
 
-use impcheck_domains::{Int, Var};
+use impcheck_domains::Int;
 
 use super::evaluate::{takes_a_step, truth};
 use super::stack::{Code, Instruction, Label};
@@ -22,12 +22,12 @@ use crate::syntax::print::Phrase;
 pub fn compile(program: &Program) -> Code<'_> {
     // A predicate's index is its label.
     let code = Code { program, instructions: vec![], places: vec![0; program.predicates.len()] };
-    let mut compiler = Compiler { code, exits: None, parameters: &[] };
+    let mut compiler = Compiler { code, exits: None };
     compiler.block(&program.body);
     compiler.emit(Instruction::Halt);
     for (index, predicate) in program.predicates.iter().enumerate() {
-        compiler.parameters = &predicate.parameters;
         compiler.place(Label(index));
+        predicate.parameters.iter().rev().for_each(|&var| compiler.emit(Instruction::Store(var)));
         compiler.expr(&predicate.body);
         compiler.emit(Instruction::Return);
     }
@@ -38,8 +38,6 @@ struct Compiler<'a> {
     code: Code<'a>,
     /// Where `continue` and `break` go, inside a loop.
     exits: Option<(Label, Label)>,
-    /// Those of the predicate that is being compiled.
-    parameters: &'a [Var],
 }
 
 impl<'a> Compiler<'a> {
@@ -117,7 +115,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn claim(&mut self, claim: &Expr, check: Instruction<'a>) {
-        if !self.code.program.is_opaque(claim) {
+        if !claim.is_opaque() {
             self.then(claim, check);
         }
     }
@@ -126,10 +124,7 @@ impl<'a> Compiler<'a> {
         match &expr.kind {
             ExprKind::Number(value) => self.emit(Instruction::Push(value.clone())),
             ExprKind::Bool(value) => self.emit(Instruction::Push(truth(*value))),
-            ExprKind::Var(var) => {
-                let argument = self.parameters.iter().position(|each| each == var);
-                self.emit(argument.map_or(Instruction::Load(*var, expr.span), Instruction::Argument));
-            }
+            ExprKind::Var(var) => self.emit(Instruction::Load(*var, expr.span)),
             ExprKind::Any(bounds) => {
                 bounds.iter().flatten().for_each(|each| self.expr(each));
                 self.emit(Instruction::Choose { low: bounds[0].is_some(), high: bounds[1].is_some() });
@@ -152,9 +147,8 @@ impl<'a> Compiler<'a> {
             ExprKind::Implies(sides) => self.short_circuit(&sides[..], Instruction::JumpIfFalse, true),
             ExprKind::Call(call) => {
                 call.arguments.iter().for_each(|each| self.expr(each));
-                // An undefined one has no label, and no run evaluates it.
-                let enter = |index| Instruction::Call(Label(index), call.arguments.len());
-                self.emit(call.predicate.map_or(Instruction::Halt, enter));
+                let index = call.predicate.expect("an opaque claim has no code");
+                self.emit(Instruction::Call(Label(index)));
             }
         }
     }

@@ -27,13 +27,11 @@ impl Witness for () {}
 pub struct Evaluator<'s, 'a, W = ()> {
     pub state: &'s mut State<'a>,
     pub witness: W,
-    /// The parameters of the predicate that is being evaluated.
-    parameters: Vec<(Var, Int)>,
 }
 
 impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
     pub fn new(state: &'s mut State<'a>, witness: W) -> Self {
-        Evaluator { state, witness, parameters: vec![] }
+        Evaluator { state, witness }
     }
 
     /// Performs a statement that holds no others.
@@ -89,7 +87,7 @@ impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
 
     /// A run passes over a claim that uses an undefined predicate.
     fn admits(&mut self, claim: &Expr) -> Run<bool> {
-        if self.state.program.is_opaque(claim) { Ok(true) } else { self.holds(claim) }
+        if claim.is_opaque() { Ok(true) } else { self.holds(claim) }
     }
 
     fn holds(&mut self, condition: &Expr) -> Run<bool> {
@@ -105,10 +103,7 @@ impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
         self.witness.start(expr, self.state);
         let value = match &expr.kind {
             ExprKind::Number(value) => value.clone(),
-            ExprKind::Var(var) => match self.parameters.iter().find(|(each, _)| each == var) {
-                Some((_, argument)) => argument.clone(),
-                None => self.state.read(*var, expr.span)?,
-            },
+            ExprKind::Var(var) => self.state.read(*var, expr.span)?,
             ExprKind::Any(bounds) => {
                 let mut bound = |at: usize| bounds[at].as_ref().map(|e| self.value(e)).transpose();
                 let bounds = Interval::new(bound(0)?, bound(1)?);
@@ -146,15 +141,15 @@ impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
         Ok(false)
     }
 
+    /// No predicate is recursive, so each parameter needs only the one place in the store.
     fn call(&mut self, call: &Call) -> Run<Int> {
         let index = call.predicate.expect("a claim with an undefined predicate is passed over");
         let predicate = &self.state.program.predicates[index];
         let arguments = self.values(&call.arguments)?;
-        let bound = predicate.parameters.iter().copied().zip(arguments).collect();
-        let outer = std::mem::replace(&mut self.parameters, bound);
-        let value = self.value(&predicate.body);
-        self.parameters = outer;
-        value
+        for (&parameter, argument) in predicate.parameters.iter().zip(arguments) {
+            self.state.write(parameter, argument);
+        }
+        self.value(&predicate.body)
     }
 }
 

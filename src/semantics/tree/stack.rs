@@ -31,10 +31,8 @@ pub enum Instruction<'a> {
     Assume,
     Print(usize),
     PrintAll,
-    /// Calls a predicate, which takes this many arguments.
-    Call(Label, usize),
-    /// Pushes an argument of the running predicate.
-    Argument(usize),
+    /// Calls a predicate, whose arguments are on the stack.
+    Call(Label),
     Return,
     Halt,
     /// Not an instruction: the code for this phrase starts here, and takes this much fuel.
@@ -57,13 +55,13 @@ pub struct Code<'a> {
 struct Machine<'s, 'a> {
     next: usize,
     stack: Vec<Int>,
-    /// For each running predicate, where to return to, and where its arguments start on the stack.
-    frames: Vec<(usize, usize)>,
+    /// For each running predicate, where to return to.
+    callers: Vec<usize>,
     state: &'s mut State<'a>,
 }
 
 pub fn run(code: &Code, state: &mut State, trace: &mut Trace) -> Run<()> {
-    let mut machine = Machine { next: 0, stack: vec![], frames: vec![], state };
+    let mut machine = Machine { next: 0, stack: vec![], callers: vec![], state };
     while let Some(instruction) = code.instructions.get(machine.next) {
         machine.next += 1;
         let result = machine.execute(instruction, code);
@@ -96,17 +94,6 @@ impl Machine<'_, '_> {
                 let (high, low) = (high.then(|| self.pop()), low.then(|| self.pop()));
                 self.state.choose(&Interval::new(low, high))?
             }
-            Instruction::Argument(index) => {
-                let (_, first) = self.frames.last().expect("only predicates have arguments");
-                self.stack[first + index].clone()
-            }
-            Instruction::Return => {
-                let (result, first) = (self.pop(), self.frames.pop());
-                let (caller, first) = first.expect("only predicates return");
-                self.stack.truncate(first);
-                self.next = caller;
-                result
-            }
             _ => return self.execute_for_effect(instruction, code),
         };
         self.stack.push(result);
@@ -131,10 +118,8 @@ impl Machine<'_, '_> {
                 self.state.print(&values)?;
             }
             Instruction::PrintAll => self.state.print_all()?,
-            Instruction::Call(to, count) => {
-                self.frames.push((self.next, self.stack.len() - count));
-                self.next = code.places[to.0];
-            }
+            Instruction::Call(to) => self.callers.push(std::mem::replace(&mut self.next, code.places[to.0])),
+            Instruction::Return => self.next = self.callers.pop().expect("only predicates return"),
             Instruction::Halt => self.next = code.instructions.len(),
             Instruction::Source(_, steps) => self.state.spend(steps)?,
             _ => {}
@@ -178,8 +163,7 @@ impl Code<'_> {
             Instruction::Assume => "assume".into(),
             Instruction::Print(count) => format!("print {count}"),
             Instruction::PrintAll => "print_all".into(),
-            Instruction::Call(Label(to), count) => format!("call L{to} {count}"),
-            Instruction::Argument(index) => format!("argument {index}"),
+            Instruction::Call(Label(to)) => format!("call L{to}"),
             Instruction::Return => "return".into(),
             Instruction::Halt => "halt".into(),
             Instruction::Source(phrase, _) => format!("; {}", brief(self.program, [phrase])),

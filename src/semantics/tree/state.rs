@@ -17,7 +17,7 @@ pub type Run<T> = Result<T, Ending>;
 /// The store σ, with what is left of the inputs and the fuel, and what has been printed.
 pub struct State<'a> {
     pub program: &'a Program,
-    /// By variable; `None` while it is unset.
+    /// By variable or parameter; `None` while it is unset.
     values: Vec<Option<Int>>,
     /// All the variables, sorted by name.
     by_name: Vec<Var>,
@@ -30,12 +30,15 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(program: &'a Program, options: &'a RunOptions) -> State<'a> {
-        let mut by_name: Vec<Var> = (0..program.names.len() as u32).map(Var).collect();
+        let mut by_name: Vec<Var> = program.variables().collect();
         by_name.sort_by_key(|var| &program.names[var.index()]);
-        let start = (program.settings.unset == Unset::Zero).then_some(Int::ZERO);
+        let start = |var| {
+            let is_zero = program.settings.unset == Unset::Zero && program.input_range(var).is_none();
+            is_zero.then_some(Int::ZERO)
+        };
         State {
             program,
-            values: vec![start; by_name.len()],
+            values: (0..program.names.len() as u32).map(Var).map(start).collect(),
             by_name,
             inputs: options.inputs.iter(),
             defaulted_choices: 0,
@@ -49,9 +52,11 @@ impl<'a> State<'a> {
     pub fn preset(&mut self, values: &[(String, Int)]) -> Run<()> {
         let mut is_allowed = true;
         for (name, value) in values {
-            if let Some(index) = self.program.names.iter().position(|each| each == name) {
-                is_allowed &= self.input_range(Var(index as u32)).contains(value);
-                self.values[index] = Some(value.clone());
+            let program = self.program;
+            if let Some(var) = program.variables().find(|var| program.names[var.index()] == *name) {
+                is_allowed &= numbers(program.settings).contains(value)
+                    && program.input_range(var).is_none_or(|range| range.contains(value));
+                self.write(var, value.clone());
             }
         }
         assume(is_allowed)
@@ -69,8 +74,9 @@ impl<'a> State<'a> {
         if let Some(value) = &self.values[var.index()] {
             return Ok(value.clone());
         }
-        require(self.program.settings.unset != Unset::Error, CheckKind::Unset, at)?;
-        let value = self.choose(&self.input_range(var))?;
+        let range = self.program.input_range(var);
+        require(range.is_some() || self.program.settings.unset == Unset::Any, CheckKind::Unset, at)?;
+        let value = self.choose(range.unwrap_or(&Interval::ALL))?;
         self.write(var, value.clone());
         Ok(value)
     }
@@ -89,11 +95,6 @@ impl<'a> State<'a> {
             nearest(&allowed, Int::ZERO)
         });
         assume(allowed.contains(&value)).map(|()| value)
-    }
-
-    fn input_range(&self, var: Var) -> Interval {
-        let stated = self.program.input_ranges.iter().filter(|(each, _)| *each == var);
-        stated.fold(numbers(self.program.settings), |all, (_, range)| all.intersection(range))
     }
 
     /// [`calculate`], where large numbers cost fuel and have a limit.

@@ -1,0 +1,128 @@
+//! A program in another notation, as a Coq term, or as a Prolog file that runs it.
+
+use impcheck_domains::{Int, Var};
+
+use super::term::{Target, Term, Terms};
+use crate::options::{ReadOptions, Settings, Unset};
+use crate::source::Source;
+use crate::syntax::imp::{self, ast::Program, value_name};
+use crate::syntax::print::{Comment, Notation, print};
+
+/// What a program can be converted to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// while x < 9 do [ I ] x := x + 1 done
+    Bertot,
+    /// <{ while X < 9 do X := X + 1 end }>, as in Software Foundations
+    #[value(alias = "software-foundations")]
+    Sf,
+    /// WHILE X < 9 DO X ::= X + 1 END, as in its earlier editions
+    #[value(alias = "sf-earlier")]
+    SfOld,
+    /// while ("x" <' 9) ("x" ::= "x" +' 1).
+    Arusoaie,
+    /// while ¬(x = 9) do (x := x + 1)
+    #[value(alias = "nielson")]
+    Winskel,
+    /// while x < 9 do x := x + 1 od
+    DoOd,
+    /// while (x < 9) { x = x + 1; }
+    #[value(alias = "k")]
+    Braces,
+    /// A Coq file that defines the syntax, and the program as a term
+    Coq,
+    /// A Prolog file with the natural semantics as clauses, and the program as a query
+    Prolog,
+}
+
+/// The text would not be read back, for this reason: new brackets can pass the limit on nesting.
+#[derive(Debug, thiserror::Error)]
+#[error("the program cannot be written in this notation: {0}")]
+pub struct ConvertError(String);
+
+/// `program`, which was read from `source`, in `format`.
+pub fn convert(program: &Program, source: &Source, format: Format) -> Result<String, ConvertError> {
+    let notation = match format {
+        Format::Bertot => Notation::Bertot,
+        Format::Sf => Notation::SoftwareFoundations,
+        Format::SfOld => Notation::EarlySoftwareFoundations,
+        Format::Arusoaie => Notation::Arusoaie,
+        Format::Winskel => Notation::Winskel,
+        Format::DoOd => Notation::DoOd,
+        Format::Braces => Notation::Braces,
+        Format::Coq => return Ok(coq(program)),
+        Format::Prolog => return Ok(prolog(program)),
+    };
+    let text = print(program, notation, comments(program, source));
+    let read_back = imp::parse(&text, &ReadOptions::default());
+    let implied = read_back.map_err(|mut errors| ConvertError(errors.swap_remove(0).message))?;
+    let pairs = settings(program.settings).into_iter().zip(settings(implied.settings));
+    let stated: Vec<String> = pairs
+        .filter(|(wanted, implied)| wanted != implied)
+        .map(|((key, value), _)| format!("{key} = {value}"))
+        .collect();
+    Ok(match format {
+        _ if stated.is_empty() => text,
+        Format::Sf | Format::SfOld | Format::Arusoaie => {
+            format!("(* impcheck: {} *)\n{text}", stated.join(", "))
+        }
+        _ => format!("// impcheck: {}\n{text}", stated.join(", ")),
+    })
+}
+
+fn settings(Settings { numbers, division, unset }: Settings) -> [(&'static str, String); 3] {
+    [("numbers", value_name(&numbers)), ("division", value_name(&division)), ("unset", value_name(&unset))]
+}
+
+/// The comments, without the settings in them, which the new text states afresh.
+fn comments(program: &Program, source: &Source) -> Vec<Comment> {
+    let kept = program.comments.iter().filter_map(|&span| {
+        let text = source.text(span);
+        let text = match text.split_once("impcheck:") {
+            Some((opener, rest)) if !opener.contains(char::is_alphanumeric) => {
+                format!("{opener}impcheck: {}", &rest[rest.find("allow")?..])
+            }
+            _ => text.to_owned(),
+        };
+        let before = source.main().text()[..span.start as usize].trim_end_matches([' ', '\t']);
+        let is_trailing = !before.is_empty() && !before.ends_with(['\n', '\r']);
+        Some(Comment { offset: span.start, text, is_trailing })
+    });
+    kept.collect()
+}
+
+fn coq(program: &Program) -> String {
+    let terms = Terms(program);
+    let settings = settings(program.settings).map(|(key, value)| format!("{key} = {value}"));
+    format!(
+        "{}\nDefinition predicates : list definition := {}.\n\n(* {} *)\nDefinition program : com :={}.\n",
+        include_str!("syntax.v"),
+        terms.predicates().spell(Target::Coq),
+        settings.join(", "),
+        Term::Line(terms.block(&program.body).into()).spell(Target::Coq),
+    )
+}
+
+fn prolog(program: &Program) -> String {
+    let terms = Terms(program);
+    let name = |var| terms.name(var).spell(Target::Prolog);
+    let bound = |bound: Option<&Int>| bound.map_or("none".into(), Int::to_string);
+    let ranges = program.input_ranges.iter().map(|(var, range)| {
+        format!("range({}, {}, {})", name(*var), bound(range.low()), bound(range.high()))
+    });
+    let starts_at_zero = |var: &Var| {
+        program.settings.unset == Unset::Zero && program.input_range(*var).is_none()
+    };
+    let zeros = program.variables().filter(starts_at_zero).map(name);
+    let settings = settings(program.settings).map(|(key, value)| format!("setting({key}, '{value}').\n"));
+    format!(
+        "{}\n% The program.\n\n{}input_ranges([{}]).\nzeroed([{}]).\npredicates({}).\n\nprogram({}).\n\n\
+         :- initialization(run([], [])).\n",
+        include_str!("semantics.pl"),
+        settings.concat(),
+        ranges.collect::<Vec<_>>().join(", "),
+        zeros.collect::<Vec<_>>().join(", "),
+        terms.predicates().spell(Target::Prolog),
+        terms.block(&program.body).spell(Target::Prolog),
+    )
+}

@@ -1,0 +1,8 @@
+//! From an IMP program to the text of another that means the same.
+
+mod convert;
+mod simplify;
+mod term;
+
+pub use convert::{Format, convert};
+pub use simplify::{remove_dead_region, simplify};
