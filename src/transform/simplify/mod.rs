@@ -1,0 +1,140 @@
+//! Removes dead code and folds constants, by edits to the program's own text.
+//!
+//! Each change is made twice: to the syntax tree, where it is plainly right, and to the text, where
+//! the notation may bend it (an annotation that comes to open the program is assumed; an `else` can
+//! change hands). So the new text is read back, and a change is left out unless it gives that tree.
+//!
+//! Nothing that may fail or take an input is removed, and claims stay as they were written.
+
+mod editor;
+mod facts;
+mod fold;
+mod prune;
+
+use std::collections::BTreeSet;
+
+use self::editor::Editor;
+use self::facts::Facts;
+use crate::analysis::Analysis;
+use crate::checks::DeadRegion;
+use crate::options::{ReadOptions, Settings, Unset};
+use crate::source::Span;
+use crate::syntax::imp::{self, ast};
+use crate::syntax::print::{Notation, print};
+
+/// After this many changes that cannot be written, the text from the next such one on is left.
+const MOST_REFUSALS: usize = 32;
+
+/// Replaces a part of the main file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TextEdit {
+    pub span: Span,
+    pub replacement: String,
+}
+
+/// The text of an equivalent program, or `None` for C. The analysis must have kept its invariants.
+pub fn simplify(analysis: &Analysis) -> Option<String> {
+    let job = Job::new(analysis)?;
+    let mut refused = BTreeSet::new();
+    loop {
+        let all = job.attempt(&|span| !refused.contains(&span));
+        if all.is_faithful {
+            return Some(all.text);
+        }
+        let before = |end| job.attempt(&|span| span < end && !refused.contains(&span));
+        let faithful = all.changes.partition_point(|&end| before(end).is_faithful);
+        let Some(&culprit) = all.changes[..faithful].last() else {
+            return Some(job.text.to_owned());
+        };
+        if refused.len() == MOST_REFUSALS {
+            return Some(before(culprit).text);
+        }
+        refused.insert(culprit);
+    }
+}
+
+/// The edit that removes one region of dead IMP code and keeps its comments, if there is one.
+pub fn remove_dead_region(analysis: &Analysis, region: &DeadRegion) -> Option<TextEdit> {
+    let job = Job::new(analysis)?;
+    let attempt = job.attempt(&|span| region.span.contains(span));
+    (attempt.is_faithful && attempt.text != job.text).then(|| difference(job.text, &attempt.text))
+}
+
+struct Job<'a> {
+    text: &'a str,
+    tree: &'a ast::Program,
+    facts: Facts<'a>,
+    /// The settings that the text asks for, by its notation and its comments.
+    own_settings: Settings,
+}
+
+struct Attempt {
+    text: String,
+    /// What each change replaced, in order.
+    changes: Vec<Span>,
+    is_faithful: bool,
+}
+
+impl<'a> Job<'a> {
+    fn new(analysis: &'a Analysis<'a>) -> Option<Job<'a>> {
+        let (tree, text) = (analysis.program().imp()?, analysis.program().source().main().text());
+        let own_settings = imp::parse(text, &ReadOptions::default()).ok()?.settings;
+        Some(Job { text, tree, facts: Facts::new(analysis), own_settings })
+    }
+
+    /// Makes each change whose span `permits` accepts.
+    fn attempt(&self, permits: &dyn Fn(Span) -> bool) -> Attempt {
+        let editor = Editor::new(self.text, &self.tree.comments);
+        let mut simplifier =
+            Simplifier { tree: self.tree, facts: &self.facts, permits, editor, changes: vec![] };
+        let mut intended = self.tree.clone();
+        simplifier.program(&mut intended.body);
+        let Simplifier { editor, mut changes, .. } = simplifier;
+        changes.sort_unstable();
+        let text = editor.finish();
+        let is_faithful = changes.is_empty() || self.reads_as(&text, &intended);
+        Attempt { text, changes, is_faithful }
+    }
+
+    fn reads_as(&self, text: &str, intended: &ast::Program) -> bool {
+        let plain = |tree| print(tree, Notation::DoOd, vec![]);
+        // Where variables start at zero, each is part of the final state just by being named.
+        let shows_every_name = self.tree.settings.unset == Unset::Zero;
+        imp::parse(text, &ReadOptions::default()).as_ref().is_ok_and(|found| {
+            found.settings == self.own_settings
+                && (!shows_every_name || found.variable_count == intended.variable_count)
+                && plain(found) == plain(intended)
+        })
+    }
+}
+
+/// Changes a syntax tree in place, and its text to match. A node keeps the span of the text that
+/// it has taken the place of.
+struct Simplifier<'a> {
+    tree: &'a ast::Program,
+    facts: &'a Facts<'a>,
+    permits: &'a dyn Fn(Span) -> bool,
+    editor: Editor<'a>,
+    changes: Vec<Span>,
+}
+
+impl Simplifier<'_> {
+    /// Whether what is at `span` may be changed. If so, it must be.
+    fn begins_change(&mut self, span: Span) -> bool {
+        let is_permitted = (self.permits)(span);
+        self.changes.extend(is_permitted.then_some(span));
+        is_permitted
+    }
+}
+
+/// The least edit that makes `new` of `old`, and that splits no line ending.
+fn difference(old: &str, new: &str) -> TextEdit {
+    let common = |(a, b): (char, char)| (a == b).then_some(a.len_utf8());
+    let start: usize = old.chars().zip(new.chars()).map_while(common).sum();
+    let start = start - usize::from(old[..start].ends_with('\r'));
+    let (old_rest, new_rest) = (&old[start..], &new[start..]);
+    let kept: usize = old_rest.chars().rev().zip(new_rest.chars().rev()).map_while(common).sum();
+    let kept = kept - usize::from(old[old.len() - kept..].starts_with('\n'));
+    let replacement = new[start..new.len() - kept].to_owned();
+    TextEdit { span: (start..old.len() - kept).into(), replacement }
+}
