@@ -10,12 +10,14 @@ mod counterexample;
 mod diagnostic;
 mod engine;
 mod files;
+mod lambda;
 mod options;
 mod program;
 mod report;
 mod semantics;
 mod source;
 mod syntax;
+mod transform;
 
 pub use analysis::{Analysis, CheckResult, Iteration, Point, Verdict};
 pub use cfg::CheckKind;

@@ -4,16 +4,20 @@ mod analyze;
 mod batch;
 mod check;
 mod compare;
+mod compile;
 mod completions;
+mod convert;
 mod flags;
 mod init;
 mod inputs;
+mod lambda;
 mod man;
 mod out_dir;
 mod panics;
 mod rule;
 mod run;
 mod session;
+mod simplify;
 mod terminal;
 
 use std::io::{self, ErrorKind, Write};
@@ -58,6 +62,16 @@ enum Command {
     /// Run a program
     #[command(mut_args = run::hide_if_unused)]
     Run(run::Args),
+    /// Remove dead code from an IMP program, and fold its constants
+    Simplify(simplify::Args),
+    /// Print an IMP program in another notation, as a Coq term, or as Prolog
+    #[command(mut_args = run::hide_if_unused)]
+    Convert(convert::Args),
+    /// Print an IMP program as code for a stack machine
+    #[command(mut_args = run::hide_if_unused)]
+    Compile(compile::Args),
+    /// Reduce a term of the untyped lambda calculus
+    Lambda(lambda::Args),
     /// Explain a rule, or list them all
     Rule(rule::Args),
     /// Write a commented analyzer.toml
@@ -75,6 +89,10 @@ impl Command {
             Command::Check(args) => check::run(args, out),
             Command::Compare(args) => compare::run(args, out),
             Command::Run(args) => run::run(args, out),
+            Command::Simplify(args) => simplify::run(args, out),
+            Command::Convert(args) => convert::run(args, out),
+            Command::Compile(args) => compile::run(args, out),
+            Command::Lambda(args) => lambda::run(args, out),
             Command::Rule(args) => rule::run(args, out),
             Command::Init(args) => init::run(args, out),
             Command::Completions(args) => completions::run(args, out),
@@ -105,6 +123,12 @@ enum Error {
 impl Error {
     fn usage(message: impl ToString) -> Error {
         Error::Usage(message.to_string())
+    }
+
+    /// A C program was given to `feature`.
+    fn needs_imp(feature: &str, program: &crate::Program) -> Error {
+        let path = program.source().main().path().display();
+        Error::usage(format!("{feature} works on IMP only, and {path} is read as C"))
     }
 }
 

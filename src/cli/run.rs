@@ -1,5 +1,6 @@
 //! `impcheck run`.
 
+use std::io::Write;
 use std::path::Path;
 
 use impcheck_domains::{Int, Var};
@@ -10,7 +11,7 @@ use crate::diagnostic::Severity;
 use crate::files;
 use crate::program::Program;
 use crate::report::{outcome, plural};
-use crate::semantics::{Ending, RunOptions};
+use crate::semantics::{Ending, Outcome, RunOptions, Semantics, TraceFormat, run_tree};
 
 /// The most inputs that a list may stand for.
 const MAX_INPUTS: usize = 20_000_000;
@@ -26,6 +27,12 @@ pub struct Args {
     /// The most steps to take
     #[arg(long, value_name = "N", default_value_t = RunOptions::default().fuel)]
     fuel: u64,
+    /// Run an IMP program by these rules, instead of on its control-flow graph
+    #[arg(long, value_name = "NAME")]
+    semantics: Option<Semantics>,
+    /// Show the working of the semantics, by default big-step
+    #[arg(long)]
+    trace: bool,
     /// What to print
     #[arg(long, value_name = "NAME", default_value = "full")]
     format: Format,
@@ -39,6 +46,8 @@ enum Format {
     Full,
     /// The same, for scripts
     Json,
+    /// Only the big-step derivation, as a LaTeX document
+    Latex,
 }
 
 /// A run takes the flags of an analysis, so that scripts can pass one set to every subcommand, but
@@ -50,16 +59,21 @@ pub fn hide_if_unused(flag: clap::Arg) -> clap::Arg {
 
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let (program, _) = args.program.load()?;
-    let options = RunOptions { inputs: read_inputs(&args.inputs)?, set: args.set, fuel: args.fuel };
+    let options =
+        RunOptions { inputs: read_inputs(&args.inputs)?, set: args.set.clone(), fuel: args.fuel };
     refuse_unknown_variables(&program, &options)?;
-    let outcome = program.run(&options);
+    let (outcome, trace) = execute(&program, &options, &args)?;
 
     let palette = out.palette;
     match args.format {
-        Format::Full => outcome::write_text(out, &program, &outcome, palette)?,
-        Format::Json => outcome::write_json(out, &program, &outcome)?,
+        Format::Full => {
+            out.write_all(trace.as_bytes())?;
+            outcome::write_text(out, &program, &outcome, palette)?;
+        }
+        Format::Json => outcome::write_json(out, &program, &outcome, &trace)?,
+        Format::Latex => out.write_all(trace.as_bytes())?,
     }
-    if args.format == Format::Full && outcome.defaulted_choices > 0 {
+    if args.format != Format::Json && outcome.defaulted_choices > 0 {
         let choices = plural(outcome.defaulted_choices as usize, "arbitrary choice");
         let advice = "give values with --inputs or --set";
         out.tell(Severity::Note, format!("{choices} took the value nearest to 0; {advice}"));
@@ -68,6 +82,27 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
         Ending::Finished | Ending::Blocked => Status::Clean,
         _ => Status::Findings,
     })
+}
+
+/// The outcome, and the trace if one was asked for.
+fn execute(
+    program: &Program,
+    options: &RunOptions,
+    args: &Args,
+) -> Result<(Outcome, String), Error> {
+    let trace = match (args.format, args.semantics) {
+        (Format::Latex, None | Some(Semantics::BigStep)) => Some(TraceFormat::Latex),
+        (Format::Latex, _) => {
+            return Err(Error::usage("--format latex needs --semantics big-step"));
+        }
+        _ => args.trace.then_some(TraceFormat::Text),
+    };
+    let Some(semantics) = args.semantics.or(trace.map(|_| Semantics::BigStep)) else {
+        return Ok((program.run(options), String::new()));
+    };
+    let feature = if args.semantics.is_some() { "--semantics" } else { "a trace" };
+    let tree = program.imp().ok_or_else(|| Error::needs_imp(feature, program))?;
+    Ok(run_tree(tree, semantics, options, trace))
 }
 
 fn parse_setting(text: &str) -> Result<(String, Int), String> {

@@ -60,7 +60,8 @@ impl<'a> Parser<'a> {
         if self.eat("(") {
             let inner = self.term(depth + 1)?;
             if self.eat(")") { Ok(Some(inner)) } else { Err(self.expected("`)`")) }
-        } else if self.eat("λ") || self.eat("\\") || self.word() == "lambda" && self.eat("lambda") {
+        } else if self.eat("λ") || self.eat("\\") || self.word() == "lambda" && self.eat("lambda")
+        {
             self.abstraction(depth).map(Some)
         } else {
             Ok(self.name().map(Term::variable))

@@ -74,6 +74,8 @@ struct Document<'a> {
     state: BTreeMap<&'a str, String>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     output: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    trace: Vec<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -83,7 +85,12 @@ struct Failure {
     kind: CheckKind,
 }
 
-pub fn write_json(out: &mut dyn Write, program: &Program, outcome: &Outcome) -> io::Result<()> {
+pub fn write_json(
+    out: &mut dyn Write,
+    program: &Program,
+    outcome: &Outcome,
+    trace: &str,
+) -> io::Result<()> {
     let (status, failure) = match outcome.ending {
         Ending::Finished => ("finished", None),
         Ending::Blocked => ("blocked", None),
@@ -95,7 +102,14 @@ pub fn write_json(out: &mut dyn Write, program: &Program, outcome: &Outcome) -> 
     };
     let limit = (outcome.ending == Ending::TooLarge).then_some("size");
     let state = outcome.state.iter().map(|(name, value)| (&**name, value.to_string())).collect();
-    let document = Document { status, failure, limit, state, output: &outcome.output };
+    let document = Document {
+        status,
+        failure,
+        limit,
+        state,
+        output: &outcome.output,
+        trace: trace.lines().collect(),
+    };
     serde_json::to_writer(&mut *out, &document)?;
     writeln!(out)
 }

@@ -4,7 +4,7 @@ use impcheck_domains::{Cond, Expr, Int, Interval, Relation, Var};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::outcome::MAX_NUMBER_BITS;
+use super::outcome::{BITS_PER_STEP, MAX_NUMBER_BITS, MAX_OUTPUT_BYTES};
 use crate::cfg::{
     ArrayAccess, BlockId, Call, CheckId, Choice, Edge, Exit, FunctionId, Instruction, Mark,
     Program, entry_block,
@@ -12,9 +12,6 @@ use crate::cfg::{
 
 const MOST_FRAMES: usize = 1 << 20;
 const MOST_CELLS: usize = 1 << 24;
-const MOST_OUTPUT_BYTES: usize = 1 << 26;
-/// An operation takes a further step for each this many bits in its result.
-const BITS_PER_STEP: u64 = 256;
 
 /// The world outside a run.
 pub trait Environment {
@@ -181,7 +178,10 @@ impl<'a, E: Environment> Machine<'a, E> {
         {
             (allowed, is_confined, *rest) = (allowed.intersection(&range), true, later);
         }
-        self.values[var.index()] = None;
+        // A choice that blocks the run leaves the old value in the final state.
+        if matches!(choice, Choice::Dead | Choice::Unset) {
+            self.values[var.index()] = None;
+        }
         match (choice, self.presets.get(&var)) {
             (Choice::Dead, _) => {}
             (Choice::Unset, Some(preset)) if !allowed.contains(preset) => {
@@ -333,7 +333,7 @@ impl<'a, E: Environment> Machine<'a, E> {
         };
         self.output_bytes += line.len() + size_of::<String>();
         self.output.push(line);
-        if self.output_bytes > MOST_OUTPUT_BYTES { Err(Stop::TooLarge) } else { Ok(()) }
+        if self.output_bytes > MAX_OUTPUT_BYTES { Err(Stop::TooLarge) } else { Ok(()) }
     }
 
     /// The variables of the final state that are set, sorted by name.

@@ -7,6 +7,10 @@ use crate::source::Span;
 
 /// The size of the largest number that a run computes, in bits.
 pub const MAX_NUMBER_BITS: u64 = 1 << 20;
+/// The most that a run prints.
+pub const MAX_OUTPUT_BYTES: usize = 1 << 26;
+/// An operation takes a further step for each this many bits in its larger operand.
+pub const BITS_PER_STEP: u64 = 256;
 
 /// The inputs and limits of a run.
 #[derive(Clone, Debug)]

@@ -2,6 +2,7 @@
 
 mod decode;
 pub mod imp;
+pub mod print;
 
 pub use decode::{DecodeError, decode};
 

@@ -71,7 +71,11 @@ pub fn convert(program: &Program, source: &Source, format: Format) -> Result<Str
 }
 
 fn settings(Settings { numbers, division, unset }: Settings) -> [(&'static str, String); 3] {
-    [("numbers", value_name(&numbers)), ("division", value_name(&division)), ("unset", value_name(&unset))]
+    [
+        ("numbers", value_name(&numbers)),
+        ("division", value_name(&division)),
+        ("unset", value_name(&unset)),
+    ]
 }
 
 /// The comments, without the settings in them, which the new text states afresh.
@@ -110,11 +114,11 @@ fn prolog(program: &Program) -> String {
     let ranges = program.input_ranges.iter().map(|(var, range)| {
         format!("range({}, {}, {})", name(*var), bound(range.low()), bound(range.high()))
     });
-    let starts_at_zero = |var: &Var| {
-        program.settings.unset == Unset::Zero && program.input_range(*var).is_none()
-    };
+    let starts_at_zero =
+        |var: &Var| program.settings.unset == Unset::Zero && program.input_range(*var).is_none();
     let zeros = program.variables().filter(starts_at_zero).map(name);
-    let settings = settings(program.settings).map(|(key, value)| format!("setting({key}, '{value}').\n"));
+    let settings =
+        settings(program.settings).map(|(key, value)| format!("setting({key}, '{value}').\n"));
     format!(
         "{}\n% The program.\n\n{}input_ranges([{}]).\nzeroed([{}]).\npredicates({}).\n\nprogram({}).\n\n\
          :- initialization(run([], [])).\n",

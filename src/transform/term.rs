@@ -85,7 +85,9 @@ impl<'a> Terms<'a> {
             StatementKind::Assume(claim) | StatementKind::Precondition(claim) => {
                 apply(["assume", "CAssume"], [self.claim(claim)])
             }
-            StatementKind::Print(values) => apply(["print", "CPrint"], [Term::List(self.all(values))]),
+            StatementKind::Print(values) => {
+                apply(["print", "CPrint"], [Term::List(self.all(values))])
+            }
             StatementKind::PrintAll => apply(["print_all", "CPrintAll"], []),
         }
     }
@@ -182,9 +184,13 @@ impl Speller {
     fn term(&mut self, term: &Term, depth: usize) {
         let is_coq = self.target == Target::Coq;
         match term {
-            Term::Number(value) if is_coq && value.is_negative() => self.text += &format!("({value})"),
+            Term::Number(value) if is_coq && value.is_negative() => {
+                self.text += &format!("({value})")
+            }
             Term::Number(value) => self.text += &value.to_string(),
-            Term::Name(name) if is_coq => self.text += &format!("\"{}\"", name.replace('"', "\"\"")),
+            Term::Name(name) if is_coq => {
+                self.text += &format!("\"{}\"", name.replace('"', "\"\""))
+            }
             Term::Name(name) => self.text += &atom(name),
             Term::List(items) => {
                 self.text.push('[');

@@ -127,7 +127,10 @@ impl<'a> Compiler<'a> {
             ExprKind::Var(var) => self.emit(Instruction::Load(*var, expr.span)),
             ExprKind::Any(bounds) => {
                 bounds.iter().flatten().for_each(|each| self.expr(each));
-                self.emit(Instruction::Choose { low: bounds[0].is_some(), high: bounds[1].is_some() });
+                self.emit(Instruction::Choose {
+                    low: bounds[0].is_some(),
+                    high: bounds[1].is_some(),
+                });
             }
             ExprKind::Negate(operand) => {
                 self.emit(Instruction::Push(Int::ZERO));
@@ -144,7 +147,9 @@ impl<'a> Compiler<'a> {
             ExprKind::Not(inner) => self.then(inner, Instruction::Not),
             ExprKind::And(parts) => self.short_circuit(parts, Instruction::JumpIfFalse, false),
             ExprKind::Or(parts) => self.short_circuit(parts, Instruction::JumpIfTrue, true),
-            ExprKind::Implies(sides) => self.short_circuit(&sides[..], Instruction::JumpIfFalse, true),
+            ExprKind::Implies(sides) => {
+                self.short_circuit(&sides[..], Instruction::JumpIfFalse, true)
+            }
             ExprKind::Call(call) => {
                 call.arguments.iter().for_each(|each| self.expr(each));
                 let index = call.predicate.expect("an opaque claim has no code");
@@ -157,7 +162,10 @@ impl<'a> Compiler<'a> {
     fn short_circuit(&mut self, parts: &[Expr], jump: fn(Label) -> Instruction<'a>, early: bool) {
         let (decided, end) = (self.label(), self.label());
         for (index, part) in parts.iter().enumerate() {
-            self.then(part, if index + 1 < parts.len() { jump(decided) } else { Instruction::Jump(end) });
+            self.then(
+                part,
+                if index + 1 < parts.len() { jump(decided) } else { Instruction::Jump(end) },
+            );
         }
         self.place(decided);
         self.emit(Instruction::Push(truth(early)));

@@ -127,7 +127,8 @@ impl Derivation {
             });
             margin.push(below);
             for (from_end, &premise) in premises.iter().rev().enumerate() {
-                let (branch, below) = if from_end == 0 && !is_cut { ("└ ", "  ") } else { ("├ ", "│ ") };
+                let (branch, below) =
+                    if from_end == 0 && !is_cut { ("└ ", "  ") } else { ("├ ", "│ ") };
                 pending.push((&self.judgements[premise], depth + 1, branch, below));
             }
         }
@@ -181,9 +182,10 @@ impl Witness for &mut Derivation {
 
     #[inline]
     fn end(&mut self, expr: &Expr, value: &Int) {
-        let shown = || match expr.is_condition() {
-            true => (!value.is_zero()).to_string(),
-            false => brief_number(value),
+        let shown = || match expr.kind {
+            ExprKind::Number(_) | ExprKind::Var(_) | ExprKind::Any(_) => brief_number(value),
+            ExprKind::Negate(_) | ExprKind::Arithmetic(..) => brief_number(value),
+            _ => (!value.is_zero()).to_string(),
         };
         self.close(self.depth - 1, || (shown(), None));
     }

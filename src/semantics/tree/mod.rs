@@ -15,6 +15,7 @@ mod state;
 mod trace;
 
 pub use compile::compile;
+pub use state::calculate;
 pub use trace::Trace;
 
 use super::{Outcome, RunOptions};
@@ -39,11 +40,10 @@ pub enum Semantics {
 }
 
 /// How to show the working of a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TraceFormat {
-    /// Plain text
     Text,
-    /// A LaTeX document, for a big-step derivation
+    /// A whole document.
     Latex,
 }
 

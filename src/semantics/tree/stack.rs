@@ -23,7 +23,10 @@ pub enum Instruction<'a> {
     Compare(Relation),
     Not,
     /// Pushes an input, within the bounds that are on the stack.
-    Choose { low: bool, high: bool },
+    Choose {
+        low: bool,
+        high: bool,
+    },
     Jump(Label),
     JumpIfFalse(Label),
     JumpIfTrue(Label),
@@ -65,7 +68,9 @@ pub fn run(code: &Code, state: &mut State, trace: &mut Trace) -> Run<()> {
     while let Some(instruction) = code.instructions.get(machine.next) {
         machine.next += 1;
         let result = machine.execute(instruction, code);
-        if result.is_err() || !matches!(instruction, Instruction::Source(..) | Instruction::Label(_)) {
+        if result.is_err()
+            || !matches!(instruction, Instruction::Source(..) | Instruction::Label(_))
+        {
             trace.add(|| {
                 let after = result.map_or_else(|why| stopped(why).into(), |()| machine.show());
                 format!("{:17} {after}", code.show(instruction))
@@ -118,7 +123,9 @@ impl Machine<'_, '_> {
                 self.state.print(&values)?;
             }
             Instruction::PrintAll => self.state.print_all()?,
-            Instruction::Call(to) => self.callers.push(std::mem::replace(&mut self.next, code.places[to.0])),
+            Instruction::Call(to) => {
+                self.callers.push(std::mem::replace(&mut self.next, code.places[to.0]))
+            }
             Instruction::Return => self.next = self.callers.pop().expect("only predicates return"),
             Instruction::Halt => self.next = code.instructions.len(),
             Instruction::Source(_, steps) => self.state.spend(steps)?,

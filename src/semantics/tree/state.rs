@@ -33,7 +33,8 @@ impl<'a> State<'a> {
         let mut by_name: Vec<Var> = program.variables().collect();
         by_name.sort_by_key(|var| &program.names[var.index()]);
         let start = |var| {
-            let is_zero = program.settings.unset == Unset::Zero && program.input_range(var).is_none();
+            let is_zero =
+                program.settings.unset == Unset::Zero && program.input_range(var).is_none();
             is_zero.then_some(Int::ZERO)
         };
         State {
@@ -75,7 +76,11 @@ impl<'a> State<'a> {
             return Ok(value.clone());
         }
         let range = self.program.input_range(var);
-        require(range.is_some() || self.program.settings.unset == Unset::Any, CheckKind::Unset, at)?;
+        require(
+            range.is_some() || self.program.settings.unset == Unset::Any,
+            CheckKind::Unset,
+            at,
+        )?;
         let value = self.choose(range.unwrap_or(&Interval::ALL))?;
         self.write(var, value.clone());
         Ok(value)
@@ -188,7 +193,8 @@ pub fn brief_number(value: &Int) -> String {
 impl fmt::Display for State<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MOST_SHOWN: usize = 32;
-        let bindings = self.bindings().map(|(name, value)| format!("{name} = {}", brief_number(value)));
+        let bindings =
+            self.bindings().map(|(name, value)| format!("{name} = {}", brief_number(value)));
         let mut shown: Vec<String> = bindings.take(MOST_SHOWN + 1).collect();
         if let Some(first_hidden) = shown.get_mut(MOST_SHOWN) {
             *first_hidden = "…".into();

@@ -44,7 +44,8 @@ impl Trace {
     /// The text, which says so if it was cut.
     pub fn finish(mut self) -> String {
         if self.is_wanted && self.left_out > 0 {
-            let _ = writeln!(self.text, "… the trace is cut here; lines left out: {}", self.left_out);
+            let _ =
+                writeln!(self.text, "… the trace is cut here; lines left out: {}", self.left_out);
         }
         self.text
     }

@@ -147,7 +147,32 @@ pub enum Arithmetic {
     Rem,
 }
 
+impl Program {
+    /// The program's variables, without the parameters of predicates.
+    pub fn variables(&self) -> impl Iterator<Item = Var> + use<> {
+        (0..self.variable_count as u32).map(Var)
+    }
+
+    /// The configured range of `var`, if it has one.
+    pub fn input_range(&self, var: Var) -> Option<&Interval> {
+        let index = self.input_ranges.binary_search_by_key(&var, |(input, _)| *input).ok()?;
+        Some(&self.input_ranges[index].1)
+    }
+}
+
 impl Expr {
+    /// The number, if this is digits with or without a minus sign.
+    pub fn literal(&self) -> Option<Int> {
+        let digits = |expr: &Expr| match &expr.kind {
+            ExprKind::Number(value) => Some(value.clone()),
+            _ => None,
+        };
+        match &self.kind {
+            ExprKind::Negate(operand) => digits(operand).map(|value| -value),
+            _ => digits(self),
+        }
+    }
+
     /// The expressions directly inside this one, from left to right.
     pub fn operands(&self) -> impl Iterator<Item = &Expr> {
         let (plain, bounds): (&[Expr], &[Option<Expr>]) = match &self.kind {
@@ -161,6 +186,21 @@ impl Expr {
             ExprKind::Call(call) => (&call.arguments, &[]),
         };
         plain.iter().chain(bounds.iter().flatten())
+    }
+
+    /// [`Self::operands`], to change them.
+    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let (plain, bounds): (&mut [Expr], &mut [Option<Expr>]) = match &mut self.kind {
+            ExprKind::Number(_) | ExprKind::Var(_) | ExprKind::Bool(_) => (&mut [], &mut []),
+            ExprKind::Any(bounds) => (&mut [], &mut bounds[..]),
+            ExprKind::Negate(one) | ExprKind::Not(one) => (std::slice::from_mut(one), &mut []),
+            ExprKind::Arithmetic(_, two) | ExprKind::Compare(_, two) | ExprKind::Implies(two) => {
+                (&mut two[..], &mut [])
+            }
+            ExprKind::And(parts) | ExprKind::Or(parts) => (parts, &mut []),
+            ExprKind::Call(call) => (&mut call.arguments, &mut []),
+        };
+        plain.iter_mut().chain(bounds.iter_mut().flatten())
     }
 
     /// Whether this uses an undefined predicate, so that its value is unknown.

@@ -21,6 +21,7 @@ use crate::diagnostic::Diagnostic;
 use crate::options::ReadOptions;
 use crate::source::Span;
 use lexer::Tokens;
+pub use settings::value_name;
 
 /// The most digits in a number.
 const MAX_DIGITS: usize = 100_000;
@@ -71,4 +72,9 @@ pub fn parse(text: &str, options: &ReadOptions) -> Result<ast::Program, Vec<Diag
         comments: tokens.comments,
         warnings,
     })
+}
+
+/// Whether `word` needs quotation marks to be a name wherever it stands.
+pub fn is_keyword(word: &str) -> bool {
+    token::Kind::of_keyword(word).is_some()
 }

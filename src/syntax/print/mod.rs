@@ -108,7 +108,11 @@ impl<'a> Printer<'a> {
     fn comments_before(&mut self, offset: u32) {
         let mut may_trail = !self.text.is_empty();
         while let Some(comment) = self.comments.pop_front_if(|next| next.offset < offset) {
-            if comment.is_trailing && may_trail { self.put(" ") } else { self.line() }
+            if comment.is_trailing && may_trail {
+                self.put(" ")
+            } else {
+                self.line()
+            }
             self.put(&comment.text);
             may_trail = false;
         }

@@ -49,7 +49,8 @@ const WORDS: Logic = Logic {
 };
 const C: Logic =
     Logic { relations: ["==", "!=", "<=", ">="], connectives: ["!", " && ", " || "], ..WORDS };
-const COQ: Logic = Logic { connectives: ["~ ", " /\\ ", " \\/ "], truths: ["False", "True"], ..WORDS };
+const COQ: Logic =
+    Logic { connectives: ["~ ", " /\\ ", " \\/ "], truths: ["False", "True"], ..WORDS };
 const SYMBOLS: Logic =
     Logic { relations: ["=", "≠", "≤", "≥"], connectives: ["¬", " ∧ ", " ∨ "], ..WORDS };
 
@@ -82,11 +83,9 @@ impl Notation {
         match self {
             Notation::DoOd => DO_OD,
             Notation::SoftwareFoundations => SOFTWARE_FOUNDATIONS,
-            Notation::Bertot => Spelling {
-                repetition: ["while ", "", " do", "done"],
-                claim_logic: COQ,
-                ..DO_OD
-            },
+            Notation::Bertot => {
+                Spelling { repetition: ["while ", "", " do", "done"], claim_logic: COQ, ..DO_OD }
+            }
             Notation::EarlySoftwareFoundations => Spelling {
                 assign: " ::= ",
                 separator: ";;",
@@ -103,7 +102,11 @@ impl Notation {
                 needs_else: true,
                 repetition: ["while (", ")", " (", ")"],
                 prime: "'",
-                logic: Logic { connectives: ["! ", " and' ", " or' "], truths: ["bfalse", "btrue"], ..WORDS },
+                logic: Logic {
+                    connectives: ["! ", " and' ", " or' "],
+                    truths: ["bfalse", "btrue"],
+                    ..WORDS
+                },
                 ..DO_OD
             },
             Notation::Winskel => Spelling {

@@ -16,9 +16,10 @@ impl Printer<'_> {
                 self.put("<{");
                 self.body([statements], self.program.body.span.end, "}>");
             }
-            (Notation::Bertot, [Statement { kind: StatementKind::Declare(all), span }, rest @ ..])
-                if all.iter().all(|(_, value)| is_literal_range(value)) =>
-            {
+            (
+                Notation::Bertot,
+                [Statement { kind: StatementKind::Declare(all), span }, rest @ ..],
+            ) if all.iter().all(|(_, value)| is_literal_range(value)) => {
                 self.line_at(span.start);
                 self.variables(all);
                 self.body([rest], self.program.body.span.end, "end");
@@ -145,7 +146,9 @@ impl Printer<'_> {
             StatementKind::Assert(claim) => self.command("assert", std::slice::from_ref(claim)),
             StatementKind::Assume(claim) => self.command("assume", std::slice::from_ref(claim)),
             StatementKind::Print(values) => self.command("print", values),
-            StatementKind::PrintAll => self.put(if is_called { "print_all()" } else { "print_all" }),
+            StatementKind::PrintAll => {
+                self.put(if is_called { "print_all()" } else { "print_all" })
+            }
             StatementKind::Annotation(claim) | StatementKind::Precondition(claim) => {
                 self.claim(claim, self.spelling.annotation);
             }
@@ -240,7 +243,9 @@ fn continues(block: &Block) -> bool {
     block.statements.iter().any(|statement| match &statement.kind {
         StatementKind::Continue => true,
         StatementKind::Block(group) => continues(group),
-        StatementKind::If(it) => continues(&it.then) || it.otherwise.as_ref().is_some_and(continues),
+        StatementKind::If(it) => {
+            continues(&it.then) || it.otherwise.as_ref().is_some_and(continues)
+        }
         _ => false,
     })
 }

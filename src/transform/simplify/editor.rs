@@ -35,7 +35,10 @@ impl<'a> Editor<'a> {
             skip: if has_any(&["WHILE ", "THEN", "SKIP"]) { "SKIP" } else { "skip" },
             truths: if has_any(&["\" ::="]) { ["bfalse", "btrue"] } else { ["false", "true"] },
             ends_with_separator: false,
-            line_end: ["\r\n", "\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n"),
+            line_end: ["\r\n", "\n", "\r"]
+                .into_iter()
+                .find(|end| text.contains(end))
+                .unwrap_or("\n"),
         };
         Editor { text, comments, style, edits: BTreeMap::new(), outdents: BTreeMap::new() }
     }
@@ -94,10 +97,15 @@ impl<'a> Editor<'a> {
 
     /// `span` with the parentheses around it that lie inside `limit`.
     pub fn with_parentheses(&self, mut span: Span, limit: Span) -> Span {
-        while let Some(before) = self.slice(Span { end: span.start, ..limit }).trim_end().strip_suffix('(')
-            && let Some(after) = self.slice(Span { start: span.end, ..limit }).trim_start().strip_prefix(')')
+        while let Some(before) =
+            self.slice(Span { end: span.start, ..limit }).trim_end().strip_suffix('(')
+            && let Some(after) =
+                self.slice(Span { start: span.end, ..limit }).trim_start().strip_prefix(')')
         {
-            span = Span { start: limit.start + before.len() as u32, end: limit.end - after.len() as u32 };
+            span = Span {
+                start: limit.start + before.len() as u32,
+                end: limit.end - after.len() as u32,
+            };
         }
         span
     }
@@ -108,7 +116,10 @@ impl<'a> Editor<'a> {
     }
 
     pub fn has_edit(&self, span: Span) -> bool {
-        self.edits.range((span.start, Reverse(u32::MAX))..(span.end, Reverse(u32::MAX))).next().is_some()
+        self.edits
+            .range((span.start, Reverse(u32::MAX))..(span.end, Reverse(u32::MAX)))
+            .next()
+            .is_some()
     }
 
     pub fn has_comment(&self, span: Span) -> bool {
@@ -133,7 +144,8 @@ impl<'a> Editor<'a> {
             out += text;
             self.rescue_comments(span, &mut out);
             while edits.next_if(|((_, Reverse(inner_end)), _)| *inner_end <= end).is_some() {}
-            let next = edits.peek().map_or(self.text.len() as u32, |((start, _), _)| end.max(*start));
+            let next =
+                edits.peek().map_or(self.text.len() as u32, |((start, _), _)| end.max(*start));
             done = end + self.close_gap(Span { start: end, end: next }, &mut out) as u32;
         }
         self.copy(Span { start: done, end: self.text.len() as u32 }, &mut out);

@@ -45,7 +45,9 @@ impl<'a> Facts<'a> {
     /// Whether no run starts `statement`. Nothing is known of annotations.
     pub fn is_dead(&self, statement: &Statement) -> bool {
         match &statement.kind {
-            StatementKind::Block(group) => group.statements.first().is_some_and(|it| self.is_dead(it)),
+            StatementKind::Block(group) => {
+                group.statements.first().is_some_and(|it| self.is_dead(it))
+            }
             StatementKind::Loop(_) => self.never(statement.span, Mark::Enter),
             _ => self.never(statement.span, Mark::Before),
         }

@@ -32,9 +32,12 @@ impl Simplifier<'_> {
     /// Whatever takes the place of `expr` needs no parentheses if it is as tight as `least`.
     fn node(&mut self, expr: &mut Expr, point: Option<Point>, least: Precedence) -> Behaviour {
         if expr.literal().is_some_and(|value| !value.is_negative()) || has_shared_text(expr) {
-            return expr.literal().map_or(Behaviour::Effect, |value| Behaviour::Number(value.into()));
+            return expr
+                .literal()
+                .map_or(Behaviour::Effect, |value| Behaviour::Number(value.into()));
         }
-        let mut fold = |operand: &mut Expr| self.node(operand, point, Precedence::of(&operand.kind));
+        let mut fold =
+            |operand: &mut Expr| self.node(operand, point, Precedence::of(&operand.kind));
         let operands: Vec<Behaviour> = expr.operands_mut().map(&mut fold).collect();
         let behaviour = self.behaviour(expr, &operands);
         let range = |value: &domains::Expr| match (value.as_const(), point) {
@@ -157,14 +160,16 @@ impl Simplifier<'_> {
         let outer = |index: usize| self.editor.with_parentheses(operands[index].span, expr.span);
         if let [only] = *kept {
             let is_tight = Precedence::of(&operands[only].kind) >= least;
-            self.editor.keep_only(expr.span, if is_tight { operands[only].span } else { outer(only) });
+            self.editor
+                .keep_only(expr.span, if is_tight { operands[only].span } else { outer(only) });
             expr.kind = operands[only].kind.clone();
             return;
         }
         let outer: Vec<Span> = (0..operands.len()).map(outer).collect();
         self.editor.keep_only(expr.span, outer[kept[0]].to(outer[kept[kept.len() - 1]]));
         for pair in kept.windows(2) {
-            self.editor.replace(Span { start: outer[pair[0] + 1].start, end: outer[pair[1]].start }, "");
+            self.editor
+                .replace(Span { start: outer[pair[0] + 1].start, end: outer[pair[1]].start }, "");
         }
         let parts = kept.iter().map(|&index| operands[index].clone()).collect();
         if let ExprKind::And(old) | ExprKind::Or(old) = &mut expr.kind {
@@ -176,7 +181,10 @@ impl Simplifier<'_> {
     fn bare_literals(&mut self, expr: &Expr) {
         for operand in expr.operands().filter(|it| Precedence::of(&it.kind) == Precedence::Atom) {
             let outer = self.editor.with_parentheses(operand.span, expr.span);
-            if outer != operand.span && self.editor.has_edit(operand.span) && self.begins_fold(outer) {
+            if outer != operand.span
+                && self.editor.has_edit(operand.span)
+                && self.begins_fold(outer)
+            {
                 self.editor.keep_only(outer, operand.span);
             }
         }
@@ -211,12 +219,15 @@ fn decide(relation: Relation, difference: &Interval) -> Option<bool> {
         (Interval::singleton(Int::ZERO), Int::ZERO),
         (Interval::new(Some(Int::ONE), None), Int::ONE),
     ];
-    let possible = signs.iter().filter(|(sign, _)| difference.intersection(sign) != Interval::EMPTY);
+    let possible =
+        signs.iter().filter(|(sign, _)| difference.intersection(sign) != Interval::EMPTY);
     let mut outcomes = possible.map(|(_, example)| relation.holds(example, &Int::ZERO));
     outcomes.next().filter(|&first| outcomes.all(|other| other == first))
 }
 
 /// Whether two operands were read from one text, as in `a <= b < c`. That cannot be edited in part.
 fn has_shared_text(expr: &Expr) -> bool {
-    expr.operands().zip(expr.operands().skip(1)).any(|(left, right)| left.span.end > right.span.start)
+    expr.operands()
+        .zip(expr.operands().skip(1))
+        .any(|(left, right)| left.span.end > right.span.start)
 }

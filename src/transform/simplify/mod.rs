@@ -47,7 +47,8 @@ pub fn simplify(analysis: &Analysis) -> Option<String> {
             return Some(job.text.to_owned());
         };
         if refused.len() == MOST_REFUSALS {
-            return Some(before(culprit).text);
+            let start = before(culprit);
+            return Some(if start.is_faithful { start.text } else { job.text.to_owned() });
         }
         refused.insert(culprit);
     }

@@ -35,7 +35,8 @@ impl Simplifier<'_> {
             };
             goes.push(matches!(fate, Fate::Goes));
             if let Fate::Becomes(arm) = fate {
-                self.editor.unwrap(statement.span, if is_bare_body { arm.span } else { contents(&arm) });
+                self.editor
+                    .unwrap(statement.span, if is_bare_body { arm.span } else { contents(&arm) });
                 statement.kind = StatementKind::Block(arm);
             }
         }
@@ -46,7 +47,8 @@ impl Simplifier<'_> {
     fn remove(&mut self, block: &mut Block, mut goes: Vec<bool>) {
         let Some(last_gone) = goes.iter().rposition(|&goes| goes) else { return };
         let is_left = |(statement, goes): (&Statement, &bool)| !goes && !is_annotation(statement);
-        if !block.statements.iter().zip(&goes).any(is_left) && !self.editor.is_in_braces(block.span) {
+        if !block.statements.iter().zip(&goes).any(is_left) && !self.editor.is_in_braces(block.span)
+        {
             let is_real = |&at: &usize| goes[at] && !is_annotation(&block.statements[at]);
             let at = (0..goes.len()).rfind(is_real).unwrap_or(last_gone);
             let placeholder = &mut block.statements[at];
@@ -87,7 +89,9 @@ impl Simplifier<'_> {
                 // What held before the statement is out of date after its first assignment.
                 all.iter_mut().for_each(|(name, value)| self.assignment(name, value, point.take()));
             }
-            StatementKind::Print(values) => values.iter_mut().for_each(|it| _ = self.fold(it, point)),
+            StatementKind::Print(values) => {
+                values.iter_mut().for_each(|it| _ = self.fold(it, point))
+            }
             _ => {}
         }
     }
@@ -95,7 +99,9 @@ impl Simplifier<'_> {
     fn assignment(&mut self, name: &Name, value: &mut Expr, point: Option<Point>) {
         match &mut value.kind {
             // In `x += e`, only `e` is written out.
-            ExprKind::Arithmetic(_, sides) if sides[0].span == name.span => self.fold(&mut sides[1], point),
+            ExprKind::Arithmetic(_, sides) if sides[0].span == name.span => {
+                self.fold(&mut sides[1], point)
+            }
             _ => self.fold(value, point),
         };
     }
@@ -118,7 +124,10 @@ impl Simplifier<'_> {
             self.simple(&mut statement.kind, None);
         }
         let is_only_a_test = it.init.statements.is_empty() && it.invariants.is_empty();
-        if self.test(&mut it.condition, span) == Some(false) && is_only_a_test && self.begins_change(span) {
+        if self.test(&mut it.condition, span) == Some(false)
+            && is_only_a_test
+            && self.begins_change(span)
+        {
             return Fate::Goes;
         }
         self.block(&mut it.body, self.facts.rules_out(span, true));
@@ -149,7 +158,9 @@ fn last_simple_statement(block: &Block) -> Option<&Statement> {
     block.statements.iter().rev().find_map(|statement| match &statement.kind {
         StatementKind::Block(group) => last_simple_statement(group),
         StatementKind::Loop(it) => last_simple_statement(&it.body),
-        StatementKind::If(it) => it.otherwise.iter().chain([&it.then]).find_map(last_simple_statement),
+        StatementKind::If(it) => {
+            it.otherwise.iter().chain([&it.then]).find_map(last_simple_statement)
+        }
         _ => Some(statement).filter(|it| !is_annotation(it)),
     })
 }
