@@ -30,9 +30,10 @@ pub use options::{
     Unset, Widening,
 };
 pub use program::{Program, ReadError, State};
-pub use semantics::{Ending, Outcome, RunOptions};
+pub use semantics::{Ending, Outcome, RunOptions, Semantics};
 pub use source::{Position, Source, SourceFile, Span};
 pub use syntax::{DecodeError, decode};
+pub use transform::{Conversion, ConvertError};
 
 /// The stack that a thread needs to read, analyze or run a program that is nested as deeply as the
 /// front ends allow. Only the part that is used takes memory.

@@ -11,7 +11,6 @@ use super::{Error, ProgramArgs, Status, Terminal};
 use crate::files;
 use crate::options::Options;
 use crate::syntax::decode;
-use crate::transform::simplify;
 
 /// After this long, a diff is finished without looking for the shortest one.
 const DIFF_PATIENCE: Duration = Duration::from_secs(5);
@@ -39,7 +38,7 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let options =
         Options { invariants: true, counterexamples: false, ..input.config.options.clone() };
     let old = program.source().main().text();
-    let new = simplify(&program.analyze(&options)?).ok_or_else(needs_imp)?;
+    let new = program.analyze(&options)?.simplified().ok_or_else(needs_imp)?;
 
     if args.write && new != old {
         let failure = |error| Error::usage(files::write_failure(&input.path, &error));

@@ -10,23 +10,24 @@ use crate::syntax::print::{Comment, Notation, print};
 
 /// What a program can be converted to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
-    /// while x < 9 do [ I ] x := x + 1 done
+#[non_exhaustive]
+pub enum Conversion {
+    /// `while x < 9 do [ I ] x := x + 1 done`
     Bertot,
-    /// <{ while X < 9 do X := X + 1 end }>, as in Software Foundations
+    /// `<{ while X < 9 do X := X + 1 end }>`, as in Software Foundations
     #[value(alias = "software-foundations")]
     Sf,
-    /// WHILE X < 9 DO X ::= X + 1 END, as in its earlier editions
+    /// `WHILE X < 9 DO X ::= X + 1 END`, as in its earlier editions
     #[value(alias = "sf-earlier")]
     SfOld,
-    /// while ("x" <' 9) ("x" ::= "x" +' 1).
+    /// `while ("x" <' 9) ("x" ::= "x" +' 1).`
     Arusoaie,
-    /// while ¬(x = 9) do (x := x + 1)
+    /// `while ¬(x = 9) do (x := x + 1)`
     #[value(alias = "nielson")]
     Winskel,
-    /// while x < 9 do x := x + 1 od
+    /// `while x < 9 do x := x + 1 od`
     DoOd,
-    /// while (x < 9) { x = x + 1; }
+    /// `while (x < 9) { x = x + 1; }`
     #[value(alias = "k")]
     Braces,
     /// A Coq file that defines the syntax, and the program as a term
@@ -35,27 +36,41 @@ pub enum Format {
     Prolog,
 }
 
-/// The text would not be read back, for this reason: new brackets can pass the limit on nesting.
-#[derive(Debug, thiserror::Error)]
-#[error("the program cannot be written in this notation: {0}")]
-pub struct ConvertError(String);
+/// Why a program cannot be converted.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConvertError {
+    /// It is not IMP.
+    #[error("only IMP can be converted")]
+    NotImp,
+    /// The new text would be refused, with this message: its brackets may nest too deeply.
+    #[error("the program cannot be written in this notation: {0}")]
+    Unreadable(String),
+}
 
-/// `program`, which was read from `source`, in `format`.
-pub fn convert(program: &Program, source: &Source, format: Format) -> Result<String, ConvertError> {
+impl crate::Program {
+    /// The text of this IMP program in another notation, with its comments and its settings.
+    pub fn convert(&self, to: Conversion) -> Result<String, ConvertError> {
+        convert(self.imp().ok_or(ConvertError::NotImp)?, self.source(), to)
+    }
+}
+
+fn convert(program: &Program, source: &Source, format: Conversion) -> Result<String, ConvertError> {
     let notation = match format {
-        Format::Bertot => Notation::Bertot,
-        Format::Sf => Notation::SoftwareFoundations,
-        Format::SfOld => Notation::EarlySoftwareFoundations,
-        Format::Arusoaie => Notation::Arusoaie,
-        Format::Winskel => Notation::Winskel,
-        Format::DoOd => Notation::DoOd,
-        Format::Braces => Notation::Braces,
-        Format::Coq => return Ok(coq(program)),
-        Format::Prolog => return Ok(prolog(program)),
+        Conversion::Bertot => Notation::Bertot,
+        Conversion::Sf => Notation::SoftwareFoundations,
+        Conversion::SfOld => Notation::EarlySoftwareFoundations,
+        Conversion::Arusoaie => Notation::Arusoaie,
+        Conversion::Winskel => Notation::Winskel,
+        Conversion::DoOd => Notation::DoOd,
+        Conversion::Braces => Notation::Braces,
+        Conversion::Coq => return Ok(coq(program)),
+        Conversion::Prolog => return Ok(prolog(program)),
     };
     let text = print(program, notation, comments(program, source));
     let read_back = imp::parse(&text, &ReadOptions::default());
-    let implied = read_back.map_err(|mut errors| ConvertError(errors.swap_remove(0).message))?;
+    let implied =
+        read_back.map_err(|mut errors| ConvertError::Unreadable(errors.swap_remove(0).message))?;
     let pairs = settings(program.settings).into_iter().zip(settings(implied.settings));
     let stated: Vec<String> = pairs
         .filter(|(wanted, implied)| wanted != implied)
@@ -63,7 +78,7 @@ pub fn convert(program: &Program, source: &Source, format: Format) -> Result<Str
         .collect();
     Ok(match format {
         _ if stated.is_empty() => text,
-        Format::Sf | Format::SfOld | Format::Arusoaie => {
+        Conversion::Sf | Conversion::SfOld | Conversion::Arusoaie => {
             format!("(* impcheck: {} *)\n{text}", stated.join(", "))
         }
         _ => format!("// impcheck: {}\n{text}", stated.join(", ")),

@@ -4,5 +4,5 @@ mod convert;
 mod simplify;
 mod term;
 
-pub use convert::{Format, convert};
-pub use simplify::{remove_dead_region, simplify};
+pub use convert::{Conversion, ConvertError};
+pub use simplify::remove_dead_region;

@@ -26,6 +26,7 @@ use state::State;
 
 /// A way to give a program its meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Semantics {
     /// Natural semantics: a derivation of the final state
     #[value(alias = "natural")]
@@ -45,6 +46,13 @@ pub enum TraceFormat {
     Text,
     /// A whole document.
     Latex,
+}
+
+impl crate::Program {
+    /// Runs it by the rules of `semantics`, which gives what [`Self::run`] does; `None` for C.
+    pub fn run_by(&self, semantics: Semantics, options: &RunOptions) -> Option<Outcome> {
+        Some(run_tree(self.imp()?, semantics, options, None).0)
+    }
 }
 
 /// Runs `program`. Also gives its trace, which is empty unless a `format` is given. Only

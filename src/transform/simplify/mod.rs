@@ -32,8 +32,15 @@ pub struct TextEdit {
     pub replacement: String,
 }
 
-/// The text of an equivalent program, or `None` for C. The analysis must have kept its invariants.
-pub fn simplify(analysis: &Analysis) -> Option<String> {
+impl Analysis<'_> {
+    /// The text of an equivalent program with no dead code and with its constants folded, or `None`
+    /// for C. The values of variables are used if [`crate::Options::invariants`] was set.
+    pub fn simplified(&self) -> Option<String> {
+        simplify(self)
+    }
+}
+
+fn simplify(analysis: &Analysis) -> Option<String> {
     let job = Job::new(analysis)?;
     let mut refused = BTreeSet::new();
     loop {
