@@ -1,0 +1,74 @@
+//! ACSL comments. Each `assert` clause becomes a statement; all other clauses are left out.
+
+use super::reader::Reader;
+use super::{Preprocessor, Result, error};
+use crate::source::Span;
+use crate::syntax::c::token::{Kind, Origin, Token};
+
+impl Preprocessor<'_> {
+    /// `comment` starts with `//@` or `/*@`.
+    pub(super) fn annotation(&mut self, comment: &str, span: Span) -> Result<()> {
+        let end = comment.len() - if comment.starts_with("/*") { 2 } else { 0 };
+        // An `@` counts as a space, so that it can start each line.
+        let text = comment[3..end].replace('@', " ");
+        let mut reader = Reader::new(&text, span.start + 3);
+        loop {
+            let first = reader.next(&mut self.names);
+            if first.kind == Kind::End {
+                return Ok(());
+            }
+            let (clause, last) = self.clause(&mut reader);
+            if &self.names[first.symbol] == "assert" {
+                self.assertion(first, &clause, last)?;
+            } else if &self.names[first.symbol] == "ghost" {
+                return Err(crate::syntax::c::unsupported(first.span, "ghost statements"));
+            }
+        }
+    }
+
+    /// Refuses an ACSL comment among the arguments of a macro, if something would be lost with it.
+    pub(super) fn refuse_assertion(&self, comment: Token) -> Result<()> {
+        match self.source.text(comment.span).contains("assert") {
+            true => Err(error(comment.span, "an assertion cannot stand in the argument of a macro")),
+            false => Ok(()),
+        }
+    }
+
+    /// The tokens up to the end of a clause, and the one that ends it.
+    fn clause(&mut self, reader: &mut Reader<'_>) -> (Vec<Token>, Token) {
+        let mut tokens = vec![];
+        // Each of these has a semicolon of its own.
+        let mut binders = 0;
+        loop {
+            let token = reader.next(&mut self.names);
+            match (token.kind, &self.names[token.symbol]) {
+                (Kind::Semicolon, _) if binders > 0 => binders -= 1,
+                (Kind::Semicolon | Kind::End, _) => return (tokens, token),
+                (_, r"\forall" | r"\exists" | r"\let" | r"\lambda") => binders += 1,
+                _ => {}
+            }
+            tokens.push(token);
+        }
+    }
+
+    fn assertion(&mut self, keyword: Token, mut condition: &[Token], last: Token) -> Result<()> {
+        while let [name, colon, rest @ ..] = condition
+            && matches!((name.kind, colon.kind), (Kind::Name | Kind::Text, Kind::Colon))
+        {
+            condition = rest;
+        }
+        let mut condition = self.expand_line(condition, keyword.span.to(last.span))?;
+        // The parser takes a lone word of ACSL for a condition that is not understood.
+        let is_foreign = |token: &&Token| {
+            token.kind == Kind::LogicWord && !matches!(&self.names[token.symbol], r"\true" | r"\false")
+        };
+        if let Some(&word) = condition.iter().find(is_foreign) {
+            let span = condition.iter().fold(word.span, |all, token| all.to(token.span));
+            condition = vec![Token { span, ..word }];
+        }
+        self.tokens.push(Token { kind: Kind::LogicAssert, ..keyword });
+        self.tokens.extend(condition.iter().map(|&token| Token { origin: Origin::Written, ..token }));
+        self.tokens.push(Token { kind: Kind::Semicolon, ..last });
+        Ok(())
+    }
+}

@@ -1,0 +1,2 @@
+/* assert is known to lowering. */
+#define static_assert _Static_assert

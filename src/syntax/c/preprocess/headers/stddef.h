@@ -1,0 +1,2 @@
+/* Several other headers bring this in. */
+#define NULL ((void *)0)

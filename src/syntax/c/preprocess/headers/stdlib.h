@@ -1,0 +1,4 @@
+/* The values are those of glibc. */
+#define EXIT_SUCCESS 0
+#define EXIT_FAILURE 1
+#define RAND_MAX 2147483647

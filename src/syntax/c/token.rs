@@ -1,0 +1,181 @@
+//! The tokens of C and of ACSL assertions.
+
+use logos::{Lexer, Logos};
+
+use super::names::Symbol;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub kind: Kind,
+    /// The spelling, unless this is punctuation.
+    pub symbol: Symbol,
+    /// Always in the user's text: a token from the body of a macro has the span of the macro's use.
+    pub span: Span,
+    pub starts_line: bool,
+    pub follows_space: bool,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Written,
+    Expanded,
+    /// The name of a macro, met inside its own expansion. It is never expanded again.
+    Frozen,
+}
+
+/// Defines [`Kind`], so that each spelling is written once.
+macro_rules! kinds {
+    (
+        keywords { $($keyword:ident: $($word:literal)|+,)* }
+        punctuation { $($mark:ident: $text:literal $(| $digraph:literal)?,)* }
+        others { $($others:tt)* }
+    ) => {
+        #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+        #[logos(skip r"[ \t\x0B\x0C\x1A\u{A0}\u{FEFF}]+|\\[ \t]*(\r\n|\r|\n)")]
+        pub enum Kind {
+            $($(#[token($word)])+ $keyword,)*
+            $(#[token($text)] $(#[token($digraph)])? $mark,)*
+            $($others)*
+        }
+
+        impl Kind {
+            /// Whether the preprocessor takes this for a name.
+            pub fn is_word(self) -> bool {
+                matches!(self, Kind::Name $(| Kind::$keyword)*)
+            }
+
+            /// The spelling, if this is punctuation.
+            pub fn punctuation(self) -> Option<&'static str> {
+                match self {
+                    $(Kind::$mark => Some($text),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    keywords {
+        Void: "void",
+        Bool: "_Bool",
+        Char: "char",
+        Short: "short",
+        Int: "int",
+        Long: "long",
+        Int128: "__int128",
+        Signed: "signed" | "__signed" | "__signed__",
+        Unsigned: "unsigned",
+        Float: "float",
+        Double: "double",
+        Complex: "_Complex" | "__complex__",
+        Enum: "enum",
+        Struct: "struct",
+        Union: "union",
+        Typeof: "typeof" | "__typeof" | "__typeof__",
+        Typedef: "typedef",
+        Extern: "extern",
+        Static: "static",
+        Const: "const" | "__const" | "__const__",
+        Volatile: "volatile" | "__volatile" | "__volatile__",
+        Atomic: "_Atomic",
+        NoReturn: "_Noreturn",
+        Hint: "auto" | "register" | "inline" | "__inline" | "__inline__" | "restrict"
+            | "__restrict" | "__restrict__" | "_Thread_local" | "__thread",
+        Extension: "__extension__",
+        Attribute: "__attribute__" | "__attribute" | "__declspec" | "_Alignas" | "_Pragma",
+        Asm: "asm" | "__asm" | "__asm__",
+        StaticAssert: "_Static_assert",
+        Generic: "_Generic",
+        Sizeof: "sizeof",
+        Alignof: "_Alignof" | "__alignof" | "__alignof__",
+        If: "if",
+        Else: "else",
+        While: "while",
+        Do: "do",
+        For: "for",
+        Switch: "switch",
+        Case: "case",
+        Default: "default",
+        Break: "break",
+        Continue: "continue",
+        Return: "return",
+        Goto: "goto",
+    }
+    punctuation {
+        OpenParen: "(", CloseParen: ")",
+        OpenBracket: "[" | "<:", CloseBracket: "]" | ":>",
+        OpenBrace: "{" | "<%", CloseBrace: "}" | "%>",
+        Semicolon: ";", Comma: ",", Colon: ":", Question: "?",
+        Dot: ".", Arrow: "->", Ellipsis: "...", Hash: "#", HashHash: "##",
+        Plus: "+", Minus: "-", Star: "*", Slash: "/", Percent: "%",
+        Ampersand: "&", Bar: "|", Caret: "^", Tilde: "~", ShiftLeft: "<<", ShiftRight: ">>",
+        Bang: "!", AndAnd: "&&", OrOr: "||", PlusPlus: "++", MinusMinus: "--",
+        Less: "<", LessEqual: "<=", Greater: ">", GreaterEqual: ">=", Equal: "==", NotEqual: "!=",
+        Assign: "=", PlusAssign: "+=", MinusAssign: "-=", StarAssign: "*=", SlashAssign: "/=",
+        PercentAssign: "%=", AmpersandAssign: "&=", BarAssign: "|=", CaretAssign: "^=",
+        ShiftLeftAssign: "<<=", ShiftRightAssign: ">>=",
+        Implies: "==>", Equivalent: "<==>", ExclusiveOr: "^^",
+    }
+    others {
+        #[regex(r"[A-Za-z_$][A-Za-z0-9_$]*")]
+        Name,
+        /// Anything that starts like a number. Its form is checked when it is parsed.
+        #[regex(r"\.?[0-9]([0-9A-Za-z_.]|[eEpP][+-])*")]
+        Number,
+        #[regex(r"[LuU]?'([^'\\\r\n]|\\[^\r\n])+'")]
+        Character,
+        #[regex(r#"(u8|[LuU])?"([^"\\\r\n]|\\\r\n|\\(.|\n))*""#)]
+        Text,
+        /// One of ACSL's words, such as `\true`.
+        #[regex(r"\\[A-Za-z_]+")]
+        LogicWord,
+        #[regex(r"\r\n|\r|\n")]
+        Newline,
+        #[token("//", line_comment)]
+        #[token("/*", block_comment)]
+        Comment,
+        /// A character that starts no token, or a comment that never ends.
+        Stray,
+        /// The `assert` of an ACSL comment. The condition and a semicolon follow.
+        LogicAssert,
+        /// The attribute that gives an integer type another width, spelled as that width.
+        Mode,
+        /// Where the expansion of the macro with this spelling ends.
+        MacroEnd,
+        /// The end of the input.
+        End,
+    }
+}
+
+/// A backslash at the end of the line continues the comment.
+fn line_comment(lexer: &mut Lexer<'_, Kind>) {
+    loop {
+        let rest = lexer.remainder();
+        let length = rest.bytes().position(|byte| matches!(byte, b'\r' | b'\n'));
+        lexer.bump(length.unwrap_or(rest.len()));
+        if !length.is_some_and(|end| rest[..end].trim_end_matches([' ', '\t']).ends_with('\\')) {
+            return;
+        }
+        lexer.bump(if lexer.remainder().starts_with("\r\n") { 2 } else { 1 });
+    }
+}
+
+fn block_comment(lexer: &mut Lexer<'_, Kind>) -> bool {
+    let end = lexer.remainder().find("*/");
+    lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
+    end.is_some()
+}
+
+impl Kind {
+    /// By how much this changes the depth of brackets.
+    pub fn nesting(self) -> isize {
+        match self {
+            Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace => 1,
+            Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace => -1,
+            _ => 0,
+        }
+    }
+}
