@@ -1,6 +1,7 @@
 //! From bytes to syntax trees.
 
 mod decode;
+pub mod c;
 pub mod imp;
 pub mod print;
 
