@@ -5,6 +5,7 @@
 
 mod access;
 mod builder;
+pub mod c;
 mod calls;
 mod graph;
 mod guards;
@@ -18,7 +19,7 @@ mod slice;
 mod temporaries;
 
 pub use access::{Accesses, Encounter};
-pub use builder::Builder;
+pub use builder::{Aside, Builder, Suspended};
 pub use graph::*;
 pub use inline::{Flat, size};
 pub use order::{Loop, Order};

@@ -98,7 +98,11 @@ pub struct Declarator {
 pub enum Derivation {
     Pointer,
     Array(Option<ExprId>),
-    Function(Vec<TypeName>),
+    Function {
+        parameters: Vec<TypeName>,
+        /// Whether the list is empty or ends in `...`, so that it allows further arguments.
+        is_open: bool,
+    },
 }
 
 /// A type as it is written in a cast or, with a name, as a parameter.
@@ -244,7 +248,7 @@ impl Function {
 
     pub fn parameters(&self) -> &[TypeName] {
         match self.declarator.derivations.first() {
-            Some(Derivation::Function(parameters)) => parameters,
+            Some(Derivation::Function { parameters, .. }) => parameters,
             _ => &[],
         }
     }

@@ -85,7 +85,7 @@ fn rest_of_declaration(
 }
 
 fn is_function(declarator: &Declarator) -> bool {
-    matches!(declarator.derivations.first(), Some(Derivation::Function(_)))
+    matches!(declarator.derivations.first(), Some(Derivation::Function { .. }))
 }
 
 fn is_untyped(parameter: &TypeName) -> bool {
@@ -93,7 +93,7 @@ fn is_untyped(parameter: &TypeName) -> bool {
 }
 
 fn starts_body(input: &mut Input<'_, '_>, declarator: &Declarator) -> bool {
-    let Some(Derivation::Function(parameters)) = declarator.derivations.first() else {
+    let Some(Derivation::Function { parameters, .. }) = declarator.derivations.first() else {
         return false;
     };
     let is_old_style = parameters.first().is_some_and(is_untyped);
@@ -106,7 +106,7 @@ fn function(
     mut declarator: Declarator,
 ) -> Parsed<Function> {
     let scope = input.state().open_scope();
-    if let Some(Derivation::Function(parameters)) = declarator.derivations.first_mut() {
+    if let Some(Derivation::Function { parameters, .. }) = declarator.derivations.first_mut() {
         while !input.sees(Kind::OpenBrace) {
             old_style_parameters(input, parameters)?;
         }
@@ -186,7 +186,10 @@ fn suffixes(input: &mut Input<'_, '_>, declarator: &mut Declarator) -> Parsed<()
             declarator.derivations.push(Derivation::Array(length));
         } else if input.accept(Kind::OpenParen) {
             let parameters = input.parse(list(Kind::CloseParen, custom(parameter)))?;
-            declarator.derivations.push(Derivation::Function(parameters.into_iter().flatten().collect()));
+            let last = input.position() - 2;
+            let is_open = parameters.is_empty() || input.state().token(last).kind == Kind::Ellipsis;
+            let parameters = parameters.into_iter().flatten().collect();
+            declarator.derivations.push(Derivation::Function { parameters, is_open });
         } else if input.accept(Kind::Mode) {
             declarator.bits = input.state().names[next.symbol].parse().ok();
         } else if input.accept(Kind::NoReturn) {

@@ -1,9 +1,12 @@
 //! Builds a [`Program`] one instruction at a time. Both lowerings use it.
 
+mod aside;
+
 use std::sync::Arc;
 
 use impcheck_domains::{Cond, Expr, Interval, Op, Relation, Var};
 
+pub use self::aside::{Aside, Suspended};
 use super::{
     Array, ArrayAccess, ArrayId, Block, BlockId, Call, Check, CheckId, CheckKind, Choice, Edge,
     Exit, Function, FunctionId, Graph, Instruction, Mark, Program, Statement, StatementId,

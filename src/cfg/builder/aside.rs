@@ -1,0 +1,103 @@
+//! Building out of order. How C's `a && b` or `c ? a : b` is wired depends on what the operands
+//! turn out to need, so these are built aside and joined up afterwards.
+
+use std::sync::Arc;
+
+use impcheck_domains::Var;
+
+use super::Builder;
+use crate::cfg::{Block, BlockId, Edge, Exit, FunctionId, Instruction};
+
+/// A block that was left open, if there was one.
+pub struct Suspended {
+    block: Option<BlockId>,
+    pending: Vec<Instruction>,
+}
+
+/// Code that nothing leads to yet.
+pub struct Aside {
+    pub start: BlockId,
+    /// Where it goes on, or while it is being built, where the code before it does.
+    pub end: Suspended,
+    earlier_checks: usize,
+}
+
+impl Builder {
+    /// Whether there is a current block.
+    pub fn is_open(&self) -> bool {
+        self.block.is_some()
+    }
+
+    /// Leaves the current block open, to be continued with [`Self::resume`].
+    pub fn suspend(&mut self) -> Suspended {
+        Suspended { block: self.block.take(), pending: std::mem::take(&mut self.pending) }
+    }
+
+    /// Continues a block of the current function. One that is open is abandoned.
+    pub fn resume(&mut self, suspended: Suspended) {
+        (self.block, self.pending) = (suspended.block, suspended.pending);
+    }
+
+    /// Continues a block of another function.
+    pub fn resume_in(&mut self, function: FunctionId, suspended: Suspended) {
+        self.function = function;
+        self.resume(suspended);
+    }
+
+    /// Turns to a new block, until [`Self::end_aside`].
+    pub fn begin_aside(&mut self) -> Aside {
+        let end = self.suspend();
+        Aside { start: self.current_block(), end, earlier_checks: self.program.checks.len() }
+    }
+
+    /// Goes back to the block that was current before, and gives the code that was built meanwhile.
+    pub fn end_aside(&mut self, mut aside: Aside) -> Aside {
+        let end = self.suspend();
+        self.resume(std::mem::replace(&mut aside.end, end));
+        aside
+    }
+
+    /// Drops the aside that was built last, with its checks.
+    pub fn discard(&mut self, aside: Aside) {
+        self.program.checks.truncate(aside.earlier_checks);
+        let graph = self.graph();
+        if aside.end.block == Some(aside.start) && aside.start.index() + 1 == graph.node_count() {
+            graph.remove_node(aside.start);
+        }
+        // A jump out of it may have made blocks that are still wanted, so the others only go blank.
+        for id in (aside.start.index()..graph.node_count()).map(BlockId::new) {
+            graph[id].instructions = Arc::default();
+            if matches!(graph[id].exit, Exit::Call(_)) {
+                graph[id].exit = Exit::Jump;
+            }
+        }
+    }
+
+    /// Makes a block that has not been entered do nothing but jump.
+    pub fn link(&mut self, block: BlockId, target: BlockId) {
+        self.graph()[block] = Block { exit: Exit::Jump, ..Block::default() };
+        self.graph().add_edge(block, target, Edge::Always);
+    }
+
+    /// If the last instruction chose `temporary`, the newest variable, has it choose `var` instead.
+    pub fn redirect_choice(&mut self, temporary: Var, var: Var) -> bool {
+        let program = &mut self.program;
+        let Some(Instruction::Havoc(chosen, _)) = self.pending.last_mut() else { return false };
+        let can_redirect = *chosen == temporary
+            && temporary.index() + 1 == program.variables.len()
+            && program[temporary].name.is_none()
+            && program[temporary].range == program[var].range;
+        if can_redirect {
+            *chosen = var;
+            program.variables.pop();
+            program[self.function].locals.pop();
+        }
+        can_redirect
+    }
+}
+
+impl Aside {
+    pub fn is_empty(&self) -> bool {
+        self.end.block == Some(self.start) && self.end.pending.is_empty()
+    }
+}

@@ -1,0 +1,194 @@
+//! Calls: of the program's own functions, of those with no body, and of assertions.
+
+use std::rc::Rc;
+
+use impcheck_domains::{Cond, Expr, IntType, Interval, Op};
+
+use super::arithmetic::{Site, fold};
+use super::condition::Test;
+use super::function::Callee;
+use super::library::{self, Meaning};
+use super::order::Event;
+use super::place::Place;
+use super::scope::Binding;
+use super::types::{Signature, Type};
+use super::value::{Number, Value};
+use super::{Lowering, Result, error};
+use crate::cfg::{Call, CheckKind, Choice, Exit, FunctionId, Instruction, Mark, StatementKind};
+use crate::source::Span;
+use crate::syntax::c::ast::{ExprId, ExprKind, Unary};
+use crate::syntax::c::target::{BOOL, INT};
+use crate::syntax::c::unsupported;
+
+impl Lowering<'_> {
+    pub(super) fn call(&mut self, callee: ExprId, arguments: &[ExprId], span: Span, is_used: bool) -> Result<Value> {
+        let name = match self.unit[callee].kind {
+            _ if self.is_in_logic => return Err(unsupported(span, "ACSL's predicates and functions")),
+            ExprKind::Name(name) if matches!(self.scopes.find(name), None | Some(Binding::Function)) => name,
+            _ => return Err(unsupported(self.unit[callee].span, "function pointers")),
+        };
+        let declared = self.functions.get(&name).cloned();
+        if let Some(Callee { id: Some(id), signature, .. }) = &declared {
+            return self.call_defined(*id, signature, arguments, span, is_used);
+        }
+        let known = library::function(&self.unit.names[name]);
+        let (meaning, usual_result) = known.unwrap_or((Meaning::Input(None), Type::Integer(INT)));
+        let signature = declared.as_ref().map(|callee| Rc::clone(&callee.signature));
+        let result = signature.as_ref().map_or(usual_result, |signature| signature.result.clone());
+        let never_returns = declared.is_some_and(|callee| callee.never_returns);
+        match (meaning, arguments, &result) {
+            (Meaning::Refused(features), ..) => return Err(unsupported(span, features)),
+            (Meaning::Assert | Meaning::Assume, &[condition, ref rest @ ..], _) => {
+                let test = self.claimed(condition, signature.as_deref())?;
+                self.claim(test, meaning, span, self.unit[condition].span);
+                self.foreign_arguments(rest, meaning, span)?;
+            }
+            (Meaning::Assert | Meaning::Assume, [], _) => return Err(error(span, "this call needs a condition")),
+            (Meaning::Absolute, &[operand], &Type::Integer(ty)) => return self.absolute(operand, ty, span),
+            (Meaning::Expect, &[operand, _], _) => {
+                return self.value(operand).and_then(|value| self.convert(value, &result, span));
+            }
+            (Meaning::Scan, ..) => self.scan(arguments)?,
+            _ => self.foreign_arguments(arguments, meaning, span)?,
+        }
+        self.effects.record(Event::Sequence);
+        if meaning == Meaning::Fail {
+            self.claim(Cond::Bool(false).into(), Meaning::Assert, span, span);
+        } else if meaning == Meaning::Exit || never_returns {
+            self.halt(span);
+        }
+        match (meaning, &result) {
+            (Meaning::Input(Some((low, high))), &Type::Integer(ty)) if Interval::between(low, high).fits(ty) => {
+                Ok(Value::Integer(self.choose(ty, Interval::between(low, high), Choice::Input)))
+            }
+            (Meaning::Input(_), _) => self.arbitrary(&result, Choice::Input, span),
+            _ if is_used => self.arbitrary(&result, Choice::Untracked, span),
+            _ => Ok(Value::Void),
+        }
+    }
+
+    fn call_defined(
+        &mut self,
+        function: FunctionId,
+        signature: &Signature,
+        arguments: &[ExprId],
+        span: Span,
+        is_used: bool,
+    ) -> Result<Value> {
+        let (wanted, given) = (signature.parameters.len(), arguments.len());
+        if given < wanted || (given > wanted && !signature.is_open) {
+            let (name, plural) = (&self.builder.program[function].name, if wanted == 1 { "" } else { "s" });
+            return Err(error(span, format!("`{name}` takes {wanted} argument{plural}, not {given}")));
+        }
+        let mut passed = vec![];
+        let values = self.arguments(arguments, span)?;
+        for ((value, parameter), &id) in values.into_iter().zip(&signature.parameters).zip(arguments) {
+            if let Value::Integer(number) = self.convert(value, &parameter.ty, self.unit[id].span)? {
+                passed.push(number.expr);
+            }
+        }
+        let result = match signature.result {
+            Type::Integer(ty) if is_used => Some((self.temporary(ty.range()), ty)),
+            _ => None,
+        };
+        self.effects.record(Event::Call(function));
+        self.builder.call(Call { function, arguments: passed, result: result.map(|(var, _)| var) });
+        self.classify(StatementKind::MayHalt, None);
+        match result {
+            Some((var, ty)) => Ok(Value::Integer(Number::variable(var, ty))),
+            None if is_used => self.arbitrary(&signature.result, Choice::Untracked, span),
+            None => Ok(Value::Void),
+        }
+    }
+
+    fn arguments(&mut self, arguments: &[ExprId], span: Span) -> Result<Vec<Value>> {
+        let start = self.effects.position();
+        let evaluate = |&id| {
+            let middle = self.effects.position();
+            self.value(id).inspect(|_| self.effects.unordered(start, middle, span))
+        };
+        arguments.iter().map(evaluate).collect()
+    }
+
+    /// Evaluates arguments for a function with no body, which must not get hold of an array.
+    fn foreign_arguments(&mut self, arguments: &[ExprId], meaning: Meaning, span: Span) -> Result<()> {
+        for (value, &id) in self.arguments(arguments, span)?.iter().zip(arguments) {
+            match value {
+                Value::Array(part) if part.array.is_some() && meaning != Meaning::Harmless => {
+                    let features = "pointers to arrays, passed to a function with no body,";
+                    return Err(unsupported(self.unit[id].span, features));
+                }
+                Value::Void => return Err(value.misuse(self.unit[id].span)),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The condition of an assertion or an assumption, as a declared parameter would receive it.
+    fn claimed(&mut self, condition: ExprId, signature: Option<&Signature>) -> Result<Test> {
+        use crate::syntax::c::ast::Binary::{And, Compare, Or};
+        let expr = &self.unit[condition];
+        let is_truth = matches!(expr.kind, ExprKind::Unary(Unary::Not, _) | ExprKind::Binary(And | Or | Compare(_), ..));
+        match signature.and_then(|signature| signature.parameters.first()).map(|first| &first.ty) {
+            Some(&Type::Integer(ty)) if ty != BOOL && !is_truth => {
+                let value = self.value(condition)?;
+                let received = self.convert_to_integer(value, ty, expr.span)?;
+                self.truth(Value::Integer(received), expr.span)
+            }
+            _ => self.test(condition),
+        }
+    }
+
+    /// Asserts or assumes `test`.
+    pub(super) fn claim(&mut self, test: Test, meaning: Meaning, span: Span, subject: Span) {
+        self.classify(StatementKind::Claim, Some(span));
+        if meaning == Meaning::Assume {
+            self.effects.record(Event::Stop);
+            return self.settle(test, |this, cond| this.builder.assume(cond));
+        }
+        self.effects.record(Event::Check);
+        let id = self.builder.declare_check(CheckKind::Assertion, span, subject);
+        self.settle(test, |this, cond| this.builder.emit(Instruction::Check(id, cond)));
+    }
+
+    fn halt(&mut self, span: Span) {
+        self.classify(StatementKind::MayHalt, None);
+        self.classify(StatementKind::Leave, Some(span));
+        self.effects.record(Event::Stop);
+        self.builder.mark(Mark::End);
+        self.builder.stop(Exit::Halt);
+    }
+
+    fn absolute(&mut self, operand: ExprId, ty: IntType, span: Span) -> Result<Value> {
+        let value = self.value(operand)?;
+        let mut number = self.convert_to_integer(value, ty, span)?;
+        if !matches!(number.expr, Expr::Var(_)) {
+            number = self.snapshot(number);
+        }
+        let (zero, site) = (Number::constant(0.into(), ty), Site { whole: span, right: span });
+        let negated = self.arithmetic(Op::Sub, zero, number.clone(), site);
+        let range = number.range.hull(&negated.range).intersection(&Interval::at_least(0));
+        let expr = fold(Op::Max, number.expr, negated.expr);
+        Ok(Value::Integer(Number { expr, ty: negated.ty, range }.wrapped(ty)))
+    }
+
+    fn scan(&mut self, arguments: &[ExprId]) -> Result<()> {
+        for &id in arguments {
+            let span = self.unit[id].span;
+            let ExprKind::Unary(Unary::Address, target) = self.unit[id].kind else {
+                self.foreign_arguments(&[id], Meaning::Scan, span)?;
+                continue;
+            };
+            match self.place(target)? {
+                place @ (Place::Variable(_, ty) | Place::Cell(.., ty)) => {
+                    let input = self.choose(ty, ty.range(), Choice::Input);
+                    self.write(place, Value::Integer(input), span)?;
+                }
+                Place::Untracked(_) => {}
+                Place::Value(_) => return Err(unsupported(span, "pointers")),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! The function where a run starts: it sets up static storage, and calls `main` or an entry point.
+
+use impcheck_domains::{Cond, Expr, Int, Interval, Relation};
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use super::initializer::Cells;
+use super::place::Place;
+use super::types::Type;
+use super::value::Value;
+use crate::cfg::{Call, Choice, Exit, FunctionId, Mark, Suspended};
+use crate::options::ReadOptions;
+use crate::syntax::c::Symbol;
+use crate::syntax::c::ast::{Function, Item, Storage};
+use crate::syntax::c::target::INT;
+
+/// The objects that live as long as the program.
+#[derive(Default)]
+pub struct Statics {
+    pub all: Vec<Static>,
+    /// The positions of those that can be declared again.
+    pub linked: FxHashMap<Symbol, usize>,
+}
+
+pub struct Static {
+    pub place: Place,
+    pub start: Start,
+    pub is_const: bool,
+}
+
+/// What a static object holds at first.
+pub enum Start {
+    /// Another file defines it.
+    Unknown,
+    Zero,
+    Given(Cells<Int>),
+}
+
+impl Lowering<'_> {
+    pub(super) fn entry<'f>(
+        &mut self,
+        block: Suspended,
+        definitions: impl Iterator<Item = &'f Function>,
+        options: &ReadOptions,
+    ) {
+        self.builder.resume_in(self.builder.program.entry, block);
+        for object in std::mem::take(&mut self.statics.all) {
+            // An entry point can be called at any time, after any other.
+            let is_known = self.has_main || object.is_const;
+            self.set_up(&object.place, if is_known { object.start } else { Start::Unknown });
+        }
+        let internal = self.internal_functions();
+        let is_entry = |function: &&Function| match self.has_main {
+            true => &self.unit.names[function.name().symbol] == "main",
+            false => !internal.contains(&function.name().symbol),
+        };
+        let entries: Vec<&Function> = definitions.filter(is_entry).filter(|&each| self.defined(each).is_some()).collect();
+        let last = Int::from(entries.len().saturating_sub(1));
+        let chosen = (entries.len() > 1).then(|| self.choose(INT, Interval::between(0, last), Choice::Input));
+        let end = self.builder.new_block();
+        for (position, function) in entries.iter().enumerate() {
+            let mut next = None;
+            if let Some(chosen) = chosen.as_ref().filter(|_| position + 1 < entries.len()) {
+                let is_this = Cond::compare(chosen.expr.clone(), Relation::Le, Int::from(position));
+                let [other, this] = self.split(is_this.into());
+                self.builder.enter(this);
+                next = Some(other);
+            }
+            self.call_entry(function, options);
+            self.builder.jump(end);
+            next.into_iter().for_each(|block| self.builder.enter(block));
+        }
+        self.builder.enter(end);
+        if !self.has_main {
+            self.builder.mark(Mark::End);
+        }
+        self.builder.stop(Exit::Return);
+    }
+
+    /// The functions that any declaration makes `static`.
+    fn internal_functions(&self) -> rustc_hash::FxHashSet<Symbol> {
+        let mut internal = rustc_hash::FxHashSet::default();
+        for item in self.unit.items.iter().filter(|_| !self.has_main) {
+            match item {
+                Item::Function(function) if function.specifiers.storage == Storage::Static => {
+                    internal.insert(function.name().symbol);
+                }
+                Item::Declaration(declaration) if declaration.specifiers.storage == Storage::Static => {
+                    let names = declaration.declarators.iter().filter_map(|each| each.0.name);
+                    internal.extend(names.map(|name| name.symbol));
+                }
+                _ => {}
+            }
+        }
+        internal
+    }
+
+    fn set_up(&mut self, place: &Place, start: Start) {
+        match (place, start) {
+            (_, Start::Unknown) => self.make_unset(place),
+            (&Place::Variable(var, _), Start::Zero) => self.builder.assign(var, 0.into()),
+            (&Place::Variable(var, _), Start::Given(mut cells)) => {
+                self.builder.assign(var, cells.pop().map_or(Int::ZERO, |cell| cell.1).into());
+            }
+            (Place::Value(Value::Array(part)), Start::Zero) => self.fill(part, vec![]),
+            (Place::Value(Value::Array(part)), Start::Given(cells)) => {
+                self.fill(part, cells.into_iter().map(|(at, value)| (at, value.into())).collect());
+            }
+            _ => {}
+        }
+    }
+
+    fn call_entry(&mut self, function: &Function, options: &ReadOptions) {
+        let (id, signature): (FunctionId, _) = self.defined(function).expect("an entry point has a body");
+        let mut arguments: Vec<Expr> = vec![];
+        for (parameter, declared) in function.parameters().iter().zip(&signature.parameters) {
+            let Type::Integer(ty) = declared.ty else { continue };
+            let name = parameter.declarator.name.map(|name| &self.unit.names[name.symbol]);
+            let is_count = self.has_main && arguments.is_empty();
+            let var = self.builder.local(None, ty.range());
+            self.builder.havoc(var, Choice::Input);
+            let stated = name.and_then(|name| options.input_ranges.get(name));
+            let range = stated.cloned().unwrap_or(if is_count { Interval::at_least(0) } else { Interval::ALL });
+            for (relation, bound) in [(Relation::Ge, range.low()), (Relation::Le, range.high())] {
+                bound.into_iter().for_each(|bound| self.builder.assume(Cond::compare(var, relation, bound.clone())));
+            }
+            arguments.push(var.into());
+        }
+        self.builder.call(Call { function: id, arguments, result: None });
+    }
+}

@@ -1,0 +1,167 @@
+//! The declarations and definitions of functions.
+
+use std::rc::Rc;
+
+use impcheck_domains::{IntType, Var};
+
+use super::jump::Jumps;
+use super::place::Place;
+use super::scope::Binding;
+use super::types::{Qualified, Signature, Type};
+use super::value::Value;
+use super::{Lowering, Result, error, library};
+use crate::cfg::{Choice, Exit, FunctionId, Mark, StatementId};
+use crate::source::Span;
+use crate::syntax::c::ast::{ExprId, Function, Name};
+
+#[derive(Clone)]
+pub struct Callee {
+    pub signature: Rc<Signature>,
+    /// `None` if it has no body, or one that does not count.
+    pub id: Option<FunctionId>,
+    pub never_returns: bool,
+}
+
+/// What is known about the function that is being lowered.
+#[derive(Default)]
+pub struct Frame {
+    /// `None` outside all functions.
+    pub id: Option<FunctionId>,
+    result: Option<(Var, IntType)>,
+    is_main: bool,
+    pub jumps: Jumps,
+    /// Those of the statements that are being lowered.
+    pub temporaries: Vec<Var>,
+    /// The innermost statement that the user sees.
+    pub statement: Option<StatementId>,
+    /// That statement and its expression, if it has nothing else.
+    pub lone_call: Option<(StatementId, Span)>,
+    /// Whether the statements being lowered lie inside an expression.
+    pub is_in_expression: bool,
+}
+
+impl Lowering<'_> {
+    pub(super) fn declare_function(&mut self, name: Name, signature: Rc<Signature>, never_returns: bool) {
+        self.scopes.bind(name.symbol, Binding::Function);
+        let new = Callee { signature: Rc::clone(&signature), id: None, never_returns };
+        let callee = self.functions.entry(name.symbol).or_insert(new);
+        callee.never_returns |= never_returns;
+        if callee.id.is_none() && !signature.parameters.is_empty() {
+            callee.signature = signature;
+        }
+    }
+
+    pub(super) fn declare_definition(&mut self, function: &Function) -> Result<()> {
+        let (name, base) = (function.name(), self.base_type(&function.specifiers)?);
+        let spelling = &self.unit.names[name.symbol];
+        let Type::Function(signature) = self.derive(base, &function.declarator, false)?.ty else {
+            unreachable!("a definition declares a function");
+        };
+        if self.functions.get(&name.symbol).is_some_and(|earlier| earlier.id.is_some()) {
+            return Err(error(name.span, format!("`{spelling}` is defined twice")));
+        }
+        let counts = !library::function(spelling).is_some_and(|known| known.0.overrides_body());
+        let id = counts.then(|| self.builder.declare_function(spelling, Some(name.span)));
+        self.scopes.bind(name.symbol, Binding::Function);
+        self.functions.insert(name.symbol, Callee { signature, id, never_returns: false });
+        Ok(())
+    }
+
+    /// What is known of `function`, if its body counts.
+    pub(super) fn defined(&self, function: &Function) -> Option<(FunctionId, Rc<Signature>)> {
+        let (name, callee) = (function.name(), self.functions.get(&function.name().symbol)?);
+        let id = callee.id.filter(|&id| self.builder.program[id].name_span == Some(name.span))?;
+        Some((id, Rc::clone(&callee.signature)))
+    }
+
+    pub(super) fn define(&mut self, function: &Function) {
+        let Some((id, signature)) = self.defined(function) else { return };
+        if self.builder.program[id].graph.node_count() > 0 {
+            return;
+        }
+        self.builder.begin_function(id);
+        let is_main = self.builder.program[id].name == "main";
+        self.frame = Frame { id: Some(id), is_main, ..Frame::default() };
+        if let Type::Integer(ty) = signature.result {
+            let var = self.builder.local(None, ty.range());
+            (self.frame.result, self.builder.program[id].result) = (Some((var, ty)), Some(var));
+        }
+        self.scoped(|this| {
+            for (parameter, declared) in function.parameters().iter().zip(&signature.parameters) {
+                this.parameter(id, parameter.declarator.name, declared);
+            }
+            for statement in &function.body {
+                if !this.frame.jumps.has_any() {
+                    this.unset.before_jumps = this.unset.now();
+                }
+                this.statement(statement);
+            }
+            if is_main {
+                let program = &mut this.builder.program;
+                let is_outermost = |var: &Var| program.name(*var).is_some() && program[*var].scope.end.0 == u32::MAX;
+                let outermost: Vec<Var> = program[id].locals.iter().copied().filter(is_outermost).collect();
+                program.final_vars.extend(outermost);
+            }
+        });
+        if self.builder.is_open() {
+            self.return_without_value();
+        }
+        self.connect_gotos();
+        self.frame = Frame::default();
+    }
+
+    fn parameter(&mut self, function: FunctionId, name: Option<Name>, declared: &Qualified) {
+        let spelling = name.map(|name| &self.unit.names[name.symbol]).filter(|_| !declared.is_volatile);
+        let binding = match declared.ty {
+            Type::Integer(ty) => {
+                let var = self.builder.local(spelling, ty.range());
+                self.builder.program[function].parameters.push(var);
+                self.frame.jumps.declare(Place::Variable(var, ty));
+                let place = if declared.is_volatile { Place::Untracked(Type::Integer(ty)) } else { Place::Variable(var, ty) };
+                Binding::Object(place)
+            }
+            Type::Pointer if self.frame.is_main => Binding::Object(Place::Value(Value::Arguments(2))),
+            Type::Unsupported(features) => Binding::Refused(features),
+            ref other => Binding::Object(Place::Untracked(other.clone())),
+        };
+        if let Some(name) = name {
+            self.scopes.bind(name.symbol, binding);
+        }
+    }
+
+    pub(super) fn return_statement(&mut self, value: Option<ExprId>, span: Span) -> Result<()> {
+        match (value, self.frame.result) {
+            (Some(value), Some((var, ty))) => {
+                let value = self.value(value)?;
+                self.write(Place::Variable(var, ty), value, span)?;
+                self.leave();
+            }
+            (Some(value), None) => {
+                if let array @ Value::Array(_) = self.value(value)? {
+                    return Err(array.misuse(span));
+                }
+                self.leave();
+            }
+            (None, _) => self.return_without_value(),
+        }
+        Ok(())
+    }
+
+    /// The caller must not use the result, except that of `main`.
+    fn return_without_value(&mut self) {
+        match self.frame.result {
+            Some((var, _)) if self.frame.is_main => self.builder.assign(var, 0.into()),
+            Some((var, _)) => self.builder.havoc(var, Choice::Unset),
+            None => {}
+        }
+        self.leave();
+    }
+
+    /// The end is marked inside `main`, where its locals still have their values.
+    fn leave(&mut self) {
+        if self.frame.is_main {
+            self.builder.mark(Mark::End);
+        }
+        self.builder.stop(Exit::Return);
+    }
+}
