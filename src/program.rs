@@ -8,7 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::options::{Language, Options, ReadOptions, Settings};
 use crate::semantics::{self, Outcome, RunOptions};
 use crate::source::{Source, Span};
-use crate::syntax::imp;
+use crate::syntax::{c, imp};
 
 /// A program in either language: parsed, typed and lowered.
 #[derive(Debug)]
@@ -47,7 +47,7 @@ pub type State<'a> = dyn Fn(&str) -> Option<Int> + 'a;
 
 impl Program {
     /// Reads a program. C's local includes are read from disk.
-    pub fn read(source: Source, options: &ReadOptions) -> Result<Program, ReadError> {
+    pub fn read(mut source: Source, options: &ReadOptions) -> Result<Program, ReadError> {
         let language = options.language.unwrap_or_else(|| Language::of_path(source.main().path()));
         let diagnostics = match language {
             Language::Imp => match imp::parse(source.main().text(), options) {
@@ -58,7 +58,16 @@ impl Program {
                 }
                 Err(diagnostics) => diagnostics,
             },
-            Language::C => vec![Diagnostic::error("syntax", Span::default(), "C is not read yet")],
+            Language::C => match c::parse(&mut source, options) {
+                Ok(unit) => match cfg::c::lower(&unit, options) {
+                    Ok((cfg, warnings)) => {
+                        let comments = unit.comments;
+                        return Ok(Program { source, cfg, imp: None, comments, warnings });
+                    }
+                    Err(diagnostics) => diagnostics,
+                },
+                Err(diagnostics) => diagnostics,
+            },
         };
         Err(ReadError { source, diagnostics })
     }

@@ -6,26 +6,33 @@ use rustc_hash::FxHashSet;
 use super::{Exit, Function, FunctionId, Instruction, Program};
 
 /// The functions that `function` calls directly, once for each call.
-fn callees(function: &Function) -> impl Iterator<Item = FunctionId> {
+pub fn callees(function: &Function) -> impl Iterator<Item = FunctionId> {
     function.graph.node_weights().filter_map(|block| match &block.exit {
         Exit::Call(call) => Some(call.function),
         _ => None,
     })
 }
 
-/// The globals that a call of `function` may write, sorted.
-pub fn written_globals(program: &Program, function: FunctionId) -> Vec<Var> {
+/// `function` and all that a call of it may lead to.
+pub fn called_from(program: &Program, function: FunctionId) -> FxHashSet<FunctionId> {
     let mut seen = FxHashSet::from_iter([function]);
     let mut waiting = vec![function];
-    let mut written = vec![];
     while let Some(next) = waiting.pop() {
+        waiting.extend(callees(&program[next]).filter(|&callee| seen.insert(callee)));
+    }
+    seen
+}
+
+/// The globals that a call of `function` may write, sorted.
+pub fn written_globals(program: &Program, function: FunctionId) -> Vec<Var> {
+    let mut written = vec![];
+    for next in called_from(program, function) {
         let function = &program[next];
         for block in function.graph.node_weights() {
             let result = if let Exit::Call(call) = &block.exit { call.result } else { None };
             let targets = block.instructions.iter().filter_map(Instruction::target).chain(result);
             written.extend(targets.filter(|&var| !function.owns(var)));
         }
-        waiting.extend(callees(function).filter(|&callee| seen.insert(callee)));
     }
     written.sort_unstable();
     written.dedup();

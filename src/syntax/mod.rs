@@ -1,7 +1,7 @@
 //! From bytes to syntax trees.
 
-mod decode;
 pub mod c;
+mod decode;
 pub mod imp;
 pub mod print;
 

@@ -45,9 +45,19 @@ impl Lowering<'_> {
         (left.wrapped(ty), right.wrapped(ty))
     }
 
-    pub(super) fn operate(&mut self, op: Op, left: Value, right: Value, site: Site) -> Result<Value> {
+    pub(super) fn operate(
+        &mut self,
+        op: Op,
+        left: Value,
+        right: Value,
+        site: Site,
+    ) -> Result<Value> {
         let width = |value: &Value| match *value {
-            Value::Float { bytes, .. } if matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div(_)) => Ok(bytes),
+            Value::Float { bytes, .. }
+                if matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div(_)) =>
+            {
+                Ok(bytes)
+            }
             Value::Integer(_) => Ok(0),
             _ => Err(value.misuse(site.whole)),
         };
@@ -55,7 +65,9 @@ impl Lowering<'_> {
             (Value::Integer(left), Value::Integer(right)) => {
                 Value::Integer(self.arithmetic(op, left, right, site))
             }
-            (left, right) => Value::Float { literal: None, bytes: width(&left)?.max(width(&right)?) },
+            (left, right) => {
+                Value::Float { literal: None, bytes: width(&left)?.max(width(&right)?) }
+            }
         })
     }
 
@@ -94,10 +106,16 @@ impl Lowering<'_> {
         if op == Op::Shl && ty != LOGIC && !left.range.leq(&naturals) {
             let is_natural = comparison(left.expr.clone(), Relation::Ge, 0.into());
             self.check(CheckKind::Shift, site.whole, site.right, is_natural);
-            left.range = if left.expr.as_const().is_some() { left.range } else { left.range.intersection(&naturals) };
+            left.range = if left.expr.as_const().is_some() {
+                left.range
+            } else {
+                left.range.intersection(&naturals)
+            };
         }
         match amount.range.as_singleton().and_then(|amount| Op::Shl.apply(&Int::ONE, amount)) {
-            Some(factor) if op == Op::Shl => self.exact(Op::Mul, left, Number::constant(factor, ty), site),
+            Some(factor) if op == Op::Shl => {
+                self.exact(Op::Mul, left, Number::constant(factor, ty), site)
+            }
             _ => self.exact(op, left, amount, site),
         }
     }
@@ -111,7 +129,11 @@ impl Lowering<'_> {
         }
         if ty == LOGIC || range.fits(ty) {
             let expr = fold(op, left.expr, right.expr);
-            return Number { range: expr.as_const().cloned().map_or(range, Interval::singleton), expr, ty };
+            return Number {
+                range: expr.as_const().cloned().map_or(range, Interval::singleton),
+                expr,
+                ty,
+            };
         }
         if !ty.signed {
             let is_modular = matches!(op, Op::Add | Op::Sub | Op::Mul);
@@ -121,7 +143,12 @@ impl Lowering<'_> {
         let expr = fold(op, left.expr, right.expr);
         if let Expr::Const(value) = &expr {
             if !ty.contains(value) {
-                self.check(CheckKind::Overflow, site.whole, site.whole, Cond::fits(expr.clone(), ty));
+                self.check(
+                    CheckKind::Overflow,
+                    site.whole,
+                    site.whole,
+                    Cond::fits(expr.clone(), ty),
+                );
             }
             // Where no code runs, as in an enum, gcc wraps.
             return Number::constant(ty.wrap(value), ty);

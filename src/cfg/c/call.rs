@@ -21,10 +21,22 @@ use crate::syntax::c::target::{BOOL, INT};
 use crate::syntax::c::unsupported;
 
 impl Lowering<'_> {
-    pub(super) fn call(&mut self, callee: ExprId, arguments: &[ExprId], span: Span, is_used: bool) -> Result<Value> {
+    pub(super) fn call(
+        &mut self,
+        callee: ExprId,
+        arguments: &[ExprId],
+        span: Span,
+        is_used: bool,
+    ) -> Result<Value> {
         let name = match self.unit[callee].kind {
-            _ if self.is_in_logic => return Err(unsupported(span, "ACSL's predicates and functions")),
-            ExprKind::Name(name) if matches!(self.scopes.find(name), None | Some(Binding::Function)) => name,
+            _ if self.is_in_logic => {
+                return Err(unsupported(span, "ACSL's predicates and functions"));
+            }
+            ExprKind::Name(name)
+                if matches!(self.scopes.find(name), None | Some(Binding::Function)) =>
+            {
+                name
+            }
             _ => return Err(unsupported(self.unit[callee].span, "function pointers")),
         };
         let declared = self.functions.get(&name).cloned();
@@ -43,8 +55,12 @@ impl Lowering<'_> {
                 self.claim(test, meaning, span, self.unit[condition].span);
                 self.foreign_arguments(rest, meaning, span)?;
             }
-            (Meaning::Assert | Meaning::Assume, [], _) => return Err(error(span, "this call needs a condition")),
-            (Meaning::Absolute, &[operand], &Type::Integer(ty)) => return self.absolute(operand, ty, span),
+            (Meaning::Assert | Meaning::Assume, [], _) => {
+                return Err(error(span, "this call needs a condition"));
+            }
+            (Meaning::Absolute, &[operand], &Type::Integer(ty)) => {
+                return self.absolute(operand, ty, span);
+            }
             (Meaning::Expect, &[operand, _], _) => {
                 return self.value(operand).and_then(|value| self.convert(value, &result, span));
             }
@@ -58,7 +74,9 @@ impl Lowering<'_> {
             self.halt(span);
         }
         match (meaning, &result) {
-            (Meaning::Input(Some((low, high))), &Type::Integer(ty)) if Interval::between(low, high).fits(ty) => {
+            (Meaning::Input(Some((low, high))), &Type::Integer(ty))
+                if Interval::between(low, high).fits(ty) =>
+            {
                 Ok(Value::Integer(self.choose(ty, Interval::between(low, high), Choice::Input)))
             }
             (Meaning::Input(_), _) => self.arbitrary(&result, Choice::Input, span),
@@ -77,13 +95,21 @@ impl Lowering<'_> {
     ) -> Result<Value> {
         let (wanted, given) = (signature.parameters.len(), arguments.len());
         if given < wanted || (given > wanted && !signature.is_open) {
-            let (name, plural) = (&self.builder.program[function].name, if wanted == 1 { "" } else { "s" });
-            return Err(error(span, format!("`{name}` takes {wanted} argument{plural}, not {given}")));
+            let (name, plural) =
+                (&self.builder.program[function].name, if wanted == 1 { "" } else { "s" });
+            return Err(error(
+                span,
+                format!("`{name}` takes {wanted} argument{plural}, not {given}"),
+            ));
         }
         let mut passed = vec![];
         let values = self.arguments(arguments, span)?;
-        for ((value, parameter), &id) in values.into_iter().zip(&signature.parameters).zip(arguments) {
-            if let Value::Integer(number) = self.convert(value, &parameter.ty, self.unit[id].span)? {
+        for ((value, parameter), &id) in
+            values.into_iter().zip(&signature.parameters).zip(arguments)
+        {
+            if let Value::Integer(number) =
+                self.convert(value, &parameter.ty, self.unit[id].span)?
+            {
                 passed.push(number.expr);
             }
         }
@@ -111,7 +137,12 @@ impl Lowering<'_> {
     }
 
     /// Evaluates arguments for a function with no body, which must not get hold of an array.
-    fn foreign_arguments(&mut self, arguments: &[ExprId], meaning: Meaning, span: Span) -> Result<()> {
+    fn foreign_arguments(
+        &mut self,
+        arguments: &[ExprId],
+        meaning: Meaning,
+        span: Span,
+    ) -> Result<()> {
         for (value, &id) in self.arguments(arguments, span)?.iter().zip(arguments) {
             match value {
                 Value::Array(part) if part.array.is_some() && meaning != Meaning::Harmless => {
@@ -129,7 +160,10 @@ impl Lowering<'_> {
     fn claimed(&mut self, condition: ExprId, signature: Option<&Signature>) -> Result<Test> {
         use crate::syntax::c::ast::Binary::{And, Compare, Or};
         let expr = &self.unit[condition];
-        let is_truth = matches!(expr.kind, ExprKind::Unary(Unary::Not, _) | ExprKind::Binary(And | Or | Compare(_), ..));
+        let is_truth = matches!(
+            expr.kind,
+            ExprKind::Unary(Unary::Not, _) | ExprKind::Binary(And | Or | Compare(_), ..)
+        );
         match signature.and_then(|signature| signature.parameters.first()).map(|first| &first.ty) {
             Some(&Type::Integer(ty)) if ty != BOOL && !is_truth => {
                 let value = self.value(condition)?;

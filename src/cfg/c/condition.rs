@@ -71,7 +71,13 @@ impl Lowering<'_> {
         Cond::compare(outcome.expr, Relation::Ne, 0).into()
     }
 
-    fn compare(&mut self, left: Value, relation: Relation, right: Value, span: Span) -> Result<Test> {
+    fn compare(
+        &mut self,
+        left: Value,
+        relation: Relation,
+        right: Value,
+        span: Span,
+    ) -> Result<Test> {
         use Value::{Arguments, Float, Integer};
         Ok(match (left, right) {
             (Integer(left), Integer(right)) => {
@@ -170,7 +176,12 @@ impl Lowering<'_> {
     }
 
     /// `test ? yes : no`
-    pub(super) fn conditional(&mut self, test: ExprId, yes: Option<ExprId>, no: ExprId) -> Result<Value> {
+    pub(super) fn conditional(
+        &mut self,
+        test: ExprId,
+        yes: Option<ExprId>,
+        no: ExprId,
+    ) -> Result<Value> {
         let span = self.unit[no].span;
         let tested = yes.is_none().then(|| self.value(test)).transpose()?;
         let test = match &tested {
@@ -184,7 +195,8 @@ impl Lowering<'_> {
             (false, _) => this.value(no),
         };
         if let Some(outcome) = test.as_constant() {
-            let (other, taken) = (self.unevaluated(|this| arm(this, !outcome))?, arm(self, outcome)?);
+            let (other, taken) =
+                (self.unevaluated(|this| arm(this, !outcome))?, arm(self, outcome)?);
             return match (taken, other) {
                 (Value::Integer(a), Value::Integer(b)) => Ok(Value::Integer(self.balance(a, b).0)),
                 (taken, other) => self.convert(taken.clone(), &common_type(&taken, &other), span),
@@ -196,7 +208,11 @@ impl Lowering<'_> {
         self.join_arms([(yes, yes_code), (no, no_code)], span)
     }
 
-    fn join_arms(&mut self, [(yes, yes_code), (no, no_code)]: [(Value, Aside); 2], span: Span) -> Result<Value> {
+    fn join_arms(
+        &mut self,
+        [(yes, yes_code), (no, no_code)]: [(Value, Aside); 2],
+        span: Span,
+    ) -> Result<Value> {
         let (result, assignments) = match (yes, no) {
             (Value::Integer(yes), Value::Integer(no)) => {
                 let (yes, no) = self.balance(yes, no);

@@ -29,14 +29,17 @@ impl Lowering<'_> {
     pub(super) fn declaration(&mut self, declaration: &Declaration) -> Result<StatementKind> {
         let specifiers = &declaration.specifiers;
         let base = supported(self.base_type(specifiers))?;
-        let base = base.unwrap_or(Type::Unsupported("types that depend on structs or pointers").into());
+        let base =
+            base.unwrap_or(Type::Unsupported("types that depend on structs or pointers").into());
         let mut kind = StatementKind::Empty;
         for (declarator, initializer) in &declaration.declarators {
             let name = declarator.name.expect("a declaration names what it declares");
             let declared = self.derive(base.clone(), declarator, false)?;
             let object = Object { name, declared, initializer: initializer.as_ref() };
             match (specifiers.storage, &object.declared.ty) {
-                (Storage::Typedef, _) => self.scopes.bind(name.symbol, Binding::Type(object.declared)),
+                (Storage::Typedef, _) => {
+                    self.scopes.bind(name.symbol, Binding::Type(object.declared))
+                }
                 (_, Type::Function(signature)) => {
                     let never_returns = specifiers.never_returns || declarator.never_returns;
                     self.declare_function(name, Rc::clone(signature), never_returns);
@@ -74,13 +77,18 @@ impl Lowering<'_> {
                 self.fill(part, cells);
             }
             (_, Some(initializer)) => {
-                self.unset.initializing = if let Place::Variable(var, _) = place { Some(var) } else { None };
-                let value = scalar(initializer).map_or(Ok(Value::Integer(Number::constant(0.into(), INT))), |id| self.value(id));
+                self.unset.initializing =
+                    if let Place::Variable(var, _) = place { Some(var) } else { None };
+                let value = scalar(initializer)
+                    .map_or(Ok(Value::Integer(Number::constant(0.into(), INT))), |id| {
+                        self.value(id)
+                    });
                 self.unset.initializing = None;
                 let stored = self.write(place.clone(), value?, name.span)?;
                 match (place, stored) {
-                    (Place::Variable(_, ty), Value::Integer(stored))
-                        if declared.is_const && let Some(value) = stored.range.as_singleton() =>
+                    (Place::Variable(_, ty), Value::Integer(ref stored))
+                        if declared.is_const
+                            && let Some(value) = stored.range.as_singleton() =>
                     {
                         self.scopes.bind(name.symbol, Number::constant(value.clone(), ty).into());
                     }
@@ -102,18 +110,26 @@ impl Lowering<'_> {
             None => {
                 let Some((place, cells)) = self.create(object, false)? else { return Ok(()) };
                 match place {
-                    Place::Variable(var, _) if self.frame.id.is_none() => self.builder.program.final_vars.push(var),
+                    Place::Variable(var, _) if self.frame.id.is_none() => {
+                        self.builder.program.final_vars.push(var)
+                    }
                     Place::Variable(..) => self.frame.jumps.declare_static(place.clone()),
                     _ => {}
                 }
                 let at = self.statics.all.len();
-                self.statics.all.push(Static { place, start: Start::Unknown, is_const: object.declared.is_const });
+                self.statics.all.push(Static {
+                    place,
+                    start: Start::Unknown,
+                    is_const: object.declared.is_const,
+                });
                 self.statics.linked.extend(is_linked.then_some((name.symbol, at)));
                 (at, cells)
             }
         };
         match (object.initializer, &self.statics.all[at].start) {
-            (None, Start::Unknown) if storage != Storage::Extern => self.statics.all[at].start = Start::Zero,
+            (None, Start::Unknown) if storage != Storage::Extern => {
+                self.statics.all[at].start = Start::Zero
+            }
             (None, _) => {}
             (Some(_), Start::Given(_)) => return Err(self.redeclared(name)),
             (Some(_), _) => self.initialize_static(object, at, cells)?,
@@ -135,9 +151,15 @@ impl Lowering<'_> {
         Ok(self.layout(&ty, object.initializer)?.0)
     }
 
-    fn initialize_static(&mut self, object: &Object<'_>, at: usize, cells: Cells<Source>) -> Result<()> {
+    fn initialize_static(
+        &mut self,
+        object: &Object<'_>,
+        at: usize,
+        cells: Cells<Source>,
+    ) -> Result<()> {
         let Object { name, ref declared, .. } = *object;
-        let element = if let Type::Array(array) = &declared.ty { &array.element } else { &declared.ty };
+        let element =
+            if let Type::Array(array) = &declared.ty { &array.element } else { &declared.ty };
         let cells = match self.evaluate_cells(element, cells, true) {
             // With no `main`, other files could follow such a pointer.
             result if self.has_main => supported(result)?,
@@ -148,7 +170,9 @@ impl Lowering<'_> {
             self.scopes.bind(name.symbol, Binding::Refused("pointers"));
             return Ok(());
         };
-        if let (&Place::Variable(_, ty), [(_, Expr::Const(value))], true) = (&self.statics.all[at].place, &cells[..], declared.is_const) {
+        if let (&Place::Variable(_, ty), [(_, Expr::Const(value))], true) =
+            (&self.statics.all[at].place, &cells[..], declared.is_const)
+        {
             self.scopes.bind(name.symbol, Number::constant(value.clone(), ty).into());
         }
         let constant = |(at, value): (u64, Expr)| Some((at, value.as_const()?.clone()));
@@ -157,7 +181,11 @@ impl Lowering<'_> {
     }
 
     /// Makes room for an object and binds its name, or binds that to a refusal and gives nothing.
-    fn create(&mut self, object: &Object<'_>, is_local: bool) -> Result<Option<(Place, Cells<Source>)>> {
+    fn create(
+        &mut self,
+        object: &Object<'_>,
+        is_local: bool,
+    ) -> Result<Option<(Place, Cells<Source>)>> {
         let Object { name, ref declared, initializer } = *object;
         let spelling = &self.unit.names[name.symbol];
         let refuse = |this: &mut Self, features| {

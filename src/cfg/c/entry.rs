@@ -54,9 +54,11 @@ impl Lowering<'_> {
             true => &self.unit.names[function.name().symbol] == "main",
             false => !internal.contains(&function.name().symbol),
         };
-        let entries: Vec<&Function> = definitions.filter(is_entry).filter(|&each| self.defined(each).is_some()).collect();
+        let entries: Vec<&Function> =
+            definitions.filter(is_entry).filter(|&each| self.defined(each).is_some()).collect();
         let last = Int::from(entries.len().saturating_sub(1));
-        let chosen = (entries.len() > 1).then(|| self.choose(INT, Interval::between(0, last), Choice::Input));
+        let chosen = (entries.len() > 1)
+            .then(|| self.choose(INT, Interval::between(0, last), Choice::Input));
         let end = self.builder.new_block();
         for (position, function) in entries.iter().enumerate() {
             let mut next = None;
@@ -85,7 +87,9 @@ impl Lowering<'_> {
                 Item::Function(function) if function.specifiers.storage == Storage::Static => {
                     internal.insert(function.name().symbol);
                 }
-                Item::Declaration(declaration) if declaration.specifiers.storage == Storage::Static => {
+                Item::Declaration(declaration)
+                    if declaration.specifiers.storage == Storage::Static =>
+                {
                     let names = declaration.declarators.iter().filter_map(|each| each.0.name);
                     internal.extend(names.map(|name| name.symbol));
                 }
@@ -111,7 +115,8 @@ impl Lowering<'_> {
     }
 
     fn call_entry(&mut self, function: &Function, options: &ReadOptions) {
-        let (id, signature): (FunctionId, _) = self.defined(function).expect("an entry point has a body");
+        let (id, signature): (FunctionId, _) =
+            self.defined(function).expect("an entry point has a body");
         let mut arguments: Vec<Expr> = vec![];
         for (parameter, declared) in function.parameters().iter().zip(&signature.parameters) {
             let Type::Integer(ty) = declared.ty else { continue };
@@ -120,9 +125,15 @@ impl Lowering<'_> {
             let var = self.builder.local(None, ty.range());
             self.builder.havoc(var, Choice::Input);
             let stated = name.and_then(|name| options.input_ranges.get(name));
-            let range = stated.cloned().unwrap_or(if is_count { Interval::at_least(0) } else { Interval::ALL });
+            let range = stated.cloned().unwrap_or(if is_count {
+                Interval::at_least(0)
+            } else {
+                Interval::ALL
+            });
             for (relation, bound) in [(Relation::Ge, range.low()), (Relation::Le, range.high())] {
-                bound.into_iter().for_each(|bound| self.builder.assume(Cond::compare(var, relation, bound.clone())));
+                bound.into_iter().for_each(|bound| {
+                    self.builder.assume(Cond::compare(var, relation, bound.clone()))
+                });
             }
             arguments.push(var.into());
         }

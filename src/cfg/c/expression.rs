@@ -17,7 +17,9 @@ impl Lowering<'_> {
     pub(super) fn value(&mut self, id: ExprId) -> Result<Value> {
         let Expr { kind, span } = &self.unit[id];
         match *kind {
-            ExprKind::Integer(bits, ty) => Ok(Value::Integer(Number::constant(integer_value(bits, ty), ty))),
+            ExprKind::Integer(bits, ty) => {
+                Ok(Value::Integer(Number::constant(integer_value(bits, ty), ty)))
+            }
             ExprKind::Float(literal, bytes) => Ok(Value::Float { literal, bytes }),
             ExprKind::Text(ref bytes) => Ok(Value::Text(bytes.len())),
             ExprKind::Name(_) | ExprKind::Index(..) | ExprKind::Unary(Unary::Dereference, _) => {
@@ -40,7 +42,9 @@ impl Lowering<'_> {
                 self.effects.record(Event::Sequence);
                 self.value(right)
             }
-            ExprKind::Assign(..) | ExprKind::Step { .. } | ExprKind::Block(_) if self.is_in_logic => {
+            ExprKind::Assign(..) | ExprKind::Step { .. } | ExprKind::Block(_)
+                if self.is_in_logic =>
+            {
                 Err(error(*span, "an ACSL assertion cannot change anything"))
             }
             ExprKind::Assign(op, target, source) => self.assignment(op, target, source, *span),
@@ -62,8 +66,12 @@ impl Lowering<'_> {
     pub(super) fn perform(&mut self, id: ExprId) -> Result<()> {
         let Expr { kind, span } = &self.unit[id];
         match *kind {
-            ExprKind::Step { op, target, .. } if !self.is_in_logic => self.step(op, target, false, *span).map(drop),
-            ExprKind::Call(callee, ref arguments) => self.call(callee, arguments, *span, false).map(drop),
+            ExprKind::Step { op, target, .. } if !self.is_in_logic => {
+                self.step(op, target, false, *span).map(drop)
+            }
+            ExprKind::Call(callee, ref arguments) => {
+                self.call(callee, arguments, *span, false).map(drop)
+            }
             ExprKind::Binary(Binary::Comma, left, right) => {
                 self.perform(left)?;
                 self.effects.record(Event::Sequence);
@@ -84,7 +92,12 @@ impl Lowering<'_> {
 
     /// Two operands that C may evaluate in either order.
     #[inline]
-    pub(super) fn operands(&mut self, left: ExprId, right: ExprId, span: Span) -> Result<(Value, Value)> {
+    pub(super) fn operands(
+        &mut self,
+        left: ExprId,
+        right: ExprId,
+        span: Span,
+    ) -> Result<(Value, Value)> {
         let start = self.effects.position();
         let left = self.value(left)?;
         let middle = self.effects.position();
@@ -121,11 +134,18 @@ impl Lowering<'_> {
             Unary::Complement => number.ty.max(),
             _ => return Ok(Value::Integer(number)),
         };
-        let (minuend, site) = (Number::constant(minuend, number.ty), Site { whole: span, right: span });
+        let (minuend, site) =
+            (Number::constant(minuend, number.ty), Site { whole: span, right: span });
         Ok(Value::Integer(self.arithmetic(Op::Sub, minuend, number, site)))
     }
 
-    fn assignment(&mut self, op: Option<Op>, target: ExprId, source: ExprId, span: Span) -> Result<Value> {
+    fn assignment(
+        &mut self,
+        op: Option<Op>,
+        target: ExprId,
+        source: ExprId,
+        span: Span,
+    ) -> Result<Value> {
         let (target_span, source_span) = (self.unit[target].span, self.unit[source].span);
         let start = self.effects.position();
         let place = self.place(target)?;
@@ -149,8 +169,12 @@ impl Lowering<'_> {
         let mut old = self.read(place.clone(), self.unit[target].span)?;
         // Where nothing wraps, the old value follows from the new one. A copy would hide that from
         // a domain that knows no relations.
-        let is_reversible = matches!(place, Place::Variable(_, ty) if ty.signed && ty == promoted(ty));
-        if gives_old && !is_reversible && let Value::Integer(number) = old {
+        let is_reversible =
+            matches!(place, Place::Variable(_, ty) if ty.signed && ty == promoted(ty));
+        if gives_old
+            && !is_reversible
+            && let Value::Integer(number) = old
+        {
             old = Value::Integer(self.snapshot(number));
         }
         let one = Value::Integer(Number::constant(Int::ONE, INT));
@@ -160,7 +184,11 @@ impl Lowering<'_> {
             _ if !gives_old => new,
             Value::Integer(new) if is_reversible => {
                 let inverse = if op == Op::Add { Op::Sub } else { Op::Add };
-                Value::Integer(Number { expr: fold(inverse, new.expr, 1.into()), range: new.ty.range(), ..new })
+                Value::Integer(Number {
+                    expr: fold(inverse, new.expr, 1.into()),
+                    range: new.ty.range(),
+                    ..new
+                })
             }
             _ => old,
         })

@@ -41,7 +41,12 @@ pub struct Frame {
 }
 
 impl Lowering<'_> {
-    pub(super) fn declare_function(&mut self, name: Name, signature: Rc<Signature>, never_returns: bool) {
+    pub(super) fn declare_function(
+        &mut self,
+        name: Name,
+        signature: Rc<Signature>,
+        never_returns: bool,
+    ) {
         self.scopes.bind(name.symbol, Binding::Function);
         let new = Callee { signature: Rc::clone(&signature), id: None, never_returns };
         let callee = self.functions.entry(name.symbol).or_insert(new);
@@ -98,8 +103,11 @@ impl Lowering<'_> {
             }
             if is_main {
                 let program = &mut this.builder.program;
-                let is_outermost = |var: &Var| program.name(*var).is_some() && program[*var].scope.end.0 == u32::MAX;
-                let outermost: Vec<Var> = program[id].locals.iter().copied().filter(is_outermost).collect();
+                let is_outermost = |var: &Var| {
+                    program.name(*var).is_some() && program[*var].scope.end.0 == u32::MAX
+                };
+                let outermost: Vec<Var> =
+                    program[id].locals.iter().copied().filter(is_outermost).collect();
                 program.final_vars.extend(outermost);
             }
         });
@@ -111,16 +119,23 @@ impl Lowering<'_> {
     }
 
     fn parameter(&mut self, function: FunctionId, name: Option<Name>, declared: &Qualified) {
-        let spelling = name.map(|name| &self.unit.names[name.symbol]).filter(|_| !declared.is_volatile);
+        let spelling =
+            name.map(|name| &self.unit.names[name.symbol]).filter(|_| !declared.is_volatile);
         let binding = match declared.ty {
             Type::Integer(ty) => {
                 let var = self.builder.local(spelling, ty.range());
                 self.builder.program[function].parameters.push(var);
                 self.frame.jumps.declare(Place::Variable(var, ty));
-                let place = if declared.is_volatile { Place::Untracked(Type::Integer(ty)) } else { Place::Variable(var, ty) };
+                let place = if declared.is_volatile {
+                    Place::Untracked(Type::Integer(ty))
+                } else {
+                    Place::Variable(var, ty)
+                };
                 Binding::Object(place)
             }
-            Type::Pointer if self.frame.is_main => Binding::Object(Place::Value(Value::Arguments(2))),
+            Type::Pointer if self.frame.is_main => {
+                Binding::Object(Place::Value(Value::Arguments(2)))
+            }
             Type::Unsupported(features) => Binding::Refused(features),
             ref other => Binding::Object(Place::Untracked(other.clone())),
         };

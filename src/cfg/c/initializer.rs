@@ -44,9 +44,20 @@ pub fn scalar(initializer: &Initializer) -> Option<ExprId> {
 
 impl Lowering<'_> {
     /// The cells that an initializer sets, and the length that it gives to an array without one.
-    pub(super) fn layout(&mut self, ty: &Type, initializer: Option<&Initializer>) -> Result<(Cells<Source>, u64)> {
+    pub(super) fn layout(
+        &mut self,
+        ty: &Type,
+        initializer: Option<&Initializer>,
+    ) -> Result<(Cells<Source>, u64)> {
         let (Type::Array(array), Some(initializer)) = (ty, initializer) else {
-            return Ok((initializer.and_then(scalar).map(|id| (0, Source::Expression(id))).into_iter().collect(), 0));
+            return Ok((
+                initializer
+                    .and_then(scalar)
+                    .map(|id| (0, Source::Expression(id)))
+                    .into_iter()
+                    .collect(),
+                0,
+            ));
         };
         let span = match *initializer {
             Initializer::Value(id) => self.unit[id].span,
@@ -66,7 +77,13 @@ impl Lowering<'_> {
     }
 
     /// Lays out the part that starts at cell `start` and that `level` indices select.
-    fn lay_out_list(&mut self, layout: &mut Layout, elements: &[Element], level: usize, start: u64) -> Result<()> {
+    fn lay_out_list(
+        &mut self,
+        layout: &mut Layout,
+        elements: &[Element],
+        level: usize,
+        start: u64,
+    ) -> Result<()> {
         let (rank, end) = (layout.sizes.len() - 1, start + layout.sizes[level]);
         let overridden: Vec<u64> = layout.cells.range(start..end).map(|(&at, _)| at).collect();
         overridden.iter().for_each(|at| _ = layout.cells.remove(at));
@@ -77,7 +94,8 @@ impl Lowering<'_> {
             }
             // Braces open the largest part that starts here. Without them, cells are filled in turn.
             let least = (level + designators.len().max(1)).min(rank);
-            let inner = (least..rank).find(|&inner| next % layout.sizes[inner] == 0).unwrap_or(rank);
+            let inner =
+                (least..rank).find(|&inner| next % layout.sizes[inner] == 0).unwrap_or(rank);
             next += match initializer {
                 // gcc warns of what does not fit, and drops it.
                 _ if next >= end => 0,
@@ -91,7 +109,9 @@ impl Lowering<'_> {
                 }
                 _ => {
                     layout.cells.remove(&next);
-                    layout.cells.extend(scalar(initializer).map(|id| (next, Source::Expression(id))));
+                    layout
+                        .cells
+                        .extend(scalar(initializer).map(|id| (next, Source::Expression(id))));
                     1
                 }
             };
@@ -105,9 +125,12 @@ impl Lowering<'_> {
         let mut offset = 0;
         for (&id, level) in designators.iter().zip(level..) {
             let index = self.constant(id)?.to_i64().and_then(|index| u64::try_from(index).ok());
-            let step = index.zip(layout.sizes.get(level + 1)).and_then(|(index, &size)| index.checked_mul(size));
+            let step = index
+                .zip(layout.sizes.get(level + 1))
+                .and_then(|(index, &size)| index.checked_mul(size));
             let step = step.filter(|&step| step < layout.sizes[level]);
-            offset += step.ok_or_else(|| error(self.unit[id].span, "this index is outside the array"))?;
+            offset +=
+                step.ok_or_else(|| error(self.unit[id].span, "this index is outside the array"))?;
         }
         Ok(offset)
     }
@@ -115,7 +138,9 @@ impl Lowering<'_> {
     /// Lays out a row of characters, if `initializer` is a string that can fill one.
     fn lay_out_text(&self, layout: &mut Layout, initializer: &Initializer, start: u64) -> bool {
         let Initializer::Value(id) = *initializer else { return false };
-        let (ExprKind::Text(bytes), true) = (&self.unit[id].kind, layout.takes_text) else { return false };
+        let (ExprKind::Text(bytes), true) = (&self.unit[id].kind, layout.takes_text) else {
+            return false;
+        };
         let row = start..start + layout.sizes[layout.sizes.len() - 2];
         for (at, &byte) in row.zip(bytes.iter().chain(&[0])) {
             layout.cells.insert(at, Source::Byte(byte, self.unit[id].span));
@@ -125,7 +150,12 @@ impl Lowering<'_> {
     }
 
     /// The values of those cells that are integers. A static object needs constants.
-    pub(super) fn evaluate_cells(&mut self, element: &Type, cells: Cells<Source>, is_static: bool) -> Result<Cells<Expr>> {
+    pub(super) fn evaluate_cells(
+        &mut self,
+        element: &Type,
+        cells: Cells<Source>,
+        is_static: bool,
+    ) -> Result<Cells<Expr>> {
         let (start, mut values) = (self.effects.position(), Vec::with_capacity(cells.len()));
         for (at, source) in cells {
             let span = match source {
@@ -135,7 +165,9 @@ impl Lowering<'_> {
             let evaluate = |this: &mut Self| {
                 let value = match source {
                     Source::Expression(id) => this.value(id)?,
-                    Source::Byte(byte, _) => Value::Integer(Number::constant(i32::from(byte.cast_signed()).into(), CHAR)),
+                    Source::Byte(byte, _) => {
+                        Value::Integer(Number::constant(i32::from(byte.cast_signed()).into(), CHAR))
+                    }
                 };
                 this.convert(value, element, span)
             };
@@ -157,17 +189,28 @@ impl Lowering<'_> {
         number.expr.for_each_var(&mut |var| is_named |= self.builder.program.name(var).is_some());
         match is_named {
             true => error(span, "the initializer of a static object must be constant"),
-            false => crate::syntax::c::unsupported(span, "static initializers that are not integer constants"),
+            false => crate::syntax::c::unsupported(
+                span,
+                "static initializers that are not integer constants",
+            ),
         }
     }
 
     /// Starts the life of an array with these cells.
     pub(super) fn fill(&mut self, part: &Part, cells: Cells<Expr>) {
         let Some(array) = part.array else { return };
-        let is_full = part.ty.cells(0).as_const() == Some(&Int::from(cells.len())) && !cells.is_empty();
-        let constants = cells.iter().filter_map(|cell| cell.1.as_const()).chain((!is_full).then_some(&Int::ZERO));
-        let contents = constants.cloned().map(Interval::singleton).reduce(|all, each| all.hull(&each));
-        self.builder.create_array(array, true, contents.as_ref().unwrap_or(&Interval::between(0, 0)));
+        let is_full =
+            part.ty.cells(0).as_const() == Some(&Int::from(cells.len())) && !cells.is_empty();
+        let constants = cells
+            .iter()
+            .filter_map(|cell| cell.1.as_const().cloned())
+            .chain((!is_full).then_some(Int::ZERO));
+        let contents = constants.map(Interval::singleton).reduce(|all, each| all.hull(&each));
+        self.builder.create_array(
+            array,
+            true,
+            contents.as_ref().unwrap_or(&Interval::between(0, 0)),
+        );
         if contents.is_none() {
             let bounds = &self.builder.program[array];
             for bound in [bounds.least, bounds.greatest] {
@@ -178,7 +221,11 @@ impl Lowering<'_> {
             let index = Expr::Const(at.into());
             match value.as_const() {
                 Some(value) if value.is_zero() => {}
-                Some(_) => self.builder.emit(Instruction::Array(Arc::new(ArrayAccess::Store { array, index, value }))),
+                Some(_) => self.builder.emit(Instruction::Array(Arc::new(ArrayAccess::Store {
+                    array,
+                    index,
+                    value,
+                }))),
                 None => self.builder.store(array, index, value),
             }
         }

@@ -91,7 +91,10 @@ impl Lowering<'_> {
         self.builder.enter(spot.block);
         self.unset.forget_since(self.unset.before_jumps);
         match self.frame.jumps.labels.insert(name.symbol, spot) {
-            Some(_) => Err(error(name.span, format!("the label `{}` is defined twice", &self.unit.names[name.symbol]))),
+            Some(_) => Err(error(
+                name.span,
+                format!("the label `{}` is defined twice", &self.unit.names[name.symbol]),
+            )),
             None => Ok(()),
         }
     }
@@ -106,7 +109,12 @@ impl Lowering<'_> {
     pub(super) fn connect_gotos(&mut self) {
         for (name, from) in std::mem::take(&mut self.frame.jumps.gotos) {
             self.attempt(|this| {
-                let missing = || error(name.span, format!("there is no label `{}`", &this.unit.names[name.symbol]));
+                let missing = || {
+                    error(
+                        name.span,
+                        format!("there is no label `{}`", &this.unit.names[name.symbol]),
+                    )
+                };
                 let to = *this.frame.jumps.labels.get(&name.symbol).ok_or_else(missing)?;
                 this.builder.enter(from.block);
                 this.jump_into(from.innermost, to);
@@ -148,12 +156,19 @@ impl Lowering<'_> {
         let subject = self.number(subject)?;
         let dispatch = self.new_spot();
         self.builder.jump(dispatch.block);
-        let switch = Switch { ty: promoted(subject.ty), since: self.unset.now(), cases: vec![], default: None };
+        let switch = Switch {
+            ty: promoted(subject.ty),
+            since: self.unset.now(),
+            cases: vec![],
+            default: None,
+        };
         self.frame.jumps.switches.push(switch);
         self.frame.jumps.breaks.push(None);
         self.perhaps(|this| this.statement(body));
-        let Switch { mut cases, default, .. } = self.frame.jumps.switches.pop().expect("it was pushed");
-        let after = self.frame.jumps.breaks.pop().flatten().unwrap_or_else(|| self.builder.new_block());
+        let Switch { mut cases, default, .. } =
+            self.frame.jumps.switches.pop().expect("it was pushed");
+        let after =
+            self.frame.jumps.breaks.pop().flatten().unwrap_or_else(|| self.builder.new_block());
         self.builder.jump(after);
 
         // In ascending order, each test that fails can raise a lower bound.
@@ -177,7 +192,9 @@ impl Lowering<'_> {
 
     /// A `case` for the values from the first to the second, or else the `default`.
     pub(super) fn case(&mut self, values: Option<(ExprId, ExprId)>, span: Span) -> Result<()> {
-        let values = values.map(|(low, high)| Result::Ok([self.constant(low)?, self.constant(high)?])).transpose()?;
+        let values = values
+            .map(|(low, high)| Result::Ok([self.constant(low)?, self.constant(high)?]))
+            .transpose()?;
         let spot = self.new_spot();
         self.builder.enter(spot.block);
         let switch = self.frame.jumps.switches.last_mut();
@@ -185,7 +202,9 @@ impl Lowering<'_> {
         self.unset.forget_since(switch.since);
         match values.map(|values| values.map(|value| switch.ty.wrap(&value))) {
             Some([low, high]) => switch.cases.push(Case { low, high, span, spot }),
-            None if switch.default.is_some() => return Err(error(span, "this is a second `default`")),
+            None if switch.default.is_some() => {
+                return Err(error(span, "this is a second `default`"));
+            }
             None => switch.default = Some(spot),
         }
         Ok(())
@@ -198,10 +217,14 @@ impl Lowering<'_> {
 
 impl Case {
     fn test(&self, subject: &Number) -> Cond {
-        let compare = |relation, bound: &Int| comparison(subject.expr.clone(), relation, bound.clone().into());
+        let compare = |relation, bound: &Int| {
+            comparison(subject.expr.clone(), relation, bound.clone().into())
+        };
         match self.low == self.high {
             true => compare(Relation::Eq, &self.low),
-            false => Cond::all([compare(Relation::Ge, &self.low), compare(Relation::Le, &self.high)]),
+            false => {
+                Cond::all([compare(Relation::Ge, &self.low), compare(Relation::Le, &self.high)])
+            }
         }
     }
 }

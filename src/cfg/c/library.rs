@@ -45,7 +45,9 @@ pub fn function(name: &str) -> Option<(Meaning, Type)> {
     }
     Some(match name.strip_prefix("__builtin_").unwrap_or(name) {
         "assert" | "__VERIFIER_assert" | "__CPROVER_assert" => (Meaning::Assert, Type::Void),
-        "reach_error" | "__VERIFIER_error" | "__assert_fail" | "__assert_rtn" => (Meaning::Fail, Type::Void),
+        "reach_error" | "__VERIFIER_error" | "__assert_fail" | "__assert_rtn" => {
+            (Meaning::Fail, Type::Void)
+        }
         "unreachable" if name != "unreachable" => (Meaning::Fail, Type::Void),
         "assume" | "__VERIFIER_assume" | "__CPROVER_assume" | "assume_abort_if_not" => {
             (Meaning::Assume, Type::Void)
@@ -59,9 +61,11 @@ pub fn function(name: &str) -> Option<(Meaning, Type)> {
         "random" | "lrand48" => (Meaning::Input(Some((0, i32::MAX))), integer(LONG)),
         "getchar" | "getc" | "fgetc" => (Meaning::Input(Some((-1, 255))), integer(INT)),
         "atoi" => (Meaning::Input(None), integer(INT)),
-        "atol" | "atoll" | "strtol" | "strtoll" | "strtoimax" | "time" | "clock" | "read" | "write"
-        | "ftell" => (Meaning::Input(None), integer(LONG)),
-        "strtoul" | "strtoull" | "strtoumax" | "fread" => (Meaning::Input(None), integer(UNSIGNED_LONG)),
+        "atol" | "atoll" | "strtol" | "strtoll" | "strtoimax" | "time" | "clock" | "read"
+        | "write" | "ftell" => (Meaning::Input(None), integer(LONG)),
+        "strtoul" | "strtoull" | "strtoumax" | "fread" => {
+            (Meaning::Input(None), integer(UNSIGNED_LONG))
+        }
         "sleep" | "alarm" => (Meaning::Input(None), integer(UNSIGNED)),
         "scanf" | "fscanf" | "sscanf" => (Meaning::Scan, integer(INT)),
         "printf" | "fprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc" | "fflush"
@@ -70,7 +74,9 @@ pub fn function(name: &str) -> Option<(Meaning, Type)> {
         | "tolower" | "toupper" | "isnan" | "isinf" | "isfinite" | "__errno_value" => {
             (Meaning::Harmless, integer(INT))
         }
-        "strlen" | "strnlen" | "strspn" | "strcspn" | "fwrite" => (Meaning::Harmless, integer(UNSIGNED_LONG)),
+        "strlen" | "strnlen" | "strspn" | "strcspn" | "fwrite" => {
+            (Meaning::Harmless, integer(UNSIGNED_LONG))
+        }
         "lround" | "llround" | "lrint" | "llrint" => (Meaning::Harmless, integer(LONG)),
         "perror" | "srand" | "srandom" => (Meaning::Harmless, Type::Void),
         "bswap32" if name != "bswap32" => (Meaning::Harmless, integer(UNSIGNED)),
@@ -95,12 +101,53 @@ pub fn function(name: &str) -> Option<(Meaning, Type)> {
 fn is_mathematical(name: &str) -> bool {
     matches!(
         name,
-        "acos" | "acosh" | "asin" | "asinh" | "atan" | "atan2" | "atanh" | "atof" | "cbrt" | "ceil"
-            | "copysign" | "cos" | "cosh" | "difftime" | "drand48" | "erf" | "erfc" | "exp" | "exp2"
-            | "expm1" | "fabs" | "fdim" | "floor" | "fma" | "fmax" | "fmin" | "fmod" | "hypot"
-            | "ldexp" | "lgamma" | "log" | "log10" | "log1p" | "log2" | "nearbyint" | "pow"
-            | "remainder" | "rint" | "round" | "sin" | "sinh" | "sqrt" | "strtod" | "tan" | "tanh"
-            | "tgamma" | "trunc"
+        "acos"
+            | "acosh"
+            | "asin"
+            | "asinh"
+            | "atan"
+            | "atan2"
+            | "atanh"
+            | "atof"
+            | "cbrt"
+            | "ceil"
+            | "copysign"
+            | "cos"
+            | "cosh"
+            | "difftime"
+            | "drand48"
+            | "erf"
+            | "erfc"
+            | "exp"
+            | "exp2"
+            | "expm1"
+            | "fabs"
+            | "fdim"
+            | "floor"
+            | "fma"
+            | "fmax"
+            | "fmin"
+            | "fmod"
+            | "hypot"
+            | "ldexp"
+            | "lgamma"
+            | "log"
+            | "log10"
+            | "log1p"
+            | "log2"
+            | "nearbyint"
+            | "pow"
+            | "remainder"
+            | "rint"
+            | "round"
+            | "sin"
+            | "sinh"
+            | "sqrt"
+            | "strtod"
+            | "tan"
+            | "tanh"
+            | "tgamma"
+            | "trunc"
     )
 }
 

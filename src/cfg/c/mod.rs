@@ -103,7 +103,8 @@ impl Lowering<'_> {
         if !errors.is_empty() {
             // What is not supported does no harm in a function that nothing calls.
             let called = super::calls::called_from(&program, program.entry);
-            errors.retain(|(function, error)| error.rule != UNSUPPORTED || called.contains(function));
+            errors
+                .retain(|(function, error)| error.rule != UNSUPPORTED || called.contains(function));
         }
         if errors.is_empty() {
             warnings.extend(effects.conflicts(&program));

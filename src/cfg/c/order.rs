@@ -61,7 +61,8 @@ impl Log {
     /// is not ordered against their own writes, as in `x = x++`.
     pub fn overwrites(&mut self, start: usize, var: Var, span: Span) {
         let recent = self.events[start..].iter().rev();
-        let mut pending = recent.take_while(|event| !matches!(event, Event::Sequence | Event::Call(_)));
+        let mut pending =
+            recent.take_while(|event| !matches!(event, Event::Sequence | Event::Call(_)));
         if self.last_change > start && pending.any(|&event| event == Event::Write(var)) {
             let middle = self.position();
             self.record(Event::Write(var));
@@ -98,10 +99,15 @@ impl Log {
                 continue;
             }
             let (left, right) = (footprint(left), footprint(right));
-            if let Some(reason) = left.disturbs(&right, program).or_else(|| right.disturbs(&left, program)) {
+            if let Some(reason) =
+                left.disturbs(&right, program).or_else(|| right.disturbs(&left, program))
+            {
                 let message = format!("C leaves the order of evaluation open here, and {reason}");
                 let warning = Diagnostic::warning("evaluation-order", *span, message);
-                warnings.push(warning.with_help("results hold for one order only; split this into statements"));
+                warnings.push(
+                    warning
+                        .with_help("results hold for one order only; split this into statements"),
+                );
             }
         }
         warnings
@@ -150,18 +156,25 @@ impl Summaries {
         let mut graph = DiGraph::<(), ()>::new();
         program.functions.iter().for_each(|_| _ = graph.add_node(()));
         for (caller, function) in program.functions.iter().enumerate() {
-            graph.extend_with_edges(calls::callees(function).map(|callee| (caller as u32, callee.0)));
+            graph.extend_with_edges(
+                calls::callees(function).map(|callee| (caller as u32, callee.0)),
+            );
         }
-        let mut summaries = Summaries { footprints: vec![], positions: vec![usize::MAX; graph.node_count()] };
+        let mut summaries =
+            Summaries { footprints: vec![], positions: vec![usize::MAX; graph.node_count()] };
         // Callees come before their callers.
         for group in petgraph::algo::kosaraju_scc(&graph) {
             let mut all = Footprint::default();
             for &member in &group {
                 add_own_effects(&program.functions[member.index()], &mut all);
-                let known = |callee: NodeIndex| summaries.footprints.get(summaries.positions[callee.index()]);
+                let known = |callee: NodeIndex| {
+                    summaries.footprints.get(summaries.positions[callee.index()])
+                };
                 graph.neighbors(member).filter_map(known).for_each(|callee| all.include(callee));
             }
-            group.iter().for_each(|member| summaries.positions[member.index()] = summaries.footprints.len());
+            group.iter().for_each(|member| {
+                summaries.positions[member.index()] = summaries.footprints.len()
+            });
             summaries.footprints.push(all);
         }
         summaries
@@ -186,10 +199,14 @@ fn add_own_effects(function: &crate::cfg::Function, all: &mut Footprint) {
                 Instruction::Check(..) => all.may_fail = true,
                 // The assumptions that follow a load only bound the value that was read.
                 Instruction::Assume(_) => all.may_stop |= !is_load,
-                _ => is_load = matches!(instruction, Instruction::Array(_)) && instruction.target().is_some(),
+                _ => {
+                    is_load = matches!(instruction, Instruction::Array(_))
+                        && instruction.target().is_some()
+                }
             }
         }
         let ends = |it: &Instruction| matches!(it, Instruction::Mark(crate::cfg::Mark::End));
-        all.may_stop |= matches!(block.exit, Exit::Halt) && block.instructions.last().is_some_and(ends);
+        all.may_stop |=
+            matches!(block.exit, Exit::Halt) && block.instructions.last().is_some_and(ends);
     }
 }

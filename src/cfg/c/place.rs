@@ -82,7 +82,9 @@ impl Lowering<'_> {
             Some(Binding::Refused(features)) => Err(unsupported(span, features)),
             Some(Binding::Function) => Err(unsupported(span, "function pointers")),
             _ => match &self.unit.names[name] {
-                "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => Ok(Place::Value(Value::Pointer)),
+                "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => {
+                    Ok(Place::Value(Value::Pointer))
+                }
                 spelling => Err(error(span, format!("`{spelling}` is not declared"))),
             },
         }
@@ -109,9 +111,12 @@ impl Lowering<'_> {
         };
         let (array, level) = (part.array, part.level + 1);
         match (array, &part.ty.element) {
-            _ if level < part.ty.lengths.len() => {
-                Place::Value(Value::Array(Rc::new(Part { array, ty: Rc::clone(&part.ty), level, index })))
-            }
+            _ if level < part.ty.lengths.len() => Place::Value(Value::Array(Rc::new(Part {
+                array,
+                ty: Rc::clone(&part.ty),
+                level,
+                index,
+            }))),
             (Some(array), &Type::Integer(ty)) => Place::Cell(array, index, ty),
             (_, element) => Place::Untracked(element.clone()),
         }

@@ -31,7 +31,9 @@ impl Lowering<'_> {
         let id = kind.map(|kind| self.builder.begin_statement(kind, statement.span));
         self.frame.statement = id.or(enclosing);
         // The parts of a macro's statement are not the user's to look at.
-        self.attempt(|this| this.carry_out(statement, id.filter(|_| statement.writing == Writing::Plain)));
+        self.attempt(|this| {
+            this.carry_out(statement, id.filter(|_| statement.writing == Writing::Plain))
+        });
         if self.builder.is_open() {
             self.forget_temporaries(earlier_temporaries);
         }
@@ -59,13 +61,16 @@ impl Lowering<'_> {
             (S::If(..), Writing::Plain) => Kind::If,
             (S::Loop(_), Writing::Plain) => Kind::Loop,
             (S::Switch(..), Writing::Plain) => Kind::Switch,
-            (&S::Expression(id), Writing::Plain) => self.assigned(id).map_or(Kind::Other, Kind::Assign),
+            (&S::Expression(id), Writing::Plain) => {
+                self.assigned(id).map_or(Kind::Other, Kind::Assign)
+            }
             _ => Kind::Other,
         })
     }
 
     fn assigned(&self, id: ExprId) -> Option<Var> {
-        let (ExprKind::Assign(_, target, _) | ExprKind::Step { target, .. }) = self.unit[id].kind else {
+        let (ExprKind::Assign(_, target, _) | ExprKind::Step { target, .. }) = self.unit[id].kind
+        else {
             return None;
         };
         let ExprKind::Name(name) = self.unit[target].kind else { return None };
@@ -89,14 +94,20 @@ impl Lowering<'_> {
     /// `id` is that of the statement, if its parts are to be marked.
     fn carry_out(&mut self, statement: &Statement, id: Option<StatementId>) -> Result<()> {
         let span = statement.span;
-        if statement.writing == Writing::Hidden && matches!(statement.kind, StatementKind::Goto(_) | StatementKind::Return(_) | StatementKind::Break) {
+        if statement.writing == Writing::Hidden
+            && matches!(
+                statement.kind,
+                StatementKind::Goto(_) | StatementKind::Return(_) | StatementKind::Break
+            )
+        {
             self.classify(Kind::MayHalt, None);
         }
         match statement.kind {
             StatementKind::Empty => {}
             StatementKind::Expression(expr) => {
                 let is_seen = statement.writing != Writing::Hidden && !self.frame.is_in_expression;
-                self.frame.lone_call = self.frame.statement.filter(|_| is_seen).map(|id| (id, self.unit[expr].span));
+                self.frame.lone_call =
+                    self.frame.statement.filter(|_| is_seen).map(|id| (id, self.unit[expr].span));
                 self.perform(expr)?;
             }
             StatementKind::Declaration(ref declaration) => {
@@ -108,7 +119,9 @@ impl Lowering<'_> {
             StatementKind::Block(ref statements) => {
                 self.scoped(|this| statements.iter().for_each(|each| this.statement(each)));
             }
-            StatementKind::If(test, ref yes, ref no) => self.if_statement(test, yes, no.as_deref(), id),
+            StatementKind::If(test, ref yes, ref no) => {
+                self.if_statement(test, yes, no.as_deref(), id)
+            }
             StatementKind::Loop(ref parts) => self.scoped(|this| this.loop_statement(parts, id)),
             StatementKind::Switch(subject, ref body) => self.switch(subject, body)?,
             StatementKind::Label(name) => self.label(name)?,
@@ -128,7 +141,8 @@ impl Lowering<'_> {
     fn fork(&mut self, condition: ExprId, id: Option<StatementId>) -> Fork {
         let earlier_temporaries = self.frame.temporaries.len();
         let test = self.attempt(|this| this.test(condition)).unwrap_or(Cond::Bool(true).into());
-        let seen = cfg::Test { span: self.unit[condition].span, is_literal: test.as_constant().is_some() };
+        let seen =
+            cfg::Test { span: self.unit[condition].span, is_literal: test.as_constant().is_some() };
         Fork { blocks: self.split(test), test: id.map(|_| seen), earlier_temporaries }
     }
 
@@ -141,7 +155,13 @@ impl Lowering<'_> {
         self.forget_temporaries(fork.earlier_temporaries);
     }
 
-    fn if_statement(&mut self, test: ExprId, yes: &Statement, no: Option<&Statement>, id: Option<StatementId>) {
+    fn if_statement(
+        &mut self,
+        test: ExprId,
+        yes: &Statement,
+        no: Option<&Statement>,
+        id: Option<StatementId>,
+    ) {
         let fork = self.fork(test, id);
         self.take(&fork, true);
         self.perhaps(|this| this.statement(yes));
@@ -171,12 +191,17 @@ impl Lowering<'_> {
         self.frame.jumps.breaks.push(None);
         self.frame.jumps.continues.push(None);
         self.perhaps(|this| this.statement(&parts.body));
-        let [after, step] = [&mut self.frame.jumps.breaks, &mut self.frame.jumps.continues].map(|targets| targets.pop().flatten());
+        let [after, step] = [&mut self.frame.jumps.breaks, &mut self.frame.jumps.continues]
+            .map(|targets| targets.pop().flatten());
         step.into_iter().for_each(|step| self.builder.enter(step));
         self.perhaps(|this| match parts.step {
             Some(step) => {
                 let kind = StatementKind::Expression(step);
-                this.statement(&Statement { kind, span: this.unit[step].span, writing: Writing::Hidden });
+                this.statement(&Statement {
+                    kind,
+                    span: this.unit[step].span,
+                    writing: Writing::Hidden,
+                });
             }
             None if !parts.tests_first => fork = this.loop_test(parts.test, id),
             None => {}
@@ -200,12 +225,17 @@ impl Lowering<'_> {
     /// gcc's `({ … })`, whose value is that of its last statement.
     pub(super) fn statement_expression(&mut self, statements: &[Statement]) -> Result<Value> {
         if self.frame.id.is_none() {
-            return Err(unsupported(statements.first().map_or_else(Span::default, |it| it.span), "statements outside functions"));
+            return Err(unsupported(
+                statements.first().map_or_else(Span::default, |it| it.span),
+                "statements outside functions",
+            ));
         }
         let was_in_expression = std::mem::replace(&mut self.frame.is_in_expression, true);
         let value = self.scoped(|this| {
             let (last, before) = match statements.split_last() {
-                Some((&Statement { kind: StatementKind::Expression(last), .. }, before)) => (Some(last), before),
+                Some((&Statement { kind: StatementKind::Expression(last), .. }, before)) => {
+                    (Some(last), before)
+                }
                 _ => (None, statements),
             };
             before.iter().for_each(|each| this.statement(each));

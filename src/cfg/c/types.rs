@@ -22,7 +22,9 @@ const MOST_DIMENSIONS: usize = 32;
 pub enum Type {
     Void,
     Integer(IntType),
-    Float { bytes: u8 },
+    Float {
+        bytes: u8,
+    },
     /// No pointer can lead to anything that is tracked, so what it points to does not matter.
     Pointer,
     Array(Rc<ArrayType>),
@@ -158,7 +160,10 @@ impl Lowering<'_> {
                 next = supported(self.constant(value))?;
             }
             let Some(value) = next.clone() else {
-                self.scopes.bind(name.symbol, Binding::Refused("constants that depend on structs or pointers"));
+                self.scopes.bind(
+                    name.symbol,
+                    Binding::Refused("constants that depend on structs or pointers"),
+                );
                 values = None;
                 continue;
             };
@@ -169,12 +174,15 @@ impl Lowering<'_> {
         }
         let holds_all = |ty: &IntType| values.iter().flatten().all(|each| ty.contains(&each.1));
         let ty = [UNSIGNED, INT, UNSIGNED_LONG, LONG].into_iter().find(holds_all);
-        let ty = ty.zip(values).map_or(Type::Unsupported("enums with such constants"), |(ty, values)| {
-            for (name, value) in values.into_iter().filter(|each| !INT.contains(&each.1)) {
-                self.scopes.bind(name, Number::constant(value, ty).into());
-            }
-            Type::Integer(ty)
-        });
+        let ty = ty.zip(values).map_or(
+            Type::Unsupported("enums with such constants"),
+            |(ty, values)| {
+                for (name, value) in values.into_iter().filter(|each| !INT.contains(&each.1)) {
+                    self.scopes.bind(name, Number::constant(value, ty).into());
+                }
+                Type::Integer(ty)
+            },
+        );
         if let Some(tag) = tag {
             self.scopes.bind_tag(tag.symbol, ty.clone());
         }
@@ -207,7 +215,8 @@ impl Lowering<'_> {
                         Type::Function(_) | Type::Array(_) => Type::Unsupported("such results"),
                         result => result,
                     };
-                    Type::Function(Rc::new(Signature { result, parameters, is_open: *is_open })).into()
+                    Type::Function(Rc::new(Signature { result, parameters, is_open: *is_open }))
+                        .into()
                 }
             };
         }
@@ -233,7 +242,10 @@ impl Lowering<'_> {
             None => {
                 let is_positive = comparison(length.expr.clone(), Relation::Gt, 0.into());
                 self.check(CheckKind::Index, span, span, is_positive);
-                let range = length.range.intersection(&Interval::at_least(1)).hull(&Interval::between(1, 1));
+                let range = length
+                    .range
+                    .intersection(&Interval::at_least(1))
+                    .hull(&Interval::between(1, 1));
                 let kept = self.builder.local(None, range);
                 self.builder.assign(kept, length.expr);
                 Ok(kept.into())

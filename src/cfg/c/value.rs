@@ -18,7 +18,10 @@ pub enum Value {
     Void,
     Integer(Number),
     /// Only the value of a literal is known.
-    Float { literal: Option<f64>, bytes: u8 },
+    Float {
+        literal: Option<f64>,
+        bytes: u8,
+    },
     /// A string literal of this length. It can be handed on, like any other pointer.
     Text(usize),
     /// A pointer to nothing that is tracked. It can be handed on, and no more.
@@ -83,14 +86,18 @@ pub fn truncated(literal: f64) -> Option<Int> {
 
 impl Value {
     pub fn ty(&self) -> Type {
-        let array = |element, lengths| Type::Array(Rc::new(ArrayType { element, lengths, is_complete: true }));
+        let array = |element, lengths| {
+            Type::Array(Rc::new(ArrayType { element, lengths, is_complete: true }))
+        };
         match self {
             Value::Void => Type::Void,
             Value::Integer(number) => Type::Integer(number.ty),
             &Value::Float { bytes, .. } => Type::Float { bytes },
             Value::Text(length) => array(Type::Integer(CHAR), vec![Int::from(length + 1).into()]),
             Value::Pointer | Value::Arguments(_) => Type::Pointer,
-            Value::Array(part) => array(part.ty.element.clone(), part.ty.lengths[part.level..].to_vec()),
+            Value::Array(part) => {
+                array(part.ty.element.clone(), part.ty.lengths[part.level..].to_vec())
+            }
         }
     }
 
@@ -109,11 +116,15 @@ impl Lowering<'_> {
     pub(super) fn convert(&mut self, value: Value, ty: &Type, span: Span) -> Result<Value> {
         Ok(match (ty, value) {
             (Type::Void, _) => Value::Void,
-            (&Type::Integer(ty), value) => Value::Integer(self.convert_to_integer(value, ty, span)?),
+            (&Type::Integer(ty), value) => {
+                Value::Integer(self.convert_to_integer(value, ty, span)?)
+            }
             (&Type::Float { bytes }, Value::Integer(_) | Value::Float { .. }) => {
                 Value::Float { literal: None, bytes }
             }
-            (Type::Pointer, Value::Text(_) | Value::Pointer | Value::Arguments(_)) => Value::Pointer,
+            (Type::Pointer, Value::Text(_) | Value::Pointer | Value::Arguments(_)) => {
+                Value::Pointer
+            }
             (Type::Pointer, Value::Integer(null)) if null.expr == Expr::from(0) => Value::Pointer,
             (Type::Pointer, _) => return Err(unsupported(span, "pointers")),
             (Type::Unsupported(features), _) => return Err(unsupported(span, features)),
@@ -123,7 +134,12 @@ impl Lowering<'_> {
     }
 
     #[inline]
-    pub(super) fn convert_to_integer(&mut self, value: Value, ty: IntType, span: Span) -> Result<Number> {
+    pub(super) fn convert_to_integer(
+        &mut self,
+        value: Value,
+        ty: IntType,
+        span: Span,
+    ) -> Result<Number> {
         Ok(match value {
             Value::Integer(number) if ty != BOOL || number.range.fits(BOOL) => number.wrapped(ty),
             value if ty == BOOL => {

@@ -72,7 +72,8 @@ fn attribute(
                 replacement = Some(Token { kind: Kind::Mode, symbol: names.intern(bits), ..word });
             }
             "packed" if ends_in_enum(before) => return Err(unsupported(word.span, "packed enums")),
-            name @ ("constructor" | "destructor" | "cleanup" | "alias" | "ifunc" | "vector_size") => {
+            name @ ("constructor" | "destructor" | "cleanup" | "alias" | "ifunc"
+            | "vector_size") => {
                 return Err(unsupported(word.span, &format!("`{name}` attributes")));
             }
             _ => {}

@@ -64,7 +64,9 @@ pub fn character(spelling: &str) -> Result<ExprKind, &'static str> {
     let units = unescape(&quoted[..quoted.len() - 1], !prefix.is_empty())?;
     let (value, ty) = match (prefix, &units[..]) {
         ("", &[unit]) => (CHAR.wrap(&unit.into()), INT),
-        ("", _) => (units.iter().fold(0, |all, unit| all << 8 | unit & 0xFF).cast_signed().into(), INT),
+        ("", _) => {
+            (units.iter().fold(0, |all, unit| all << 8 | unit & 0xFF).cast_signed().into(), INT)
+        }
         ("L", &[unit]) => (unit.cast_signed().into(), INT),
         ("u", &[unit]) => (unsigned(16).wrap(&unit.into()), INT),
         (_, &[unit]) => (unit.into(), UNSIGNED),

@@ -30,7 +30,9 @@ pub fn standard_type(name: &str) -> Option<BaseType> {
         "int32_t" | "int_least32_t" | "wchar_t" | "sig_atomic_t" | "pid_t" => INT,
         "uint32_t" | "uint_least32_t" | "char32_t" | "wint_t" => UNSIGNED,
         "int64_t" | "int_least64_t" | "int_fast16_t" | "int_fast32_t" | "int_fast64_t"
-        | "intmax_t" | "intptr_t" | "ptrdiff_t" | "ssize_t" | "off_t" | "time_t" | "clock_t" => LONG,
+        | "intmax_t" | "intptr_t" | "ptrdiff_t" | "ssize_t" | "off_t" | "time_t" | "clock_t" => {
+            LONG
+        }
         "uint64_t" | "uint_least64_t" | "uint_fast16_t" | "uint_fast32_t" | "uint_fast64_t"
         | "uintmax_t" | "uintptr_t" | "size_t" => UNSIGNED_LONG,
         "__int128_t" => signed(128),

@@ -57,7 +57,9 @@ impl Error {
             }
             Problem::Expected(what) => what.to_owned(),
             Problem::Invalid(message) => return error(message.to_owned()),
-            Problem::UnknownType => return error(format!("`{spelling}` is not the name of a type")),
+            Problem::UnknownType => {
+                return error(format!("`{spelling}` is not the name of a type"));
+            }
             Problem::Unclosed => return error(format!("this `{spelling}` is never closed")),
             Problem::TooDeep => {
                 return error(format!("this is nested more than {MAX_NESTING} levels deep"));
@@ -71,8 +73,12 @@ impl Error {
             Kind::Stray if spelling.starts_with(['"', '\'']) => {
                 return error("this quotation mark is not closed on its line".to_owned());
             }
-            Kind::Stray => return error(format!("`{}` cannot stand in C", spelling.escape_debug())),
-            Kind::LogicAssert => return error("an assertion must stand where a statement can".into()),
+            Kind::Stray => {
+                return error(format!("`{}` cannot stand in C", spelling.escape_debug()));
+            }
+            Kind::LogicAssert => {
+                return error("an assertion must stand where a statement can".into());
+            }
             Kind::End => format!("expected {expected}, but the text ends"),
             _ => format!("expected {expected}, found `{spelling}`"),
         };

@@ -6,7 +6,8 @@ use impcheck_domains::{Op, Relation, Rounding};
 use super::declaration::type_name;
 use super::error::{Error, Problem};
 use super::rule::{
-    Input, Lookahead, Parsed, Rule, list, name, nested, optional_before, parenthesized, skipped_group, token,
+    Input, Lookahead, Parsed, Rule, list, name, nested, optional_before, parenthesized,
+    skipped_group, token,
 };
 use super::specifiers::starts_specifiers;
 use super::statement::block;
@@ -150,7 +151,9 @@ fn operation(
         Infix::Assign(op) => ExprKind::Assign(op, left, right),
         Infix::Conditional => ExprKind::Conditional(left, middle, right),
         Infix::Implies => ExprKind::Binary(Binary::Or, not(left), right),
-        Infix::Truths(relation) => ExprKind::Binary(Binary::Compare(relation), not(left), not(right)),
+        Infix::Truths(relation) => {
+            ExprKind::Binary(Binary::Compare(relation), not(left), not(right))
+        }
     };
     Ok((kind, right))
 }
@@ -173,8 +176,12 @@ fn prefixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
         Kind::Bang => ExprKind::Unary(Unary::Not, operand(input)?),
         Kind::Star => ExprKind::Unary(Unary::Dereference, operand(input)?),
         Kind::Ampersand | Kind::AndAnd => ExprKind::Unary(Unary::Address, operand(input)?),
-        Kind::PlusPlus => ExprKind::Step { op: Op::Add, target: operand(input)?, is_postfix: false },
-        Kind::MinusMinus => ExprKind::Step { op: Op::Sub, target: operand(input)?, is_postfix: false },
+        Kind::PlusPlus => {
+            ExprKind::Step { op: Op::Add, target: operand(input)?, is_postfix: false }
+        }
+        Kind::MinusMinus => {
+            ExprKind::Step { op: Op::Sub, target: operand(input)?, is_postfix: false }
+        }
         Kind::Sizeof => ExprKind::SizeOf(measured(input)?),
         Kind::Alignof => ExprKind::AlignOf(measured(input)?),
         Kind::OpenParen if starts_specifiers(input, 1) => cast(input)?,
@@ -217,11 +224,13 @@ fn postfixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
         let step = |op| ExprKind::Step { op, target, is_postfix: true };
         let kind = match input.ahead(0).kind {
             Kind::OpenParen => {
-                let arguments = token(Kind::OpenParen).ignore_then(list(Kind::CloseParen, assignment()));
+                let arguments =
+                    token(Kind::OpenParen).ignore_then(list(Kind::CloseParen, assignment()));
                 ExprKind::Call(target, input.parse(arguments)?.into())
             }
             Kind::OpenBracket => {
-                let index = expression().delimited_by(token(Kind::OpenBracket), token(Kind::CloseBracket));
+                let index =
+                    expression().delimited_by(token(Kind::OpenBracket), token(Kind::CloseBracket));
                 ExprKind::Index(target, input.parse(index)?)
             }
             sign @ (Kind::Dot | Kind::Arrow) => {

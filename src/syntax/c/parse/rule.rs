@@ -96,7 +96,9 @@ pub fn parenthesized<'a, T>(inner: impl Rule<'a, T>) -> impl Rule<'a, T> {
 
 /// A token of this kind and then `rule`, or nothing.
 pub fn after<'a, T>(kind: Kind, rule: impl Rule<'a, T>) -> impl Rule<'a, Option<T>> {
-    custom(move |input: &mut Input<'a, '_>| input.accept(kind).then(|| input.parse(rule)).transpose())
+    custom(move |input: &mut Input<'a, '_>| {
+        input.accept(kind).then(|| input.parse(rule)).transpose()
+    })
 }
 
 /// `rule` or nothing, and then a token of this kind.
@@ -132,7 +134,8 @@ pub fn list<'a, T>(closer: Kind, item: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>
         let mut has_more = !input.sees(closer);
         while has_more {
             items.push(input.parse(item)?);
-            has_more = input.accept(Kind::Comma) && !(closer == Kind::CloseBrace && input.sees(closer));
+            has_more =
+                input.accept(Kind::Comma) && !(closer == Kind::CloseBrace && input.sees(closer));
         }
         Ok(items)
     })

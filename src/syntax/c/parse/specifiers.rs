@@ -30,7 +30,17 @@ fn is_type_word(kind: Kind) -> bool {
     use Kind::*;
     matches!(
         kind,
-        Void | Bool | Char | Short | Int | Long | Int128 | Signed | Unsigned | Float | Double | Complex
+        Void | Bool
+            | Char
+            | Short
+            | Int
+            | Long
+            | Int128
+            | Signed
+            | Unsigned
+            | Float
+            | Double
+            | Complex
     )
 }
 
@@ -70,7 +80,8 @@ fn read_specifiers(input: &mut Input<'_, '_>) -> Parsed<Specifiers> {
         found.base = BaseType::Unsupported("atomic types");
     } else if !words.is_empty() {
         let base = basic_type(&words).filter(|_| matches!(found.base, BaseType::Implicit));
-        found.base = base.ok_or(Error { at, problem: Problem::Invalid("these words name no type") })?;
+        found.base =
+            base.ok_or(Error { at, problem: Problem::Invalid("these words name no type") })?;
     }
     Ok(found)
 }

@@ -103,8 +103,8 @@ impl<'a> State<'a> {
             return (first.span.to(last_span), Writing::Plain);
         };
         let is_in_site = |at: usize| self.macro_use(self.token(at)) == Some(site);
-        let ends_in_site =
-            is_in_site(tokens.end - 1) || (last.kind == Kind::Semicolon && is_in_site(tokens.end - 2));
+        let ends_in_site = is_in_site(tokens.end - 1)
+            || (last.kind == Kind::Semicolon && is_in_site(tokens.end - 2));
         let writing = match tokens.start.checked_sub(1) {
             Some(previous) if is_in_site(previous) => Writing::Hidden,
             _ if ends_in_site => Writing::Macro,

@@ -6,8 +6,8 @@ use super::declaration::{declaration, static_assertion};
 use super::error::Problem;
 use super::expression::{assignment, expression};
 use super::rule::{
-    Input, Lookahead, Parsed, Rule, after, name, nested, optional_before, parenthesized, recovering,
-    scoped, token, until,
+    Input, Lookahead, Parsed, Rule, after, name, nested, optional_before, parenthesized,
+    recovering, scoped, token, until,
 };
 use super::specifiers::starts_specifiers;
 use crate::source::Span;
@@ -16,7 +16,11 @@ use crate::syntax::c::token::Kind;
 
 /// Statements in braces.
 pub fn block<'a>() -> impl Rule<'a, Box<[Statement]>> {
-    let stand_in = || Statement { kind: StatementKind::Empty, span: Span::default(), writing: Writing::Hidden };
+    let stand_in = || Statement {
+        kind: StatementKind::Empty,
+        span: Span::default(),
+        writing: Writing::Hidden,
+    };
     let statements = until(Kind::CloseBrace, recovering(custom(statement), stand_in));
     token(Kind::OpenBrace).ignore_then(scoped(statements)).map(|mut statements| {
         statements.dedup_by(joins_macro_use);
@@ -26,7 +30,8 @@ pub fn block<'a>() -> impl Rule<'a, Box<[Statement]>> {
 
 /// Whether `statement` is the `;` after a macro that brought its own. That is no second statement.
 fn joins_macro_use(statement: &mut Statement, previous: &mut Statement) -> bool {
-    let joins = previous.writing != Writing::Plain && matches!(statement.kind, StatementKind::Empty);
+    let joins =
+        previous.writing != Writing::Plain && matches!(statement.kind, StatementKind::Empty);
     if joins {
         previous.span = previous.span.to(statement.span);
     }
@@ -83,9 +88,12 @@ fn statement_kind(input: &mut Input<'_, '_>) -> Parsed<StatementKind> {
         Kind::Goto => input.parse(name().delimited_by(keyword, semicolon).map(S::Goto)),
         Kind::Break => input.parse(keyword.then(semicolon).map(|_| S::Break)),
         Kind::Continue => input.parse(keyword.then(semicolon).map(|_| S::Continue)),
-        Kind::Return => input
-            .parse(keyword.ignore_then(optional_before(Kind::Semicolon, expression())).map(S::Return)),
-        Kind::Asm => input.parse(keyword.then(semicolon).map(|_| S::Unsupported("`asm` statements"))),
+        Kind::Return => input.parse(
+            keyword.ignore_then(optional_before(Kind::Semicolon, expression())).map(S::Return),
+        ),
+        Kind::Asm => {
+            input.parse(keyword.then(semicolon).map(|_| S::Unsupported("`asm` statements")))
+        }
         Kind::StaticAssert => input.parse(static_assertion().map(|()| S::Empty)),
         Kind::LogicAssert => {
             input.state().is_in_logic = true;
@@ -142,7 +150,13 @@ fn for_loop<'a>() -> impl Rule<'a, StatementKind> {
         .then(optional_before(Kind::Semicolon, expression()))
         .then(optional_before(Kind::CloseParen, expression()))
         .then(body())
-        .map(|(((start, test), step), body)| Loop { start: Some(start), test, step, body, tests_first: true });
+        .map(|(((start, test), step), body)| Loop {
+            start: Some(start),
+            test,
+            step,
+            body,
+            tests_first: true,
+        });
     let opening = token(Kind::For).then(token(Kind::OpenParen));
     opening.ignore_then(scoped(parts)).map(Box::new).map(StatementKind::Loop)
 }

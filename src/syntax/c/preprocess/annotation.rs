@@ -29,7 +29,9 @@ impl Preprocessor<'_> {
     /// Refuses an ACSL comment among the arguments of a macro, if something would be lost with it.
     pub(super) fn refuse_assertion(&self, comment: Token) -> Result<()> {
         match self.source.text(comment.span).contains("assert") {
-            true => Err(error(comment.span, "an assertion cannot stand in the argument of a macro")),
+            true => {
+                Err(error(comment.span, "an assertion cannot stand in the argument of a macro"))
+            }
             false => Ok(()),
         }
     }
@@ -60,14 +62,16 @@ impl Preprocessor<'_> {
         let mut condition = self.expand_line(condition, keyword.span.to(last.span))?;
         // The parser takes a lone word of ACSL for a condition that is not understood.
         let is_foreign = |token: &&Token| {
-            token.kind == Kind::LogicWord && !matches!(&self.names[token.symbol], r"\true" | r"\false")
+            token.kind == Kind::LogicWord
+                && !matches!(&self.names[token.symbol], r"\true" | r"\false")
         };
         if let Some(&word) = condition.iter().find(is_foreign) {
             let span = condition.iter().fold(word.span, |all, token| all.to(token.span));
             condition = vec![Token { span, ..word }];
         }
         self.tokens.push(Token { kind: Kind::LogicAssert, ..keyword });
-        self.tokens.extend(condition.iter().map(|&token| Token { origin: Origin::Written, ..token }));
+        self.tokens
+            .extend(condition.iter().map(|&token| Token { origin: Origin::Written, ..token }));
         self.tokens.push(Token { kind: Kind::Semicolon, ..last });
         Ok(())
     }

@@ -86,7 +86,8 @@ fn evaluate(all: &[Expr], id: ExprId, live: bool) -> Result<(Int, IntType)> {
         }
         ExprKind::Conditional(test, Some(yes), no) => {
             let holds = !evaluate(all, test, live)?.0.is_zero();
-            let (yes, no) = (evaluate(all, yes, live && holds)?, evaluate(all, no, live && !holds)?);
+            let (yes, no) =
+                (evaluate(all, yes, live && holds)?, evaluate(all, no, live && !holds)?);
             (if holds { yes.0 } else { no.0 }, common(yes.1, no.1))
         }
         _ => return Err(error(*span, "this cannot stand in an `#if`")),

@@ -35,12 +35,14 @@ impl Preprocessor<'_> {
         let is_active = file.conditionals.last().is_none_or(Conditional::is_active);
         match file.reader.text(first.span) {
             word @ ("if" | "ifdef" | "ifndef") => {
-                let stage = if is_active { self.choose(word, operands, span)? } else { Stage::Done };
+                let stage =
+                    if is_active { self.choose(word, operands, span)? } else { Stage::Done };
                 file.conditionals.push(Conditional { span, stage, has_else: false });
             }
             word @ ("elif" | "elifdef" | "elifndef" | "else") => {
                 let open = file.conditionals.last_mut().filter(|open| !open.has_else);
-                let open = open.ok_or_else(|| error(span, format!("this `#{word}` has no `#if`")))?;
+                let open =
+                    open.ok_or_else(|| error(span, format!("this `#{word}` has no `#if`")))?;
                 open.has_else = word == "else";
                 open.stage = match open.stage {
                     Stage::Searching if open.has_else => Stage::Active,

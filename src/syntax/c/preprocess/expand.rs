@@ -181,7 +181,10 @@ impl Preprocessor<'_> {
         let given = if wanted == 0 && arguments == [[]] { 0 } else { arguments.len() };
         if given != wanted {
             let (name, plural) = (&self.names[name.symbol], if wanted == 1 { "" } else { "s" });
-            return Err(error(span, format!("`{name}` takes {wanted} argument{plural}, not {given}")));
+            return Err(error(
+                span,
+                format!("`{name}` takes {wanted} argument{plural}, not {given}"),
+            ));
         }
         Ok((arguments, span))
     }
@@ -262,14 +265,21 @@ impl Preprocessor<'_> {
     }
 
     /// Joins the token at `at`, if there is one, to the token before it.
-    fn paste(&mut self, tokens: &mut Vec<Token>, at: usize, is_rest: bool, span: Span) -> Result<()> {
+    fn paste(
+        &mut self,
+        tokens: &mut Vec<Token>,
+        at: usize,
+        is_rest: bool,
+        span: Span,
+    ) -> Result<()> {
         let left = tokens[at - 1];
         match tokens.get(at) {
             // gcc's `, ## __VA_ARGS__` drops the comma if no argument follows.
             None if is_rest && left.kind == Kind::Comma => tokens.truncate(at - 1),
             Some(&right) if !(is_rest && left.kind == Kind::Comma) => {
                 let joined = [self.names.spell(left), self.names.spell(right)].concat();
-                tokens[at - 1] = Token { follows_space: left.follows_space, ..self.token(&joined, span)? };
+                tokens[at - 1] =
+                    Token { follows_space: left.follows_space, ..self.token(&joined, span)? };
                 tokens.remove(at);
             }
             _ => {}

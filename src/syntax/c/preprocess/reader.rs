@@ -61,7 +61,8 @@ impl<'a> Reader<'a> {
         loop {
             let kind = self.lexer.next().map_or(Kind::End, |kind| kind.unwrap_or(Kind::Stray));
             let range = self.lexer.span();
-            let span = Span::from(self.start as usize + range.start..self.start as usize + range.end);
+            let span =
+                Span::from(self.start as usize + range.start..self.start as usize + range.end);
             let symbol = match kind {
                 Kind::Newline => {
                     self.is_at_line_start = true;

@@ -38,8 +38,8 @@ impl Headers {
             "setjmp.h" => return Some(Err("non-local jumps")),
             "inttypes.h" => &["stdint.h"],
             "float.h" | "tgmath.h" => &["math.h"],
-            "stdio.h" | "stdlib.h" | "string.h" | "strings.h" | "time.h" | "unistd.h" | "wchar.h"
-            | "locale.h" | "malloc.h" | "memory.h" => &["stddef.h"],
+            "stdio.h" | "stdlib.h" | "string.h" | "strings.h" | "time.h" | "unistd.h"
+            | "wchar.h" | "locale.h" | "malloc.h" | "memory.h" => &["stddef.h"],
             "ctype.h" | "stdarg.h" | "stdalign.h" | "stdnoreturn.h" | "signal.h" | "uchar.h"
             | "wctype.h" | "fenv.h" | "fcntl.h" | "alloca.h" | "sys/types.h" | "sys/time.h" => &[],
             _ if FILES[1..].iter().any(|file| file.0 == name) => &[],
