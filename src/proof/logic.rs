@@ -53,7 +53,8 @@ impl Step {
         }
     }
 
-    fn before(&self) -> Path {
+    /// The nearest path that this one implies.
+    pub fn before(&self) -> Path {
         match self {
             Step::Assume { before, .. } | Step::Opaque { before } | Step::Join { before, .. } => *before,
             _ => Path::START,
@@ -70,6 +71,15 @@ pub struct Implication {
 
 /// Values of symbols.
 pub type Valuation = FxHashMap<Symbol, Int>;
+
+/// Whether an [`Implication`] holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Valid,
+    /// With values that [`Logic::refute`] has confirmed.
+    Invalid(Valuation),
+    Unknown,
+}
 
 /// Steps that an implication depends on.
 pub struct Cone {

@@ -1,0 +1,282 @@
+//! States each operation on integers as a polynomial, with clauses on the unknowns that it adds.
+//!
+//! The clauses are true of the operation wherever it has a value, and can be satisfied whatever the
+//! operands are. So they may be required on every path.
+
+use impcheck_domains::{Int, IntType, Op, Rounding};
+use rustc_hash::FxHashMap;
+
+use super::clauses::Literal;
+use super::monomials::Monomials;
+use super::search::Search;
+use super::sum::{Side, Sum, Unknown};
+
+/// Past these sizes a polynomial is replaced by one unknown that equals it.
+const MOST_TERMS: usize = 48;
+const MOST_PRODUCT_TERMS: usize = 400;
+const MOST_DEGREE: usize = 8;
+/// Past this size of its numbers, nothing is known of a result.
+const MOST_BITS: u64 = 2_048;
+
+/// A lower and an upper bound. `None` is infinite.
+pub type Range = [Option<Int>; 2];
+
+/// A use of an operation that the clauses do not capture in linear terms.
+#[derive(Clone)]
+pub struct Application {
+    pub op: Op,
+    pub operands: [Sum; 2],
+    pub result: Sum,
+}
+
+pub struct Arithmetic {
+    pub search: Search,
+    pub monomials: Monomials,
+    pub applications: Vec<Application>,
+    ranges: FxHashMap<Unknown, Range>,
+    /// The sum that each abbreviation stands for.
+    abbreviations: FxHashMap<Unknown, Sum>,
+    results: FxHashMap<(Op, Sum, Sum), Sum>,
+}
+
+impl Arithmetic {
+    pub fn new() -> Arithmetic {
+        Arithmetic {
+            search: Search::new(),
+            monomials: Monomials::default(),
+            applications: vec![],
+            ranges: FxHashMap::default(),
+            abbreviations: FxHashMap::default(),
+            results: FxHashMap::default(),
+        }
+    }
+
+    /// Any value in a range.
+    pub fn fresh(&mut self, range: Range) -> Sum {
+        if let [Some(low), Some(high)] = &range && low == high {
+            return low.clone().into();
+        }
+        let unknown = self.search.unknown(Int::ZERO);
+        self.confine(&unknown.into(), &range);
+        self.ranges.insert(unknown, range);
+        unknown.into()
+    }
+
+    fn confine(&mut self, sum: &Sum, range: &Range) {
+        for (side, limit) in Side::BOTH.into_iter().zip(range) {
+            limit.iter().for_each(|limit| self.given(&[], side.margin(sum, limit)));
+        }
+    }
+
+    /// Requires that if no premise is negative, `margin` is not.
+    pub fn given(&mut self, premises: &[Sum], margin: Sum) {
+        let mut clause: Vec<_> = premises.iter().map(|it| !self.search.not_negative(it.clone())).collect();
+        if !clause.contains(&Literal::TRUE) {
+            clause.push(self.search.not_negative(margin));
+            self.search.require(clause);
+        }
+    }
+
+    /// Requires that if no premise is negative, `difference` is zero.
+    pub fn given_zero(&mut self, premises: &[Sum], difference: Sum) {
+        self.given(premises, -&difference);
+        self.given(premises, difference);
+    }
+
+    /// Bounds that follow from the ranges of the unknowns alone.
+    fn range(&self, sum: &Sum) -> Range {
+        let bound = |sum: &Sum, side: Side| {
+            sum.terms().iter().try_fold(sum.constant.clone(), |total, (unknown, by)| {
+                let end = if by.is_positive() { side } else { side.opposite() };
+                Some(total + by * self.ranges.get(unknown)?[end as usize].as_ref()?)
+            })
+        };
+        // The terms of an abbreviation may cancel against the others.
+        let spelled = sum.terms().iter().rev().find_map(|(unknown, by)| {
+            Some(sum.combine(&Int::ONE, &(self.abbreviations.get(unknown)? - &(*unknown).into()), by))
+        });
+        let bounds = |side| [Some(sum), spelled.as_ref()].into_iter().flatten().filter_map(move |it| bound(it, side));
+        [bounds(Side::Lower).max(), bounds(Side::Upper).min()]
+    }
+
+    fn abbreviate(&mut self, sum: &Sum) -> Sum {
+        let name = self.fresh(self.range(sum));
+        self.abbreviations.extend(name.unknowns().map(|it| (it, sum.clone())));
+        self.given_zero(&[], &name - sum);
+        name
+    }
+
+    /// The same value, in a form whose size has a limit.
+    pub fn shorten(&mut self, sum: Sum) -> Sum {
+        if sum.terms().len() > MOST_TERMS { self.abbreviate(&sum) } else { sum }
+    }
+
+    /// `a` if `selector` is 0, and `b` if it is 1.
+    ///
+    /// The result says as much as it can without a split, so that the effects of many branches in a
+    /// row add up linearly.
+    pub fn choose(&mut self, selector: &Sum, a: &Sum, b: &Sum) -> Sum {
+        let difference = b - a;
+        if let Some(step) = difference.as_constant() {
+            return a + &(selector * step);
+        }
+        let whole = hull(self.range(a), self.range(b));
+        let offset = hull([Some(Int::ZERO), Some(Int::ZERO)], self.range(&difference));
+        let result = if looseness(&offset) < looseness(&whole) {
+            let result = a + &self.fresh(offset);
+            self.confine(&result, &whole);
+            result
+        } else {
+            self.fresh(whole)
+        };
+        self.given_zero(&[-selector], &result - a);
+        self.given_zero(&[selector.clone() + -1], &result - b);
+        result
+    }
+
+    pub fn wrap(&mut self, ty: IntType, value: &Sum) -> Sum {
+        let least = Sum::from(ty.min());
+        &self.apply(Op::Rem(Rounding::Floor), &(value - &least), &ty.modulus().into()) + &least
+    }
+
+    pub fn apply(&mut self, op: Op, a: &Sum, b: &Sum) -> Sum {
+        match op {
+            Op::Add => return a + b,
+            Op::Sub => return a - b,
+            _ => {}
+        }
+        let commutes = matches!(op, Op::Mul | Op::Min | Op::Max | Op::And | Op::Or | Op::Xor);
+        // A constant sorts before any other sum, and so becomes the second operand.
+        let (a, b) = if commutes && a < b { (b, a) } else { (a, b) };
+        let key = (op, a.clone(), b.clone());
+        if let Some(known) = self.results.get(&key) {
+            return known.clone();
+        }
+        let folded = a.as_constant().zip(b.as_constant()).and_then(|(a, b)| op.apply(a, b));
+        let result = folded.map_or_else(|| self.encode(op, a, b), Sum::from);
+        let result = if result.bits() > MOST_BITS { self.fresh([None, None]) } else { result };
+        self.results.insert(key, result.clone());
+        result
+    }
+
+    fn encode(&mut self, op: Op, a: &Sum, b: &Sum) -> Sum {
+        match op {
+            Op::Add | Op::Sub => self.apply(op, a, b),
+            Op::Mul => self.multiply(a, b),
+            Op::Div(rounding) => self.divide(a, b, rounding),
+            Op::Rem(rounding) => {
+                let quotient = self.apply(Op::Div(rounding), a, b);
+                a - &self.apply(Op::Mul, &quotient, b)
+            }
+            Op::Max => self.maximum(a, b),
+            Op::Min => &(a + b) - &self.apply(Op::Max, a, b),
+            Op::And => match b.as_constant() {
+                Some(mask) => self.mask(a, mask),
+                None => self.bitwise_and(a, b),
+            },
+            Op::Or => &(a + b) - &self.apply(Op::And, a, b),
+            Op::Xor => (a + b).combine(&Int::ONE, &self.apply(Op::And, a, b), &Int::new(-2)),
+            Op::Shl if a.as_constant() == Some(&Int::ONE) => {
+                let power = self.fresh([Some(Int::ONE), None]);
+                self.record(op, a, b, power)
+            }
+            Op::Shl | Op::Shr => {
+                let power = self.apply(Op::Shl, &Int::ONE.into(), b);
+                self.apply(if op == Op::Shl { Op::Mul } else { Op::Div(Rounding::Floor) }, a, &power)
+            }
+        }
+    }
+
+    fn record(&mut self, op: Op, a: &Sum, b: &Sum, result: Sum) -> Sum {
+        self.applications.push(Application { op, operands: [a.clone(), b.clone()], result: result.clone() });
+        result
+    }
+
+    fn multiply(&mut self, a: &Sum, b: &Sum) -> Sum {
+        if let Some(factor) = b.as_constant() {
+            return a * factor;
+        }
+        if a.terms().len() * b.terms().len() <= MOST_PRODUCT_TERMS
+            && self.monomials.degree(a) + self.monomials.degree(b) <= MOST_DEGREE
+        {
+            return self.monomials.multiply(a, b, &mut self.search);
+        }
+        let first = self.abbreviate(a);
+        let second = if a == b { first.clone() } else { self.abbreviate(b) };
+        self.monomials.multiply(&first, &second, &mut self.search)
+    }
+
+    fn divide(&mut self, a: &Sum, b: &Sum, rounding: Rounding) -> Sum {
+        let constant = b.as_constant().filter(|it| it.is_positive());
+        let quotient = self.fresh(self.range(a).map(|end| Op::Div(rounding).apply(&end?, constant?)));
+        let remainder = a - &self.apply(Op::Mul, &quotient, b);
+        let (is_positive, is_negative) = (b.clone() + -1, -b + -1);
+        for (size, premise, follows_divisor) in [(b.clone(), is_positive, true), (-b, is_negative, false)] {
+            // Each case is a further premise, and whether the remainder then lies upwards of 0.
+            let cases = match rounding {
+                Rounding::Truncate => vec![(a.clone(), true), (-a + -1, false)],
+                Rounding::Floor => vec![(Sum::default(), follows_divisor)],
+                Rounding::Euclid => vec![(Sum::default(), true)],
+            };
+            for (case, is_upwards) in cases {
+                let magnitude = if is_upwards { remainder.clone() } else { -&remainder };
+                self.given(std::slice::from_ref(&premise), &size - &magnitude + -1);
+                self.given(&[premise.clone(), case], magnitude);
+            }
+        }
+        if b.as_constant().is_some() { quotient } else { self.record(Op::Div(rounding), a, b, quotient) }
+    }
+
+    fn maximum(&mut self, a: &Sum, b: &Sum) -> Sum {
+        match self.range(&(a - b)) {
+            [Some(low), _] if !low.is_negative() => return a.clone(),
+            [_, Some(high)] if !high.is_positive() => return b.clone(),
+            _ => {}
+        }
+        let ([a_low, a_high], [b_low, b_high]) = (self.range(a), self.range(b));
+        let result = self.fresh([a_low.max(b_low), a_high.zip(b_high).map(|(a, b)| a.max(b))]);
+        for (one, other) in [(a, b), (b, a)] {
+            self.given(&[], &result - one);
+            self.given(&[one - other], one - &result);
+        }
+        result
+    }
+
+    /// Adds up the runs of ones in `mask`: bits `i..j` of `value` are `value % 2^j - value % 2^i`.
+    fn mask(&mut self, value: &Sum, mask: &Int) -> Sum {
+        let mut result = if mask.is_negative() { value.clone() } else { Sum::default() };
+        let mut was_set = false;
+        for power in (0..=mask.bits() as u32).map(Int::power_of_two) {
+            let is_set = !(mask & &power).is_zero();
+            if is_set != std::mem::replace(&mut was_set, is_set) && power != Int::ONE {
+                let below = self.apply(Op::Rem(Rounding::Floor), value, &power.into());
+                result = if is_set { &result - &below } else { &result + &below };
+            }
+        }
+        result
+    }
+
+    /// Knows only signs and order, of the result and of the bitwise or, `a + b - result`.
+    fn bitwise_and(&mut self, a: &Sum, b: &Sum) -> Sum {
+        if a == b {
+            return a.clone();
+        }
+        let result = self.fresh([None, None]);
+        for (one, other) in [(a, b), (b, a)] {
+            self.given(std::slice::from_ref(one), result.clone());
+            self.given(std::slice::from_ref(one), one - &result);
+            self.given(&[-other + -1], one - &result);
+            self.given(&[-one + -1], &result - &(a + b) + -1);
+        }
+        self.record(Op::And, a, b, result)
+    }
+}
+
+fn hull([a_low, a_high]: Range, [b_low, b_high]: Range) -> Range {
+    [a_low.min(b_low), a_high.zip(b_high).map(|(a, b)| a.max(b))]
+}
+
+/// Orders ranges by their infinite ends, and then by width.
+fn looseness([low, high]: &Range) -> (u8, Option<Int>) {
+    (u8::from(low.is_none()) + u8::from(high.is_none()), low.as_ref().zip(high.as_ref()).map(|(low, high)| high - low))
+}
