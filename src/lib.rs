@@ -13,6 +13,7 @@ mod files;
 mod lambda;
 mod options;
 mod program;
+mod proof;
 mod report;
 mod semantics;
 mod source;

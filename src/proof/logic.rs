@@ -46,7 +46,9 @@ impl Step {
     fn for_each_symbol(&self, visit: &mut impl FnMut(Symbol)) {
         match self {
             Step::Define(value) => value.for_each_var(visit),
-            Step::Choose { selector, values: [a, b] } => [*selector, *a, *b].into_iter().for_each(visit),
+            Step::Choose { selector, values: [a, b] } => {
+                [*selector, *a, *b].into_iter().for_each(visit)
+            }
             Step::Assume { fact, .. } => fact.for_each_var(visit),
             Step::Join { selector, .. } => visit(*selector),
             Step::Free(_) | Step::Start | Step::Opaque { .. } => {}
@@ -56,7 +58,9 @@ impl Step {
     /// The nearest path that this one implies.
     pub fn before(&self) -> Path {
         match self {
-            Step::Assume { before, .. } | Step::Opaque { before } | Step::Join { before, .. } => *before,
+            Step::Assume { before, .. } | Step::Opaque { before } | Step::Join { before, .. } => {
+                *before
+            }
             _ => Path::START,
         }
     }
@@ -142,13 +146,19 @@ impl Logic {
     }
 
     /// What `claims` depend on: the latest `reach` paths, and a like number of symbols.
-    pub fn cone<'a>(&self, claims: impl IntoIterator<Item = &'a Implication>, reach: usize) -> Cone {
+    pub fn cone<'a>(
+        &self,
+        claims: impl IntoIterator<Item = &'a Implication>,
+        reach: usize,
+    ) -> Cone {
         let (mut paths, mut symbols, mut steps) = (BTreeSet::new(), BTreeSet::new(), vec![]);
         for claim in claims {
             paths.insert(claim.path);
             claim.goal.for_each_var(&mut |symbol| _ = symbols.insert(symbol));
         }
-        while steps.len() < reach && let Some(Path(position)) = paths.pop_last() {
+        while steps.len() < reach
+            && let Some(Path(position)) = paths.pop_last()
+        {
             steps.push(position);
             let step = self.step(position);
             step.for_each_symbol(&mut |symbol| _ = symbols.insert(symbol));
@@ -159,7 +169,9 @@ impl Logic {
             }
         }
         let most = reach.saturating_mul(4).saturating_add(symbols.len());
-        while steps.len() < most && let Some(Var(position)) = symbols.pop_last() {
+        while steps.len() < most
+            && let Some(Var(position)) = symbols.pop_last()
+        {
             steps.push(position);
             self.step(position).for_each_symbol(&mut |symbol| _ = symbols.insert(symbol));
         }
@@ -170,24 +182,38 @@ impl Logic {
     /// The values of all symbols in `cone`, if these values of the free ones make `claim` false.
     ///
     /// This is plain evaluation, so no solver is trusted with a counterexample.
-    pub fn refute(&self, claim: &Implication, cone: &Cone, free: impl Fn(Symbol) -> Option<Int>) -> Option<Valuation> {
+    pub fn refute(
+        &self,
+        claim: &Implication,
+        cone: &Cone,
+        free: impl Fn(Symbol) -> Option<Int>,
+    ) -> Option<Valuation> {
         let (mut values, mut taken) = (Valuation::default(), BTreeSet::new());
         for &position in &cone.steps {
             let side = |selector| usize::from(values.get(selector) == Some(&Int::ONE));
             let (mut value, mut is_taken) = (None, false);
             match self.step(position) {
-                Step::Free(range) => value = Some(free(Var(position)).filter(|it| range.contains(it))?),
+                Step::Free(range) => {
+                    value = Some(free(Var(position)).filter(|it| range.contains(it))?)
+                }
                 Step::Define(expr) => value = with_values(&values, |mut read| expr.eval(&mut read)),
-                Step::Choose { selector, values: both } => value = values.get(&both[side(selector)]).cloned(),
+                Step::Choose { selector, values: both } => {
+                    value = values.get(&both[side(selector)]).cloned()
+                }
                 Step::Start => is_taken = true,
-                Step::Assume { before, fact } => is_taken = taken.contains(before) && truth(fact, &values) == Some(true),
+                Step::Assume { before, fact } => {
+                    is_taken = taken.contains(before) && truth(fact, &values) == Some(true)
+                }
                 Step::Opaque { .. } => {}
-                Step::Join { selector, arms, .. } => is_taken = taken.contains(&arms[side(selector)]),
+                Step::Join { selector, arms, .. } => {
+                    is_taken = taken.contains(&arms[side(selector)])
+                }
             }
             values.extend(value.filter(|it| it.bits() <= MOST_BITS).map(|it| (Var(position), it)));
             taken.extend(is_taken.then_some(Path(position)));
         }
-        (taken.contains(&claim.path) && truth(&claim.goal, &values) == Some(false)).then_some(values)
+        (taken.contains(&claim.path) && truth(&claim.goal, &values) == Some(false))
+            .then_some(values)
     }
 }
 
@@ -196,11 +222,24 @@ fn truth(cond: &Cond, values: &Valuation) -> Option<bool> {
 }
 
 /// The result of `evaluate`, unless it reads a symbol that has no value.
-fn with_values<T>(values: &Valuation, evaluate: impl FnOnce(&mut dyn FnMut(Symbol) -> Int) -> Option<T>) -> Option<T> {
+fn with_values<T>(
+    values: &Valuation,
+    evaluate: impl FnOnce(&mut dyn FnMut(Symbol) -> Int) -> Option<T>,
+) -> Option<T> {
     let mut is_defined = true;
     let result = evaluate(&mut |symbol| {
         is_defined &= values.contains_key(&symbol);
         values.get(&symbol).cloned().unwrap_or_default()
     });
     result.filter(|_| is_defined)
+}
+
+/// Says how to compute `x & mask` from remainders: add `sign * (x mod power)` for each pair, and
+/// `x` itself if the mask is negative.
+pub fn mask_edges(mask: &Int) -> impl Iterator<Item = (Int, Int)> {
+    (1..=mask.bits() as u32).filter_map(move |position| {
+        let [below, here] =
+            [position - 1, position].map(|at| i64::from(!(mask & Int::power_of_two(at)).is_zero()));
+        (below != here).then(|| (Int::power_of_two(position), Int::new(below - here)))
+    })
 }

@@ -10,6 +10,7 @@ use super::clauses::Literal;
 use super::monomials::Monomials;
 use super::search::Search;
 use super::sum::{Side, Sum, Unknown};
+use crate::proof::logic::mask_edges;
 
 /// Past these sizes a polynomial is replaced by one unknown that equals it.
 const MOST_TERMS: usize = 48;
@@ -53,7 +54,9 @@ impl Arithmetic {
 
     /// Any value in a range.
     pub fn fresh(&mut self, range: Range) -> Sum {
-        if let [Some(low), Some(high)] = &range && low == high {
+        if let [Some(low), Some(high)] = &range
+            && low == high
+        {
             return low.clone().into();
         }
         let unknown = self.search.unknown(Int::ZERO);
@@ -70,7 +73,8 @@ impl Arithmetic {
 
     /// Requires that if no premise is negative, `margin` is not.
     pub fn given(&mut self, premises: &[Sum], margin: Sum) {
-        let mut clause: Vec<_> = premises.iter().map(|it| !self.search.not_negative(it.clone())).collect();
+        let mut clause: Vec<_> =
+            premises.iter().map(|it| !self.search.not_negative(it.clone())).collect();
         if !clause.contains(&Literal::TRUE) {
             clause.push(self.search.not_negative(margin));
             self.search.require(clause);
@@ -93,9 +97,18 @@ impl Arithmetic {
         };
         // The terms of an abbreviation may cancel against the others.
         let spelled = sum.terms().iter().rev().find_map(|(unknown, by)| {
-            Some(sum.combine(&Int::ONE, &(self.abbreviations.get(unknown)? - &(*unknown).into()), by))
+            Some(sum.combine(
+                &Int::ONE,
+                &(self.abbreviations.get(unknown)? - &(*unknown).into()),
+                by,
+            ))
         });
-        let bounds = |side| [Some(sum), spelled.as_ref()].into_iter().flatten().filter_map(move |it| bound(it, side));
+        let bounds = |side| {
+            [Some(sum), spelled.as_ref()]
+                .into_iter()
+                .flatten()
+                .filter_map(move |it| bound(it, side))
+        };
         [bounds(Side::Lower).max(), bounds(Side::Upper).min()]
     }
 
@@ -182,13 +195,21 @@ impl Arithmetic {
             }
             Op::Shl | Op::Shr => {
                 let power = self.apply(Op::Shl, &Int::ONE.into(), b);
-                self.apply(if op == Op::Shl { Op::Mul } else { Op::Div(Rounding::Floor) }, a, &power)
+                self.apply(
+                    if op == Op::Shl { Op::Mul } else { Op::Div(Rounding::Floor) },
+                    a,
+                    &power,
+                )
             }
         }
     }
 
     fn record(&mut self, op: Op, a: &Sum, b: &Sum, result: Sum) -> Sum {
-        self.applications.push(Application { op, operands: [a.clone(), b.clone()], result: result.clone() });
+        self.applications.push(Application {
+            op,
+            operands: [a.clone(), b.clone()],
+            result: result.clone(),
+        });
         result
     }
 
@@ -208,10 +229,13 @@ impl Arithmetic {
 
     fn divide(&mut self, a: &Sum, b: &Sum, rounding: Rounding) -> Sum {
         let constant = b.as_constant().filter(|it| it.is_positive());
-        let quotient = self.fresh(self.range(a).map(|end| Op::Div(rounding).apply(&end?, constant?)));
+        let quotient =
+            self.fresh(self.range(a).map(|end| Op::Div(rounding).apply(&end?, constant?)));
         let remainder = a - &self.apply(Op::Mul, &quotient, b);
         let (is_positive, is_negative) = (b.clone() + -1, -b + -1);
-        for (size, premise, follows_divisor) in [(b.clone(), is_positive, true), (-b, is_negative, false)] {
+        for (size, premise, follows_divisor) in
+            [(b.clone(), is_positive, true), (-b, is_negative, false)]
+        {
             // Each case is a further premise, and whether the remainder then lies upwards of 0.
             let cases = match rounding {
                 Rounding::Truncate => vec![(a.clone(), true), (-a + -1, false)],
@@ -224,7 +248,11 @@ impl Arithmetic {
                 self.given(&[premise.clone(), case], magnitude);
             }
         }
-        if b.as_constant().is_some() { quotient } else { self.record(Op::Div(rounding), a, b, quotient) }
+        if b.as_constant().is_some() {
+            quotient
+        } else {
+            self.record(Op::Div(rounding), a, b, quotient)
+        }
     }
 
     fn maximum(&mut self, a: &Sum, b: &Sum) -> Sum {
@@ -242,18 +270,12 @@ impl Arithmetic {
         result
     }
 
-    /// Adds up the runs of ones in `mask`: bits `i..j` of `value` are `value % 2^j - value % 2^i`.
     fn mask(&mut self, value: &Sum, mask: &Int) -> Sum {
-        let mut result = if mask.is_negative() { value.clone() } else { Sum::default() };
-        let mut was_set = false;
-        for power in (0..=mask.bits() as u32).map(Int::power_of_two) {
-            let is_set = !(mask & &power).is_zero();
-            if is_set != std::mem::replace(&mut was_set, is_set) && power != Int::ONE {
-                let below = self.apply(Op::Rem(Rounding::Floor), value, &power.into());
-                result = if is_set { &result - &below } else { &result + &below };
-            }
-        }
-        result
+        let start = if mask.is_negative() { value.clone() } else { Sum::default() };
+        mask_edges(mask).fold(start, |total, (power, sign)| {
+            let below = self.apply(Op::Rem(Rounding::Floor), value, &power.into());
+            total.combine(&Int::ONE, &below, &sign)
+        })
     }
 
     /// Knows only signs and order, of the result and of the bitwise or, `a + b - result`.
@@ -278,5 +300,8 @@ fn hull([a_low, a_high]: Range, [b_low, b_high]: Range) -> Range {
 
 /// Orders ranges by their infinite ends, and then by width.
 fn looseness([low, high]: &Range) -> (u8, Option<Int>) {
-    (u8::from(low.is_none()) + u8::from(high.is_none()), low.as_ref().zip(high.as_ref()).map(|(low, high)| high - low))
+    (
+        u8::from(low.is_none()) + u8::from(high.is_none()),
+        low.as_ref().zip(high.as_ref()).map(|(low, high)| high - low),
+    )
 }

@@ -164,7 +164,8 @@ impl Clauses {
         if self.value(clause[0]) == Some(true) {
             return false;
         }
-        let Some(other) = (2..clause.len()).find(|&at| self.value(clause[at]) != Some(false)) else {
+        let Some(other) = (2..clause.len()).find(|&at| self.value(clause[at]) != Some(false))
+        else {
             return false;
         };
         self.watchers[clause[other].0 as usize].push(position);
@@ -187,12 +188,19 @@ impl Clauses {
                     if self.level_of(cause) == level { open += 1 } else { learned.push(!cause) }
                 }
             }
-            position = self.trail[..position].iter().rposition(|it| seen.contains(it)).expect("a cause is open");
+            position = self.trail[..position]
+                .iter()
+                .rposition(|it| seen.contains(it))
+                .expect("a cause is open");
             let latest = self.trail[position];
             open -= 1;
             match self.propositions[latest.proposition()].reason {
                 Some(reason) if open > 0 => {
-                    causes = self.clauses[reason].iter().filter(|&&it| it != latest).map(|&it| !it).collect();
+                    causes = self.clauses[reason]
+                        .iter()
+                        .filter(|&&it| it != latest)
+                        .map(|&it| !it)
+                        .collect();
                 }
                 _ => break latest,
             }

@@ -25,8 +25,19 @@ pub struct Encoding<'a> {
 }
 
 impl<'a> Encoding<'a> {
-    pub fn new(logic: &'a Logic, claim: &Implication, cone: &Cone, fuel: &mut Fuel) -> Result<Encoding<'a>, OutOfFuel> {
-        let mut encoding = Encoding { logic, arithmetic: Arithmetic::new(), values: FxHashMap::default(), paths: FxHashMap::default(), nodes: 0 };
+    pub fn new(
+        logic: &'a Logic,
+        claim: &Implication,
+        cone: &Cone,
+        fuel: &mut Fuel,
+    ) -> Result<Encoding<'a>, OutOfFuel> {
+        let mut encoding = Encoding {
+            logic,
+            arithmetic: Arithmetic::new(),
+            values: FxHashMap::default(),
+            paths: FxHashMap::default(),
+            nodes: 0,
+        };
         for &position in &cone.steps {
             encoding.step(position);
             fuel.burn(NODE_COST * (std::mem::take(&mut encoding.nodes) + 1))?;
@@ -43,7 +54,9 @@ impl<'a> Encoding<'a> {
 
     fn step(&mut self, position: u32) {
         let value = match self.logic.step(position) {
-            Step::Start | Step::Opaque { .. } | Step::Assume { .. } | Step::Join { .. } => return self.define_path(Path(position)),
+            Step::Start | Step::Opaque { .. } | Step::Assume { .. } | Step::Join { .. } => {
+                return self.define_path(Path(position));
+            }
             Step::Free(_) => self.symbol(Var(position)),
             Step::Define(value) => self.expr(value),
             Step::Choose { selector, values: [a, b] } => {
@@ -74,7 +87,9 @@ impl<'a> Encoding<'a> {
 
     fn symbol(&mut self, symbol: Symbol) -> Sum {
         let any_value = || match self.logic.step(symbol.0) {
-            Step::Free(range) => self.arithmetic.fresh([range.low().cloned(), range.high().cloned()]),
+            Step::Free(range) => {
+                self.arithmetic.fresh([range.low().cloned(), range.high().cloned()])
+            }
             _ => self.arithmetic.fresh([None, None]),
         };
         self.values.entry(symbol).or_insert_with(any_value).clone()
@@ -143,7 +158,8 @@ impl<'a> Encoding<'a> {
                 }
             }
         };
-        let mut atoms: Vec<_> = margins.into_iter().map(|it| self.arithmetic.search.not_negative(it)).collect();
+        let mut atoms: Vec<_> =
+            margins.into_iter().map(|it| self.arithmetic.search.not_negative(it)).collect();
         if truth == matches!(cond, Cond::Compare(Relation::Ne, _)) {
             return clause.extend(atoms.into_iter().map(|atom| !atom));
         }

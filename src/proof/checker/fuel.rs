@@ -13,6 +13,10 @@ impl Fuel {
         Fuel(units)
     }
 
+    pub fn left(&self) -> u64 {
+        self.0
+    }
+
     pub fn is_spent(&self) -> bool {
         self.0 == 0
     }

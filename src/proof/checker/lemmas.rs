@@ -53,12 +53,17 @@ struct Round<'a> {
 
 impl Lemmas {
     /// Adds lemmas against the last solution, and says whether there were any.
-    pub fn refine(&mut self, arithmetic: &mut Arithmetic, fuel: &mut Fuel) -> Result<bool, OutOfFuel> {
+    pub fn refine(
+        &mut self,
+        arithmetic: &mut Arithmetic,
+        fuel: &mut Fuel,
+    ) -> Result<bool, OutOfFuel> {
         let mut round = Round { lemmas: self, arithmetic, fuel, added: 0 };
         let now = round.situation()?;
         round.correct_applications()?;
         if !now.wrong.is_empty() {
-            let kinds = [Round::multiply_equations, Round::multiply_inequalities, Round::add_tangents];
+            let kinds =
+                [Round::multiply_equations, Round::multiply_inequalities, Round::add_tangents];
             let before = round.added;
             for kind in kinds {
                 if round.added == before {
@@ -81,19 +86,24 @@ impl Round<'_> {
     }
 
     fn situation(&mut self) -> Result<Situation, OutOfFuel> {
-        let (Arithmetic { search, monomials, .. }, mut now) = (&*self.arithmetic, Situation::default());
+        let (Arithmetic { search, monomials, .. }, mut now) =
+            (&*self.arithmetic, Situation::default());
         for (sum, bounds) in search.bounds() {
             self.fuel.burn(8 + sum.terms().len())?;
             now.products.extend(sum.unknowns().filter(|&it| monomials.is_product(it)));
-            let margin = |side: Side| Some(side.margin(&sum, &bounds[side as usize].as_ref()?.limit));
+            let margin =
+                |side: Side| Some(side.margin(&sum, &bounds[side as usize].as_ref()?.limit));
             if !self.lemmas.derived.contains(&sum) {
                 now.inequalities.extend(Side::BOTH.into_iter().filter_map(margin));
-                if let [Some(low), Some(high)] = bounds && low.limit == high.limit {
+                if let [Some(low), Some(high)] = bounds
+                    && low.limit == high.limit
+                {
                     now.equations.extend(margin(Side::Lower));
                 }
             }
         }
-        let is_wrong = |it: &Unknown| search.value(*it) != true_value(&monomials.factors(*it), search);
+        let is_wrong =
+            |it: &Unknown| search.value(*it) != true_value(&monomials.factors(*it), search);
         now.wrong = now.products.iter().copied().filter(is_wrong).collect();
         now.factors = now.wrong.iter().flat_map(|&it| monomials.factors(it)).collect();
         let degree = now.products.iter().map(|&it| monomials.factors(it).len()).max();
@@ -103,7 +113,8 @@ impl Round<'_> {
 
     fn product(&mut self, a: &Sum, b: &Sum) -> Result<Sum, OutOfFuel> {
         let product = self.arithmetic.monomials.multiply(a, b, &mut self.arithmetic.search);
-        self.fuel.burn(TERM_COST * (product.terms().len() + 1) * (1 + product.bits() as usize / 32))?;
+        self.fuel
+            .burn(TERM_COST * (product.terms().len() + 1) * (1 + product.bits() as usize / 32))?;
         if product.terms().len() > 1 {
             self.lemmas.derived.insert(product.clone().into_bound().0);
         }
@@ -123,12 +134,17 @@ impl Round<'_> {
     fn add_multiples(&mut self, equations: &[Sum], now: &Situation) -> Result<(), OutOfFuel> {
         let (mut seen, most) = (now.products.clone(), self.added + MOST_MULTIPLES);
         let mut waiting: VecDeque<_> = now.wrong.iter().chain(&now.products).copied().collect();
-        while self.added < most && let Some(product) = waiting.pop_front() {
+        while self.added < most
+            && let Some(product) = waiting.pop_front()
+        {
             let whole = self.arithmetic.monomials.factors(product);
-            for (equation, term) in equations.iter().flat_map(|it| it.unknowns().map(move |term| (it, term))) {
+            for (equation, term) in
+                equations.iter().flat_map(|it| it.unknowns().map(move |term| (it, term)))
+            {
                 self.fuel.burn(2)?;
                 let monomials = &self.arithmetic.monomials;
-                if let Some(rest) = quotient(&whole, &monomials.factors(term)).filter(|it| !it.is_empty())
+                if let Some(rest) =
+                    quotient(&whole, &monomials.factors(term)).filter(|it| !it.is_empty())
                     && Some(rest.len() + monomials.degree(equation)) <= self.lemmas.most_degree
                     && self.lemmas.multiples.insert((rest.clone(), equation.clone()))
                 {
@@ -145,9 +161,12 @@ impl Round<'_> {
     /// Adds `a >= 0 && b >= 0 ==> a * b >= 0` where the solution breaks it.
     fn multiply_inequalities(&mut self, now: &Situation) -> Result<(), OutOfFuel> {
         let monomials = &self.arithmetic.monomials;
-        let matters = |it: &&Sum| it.unknowns().any(|it| monomials.factors(it).iter().any(|it| now.factors.contains(it)));
+        let matters = |it: &&Sum| {
+            it.unknowns().any(|it| monomials.factors(it).iter().any(|it| now.factors.contains(it)))
+        };
         let mut facts: Vec<Sum> = now.inequalities.iter().filter(matters).cloned().collect();
-        let signs: Vec<Sum> = self.signs(now).into_iter().filter(|it| !facts.contains(it)).collect();
+        let signs: Vec<Sum> =
+            self.signs(now).into_iter().filter(|it| !facts.contains(it)).collect();
         let known = facts.len();
         facts.extend(signs);
         let mut broken = vec![];
@@ -159,7 +178,8 @@ impl Round<'_> {
             }
         }
         broken.sort();
-        for (_, _, a, b) in broken.into_iter().take_while(|(new, ..)| *new <= 2).take(MOST_PRODUCTS) {
+        for (_, _, a, b) in broken.into_iter().take_while(|(new, ..)| *new <= 2).take(MOST_PRODUCTS)
+        {
             self.add_product(a, b)?;
         }
         Ok(())
@@ -186,7 +206,8 @@ impl Round<'_> {
         for (factors, by) in monomials.expand(a, b) {
             let known = monomials.find(&factors);
             new += usize::from(known.is_none() && !factors.is_empty());
-            value += &(by * known.map_or_else(|| true_value(&factors, search), |it| search.value(it)));
+            value +=
+                &(by * known.map_or_else(|| true_value(&factors, search), |it| search.value(it)));
         }
         value.is_negative().then_some(new)
     }
@@ -207,7 +228,10 @@ impl Round<'_> {
                 self.pin(&rest).iter().try_for_each(|b| self.add_product(&a, b))?;
             }
         }
-        let differences = self.signs(now).into_iter().filter(|it| it.terms().len() == 2 && it.terms()[0].1.is_positive());
+        let differences = self
+            .signs(now)
+            .into_iter()
+            .filter(|it| it.terms().len() == 2 && it.terms()[0].1.is_positive());
         let mut equations: Vec<_> = differences.filter(|it| it.constant.is_zero()).collect();
         equations.retain(|it| self.value(it).is_zero());
         self.add_multiples(&equations, now)
@@ -216,7 +240,8 @@ impl Round<'_> {
     /// Says that equal operands give equal results, and what the result is for these operands.
     fn correct_applications(&mut self) -> Result<(), OutOfFuel> {
         let all = self.arithmetic.applications.clone();
-        let values: Vec<_> = all.iter().map(|it| (it.op, it.operands.each_ref().map(|it| self.value(it)))).collect();
+        let values: Vec<_> =
+            all.iter().map(|it| (it.op, it.operands.each_ref().map(|it| self.value(it)))).collect();
         for (one, key @ (op, [a, b])) in all.iter().zip(&values) {
             self.fuel.burn(all.len() + TERM_COST)?;
             let result = self.value(&one.result);
@@ -249,7 +274,8 @@ impl Round<'_> {
             self.arithmetic.given(&[above(left), above(right)], above(result));
             self.arithmetic.given(&[below(left), below(right)], below(&or));
             for margin in [above(&xor), below(&xor)] {
-                self.arithmetic.given(&[above(left), above(right), below(left), below(right)], margin);
+                self.arithmetic
+                    .given(&[above(left), above(right), below(left), below(right)], margin);
             }
         } else if let (Op::Shl, Some(power)) = (op, op.apply(a, b)) {
             for side in Side::BOTH {

@@ -48,7 +48,12 @@ pub fn decide(logic: &Logic, claim: &Implication, fuel: &mut Fuel) -> Answer {
     Answer::Unknown
 }
 
-fn decide_within(logic: &Logic, claim: &Implication, cone: &Cone, fuel: &mut Fuel) -> Result<Answer, OutOfFuel> {
+fn decide_within(
+    logic: &Logic,
+    claim: &Implication,
+    cone: &Cone,
+    fuel: &mut Fuel,
+) -> Result<Answer, OutOfFuel> {
     let mut encoding = encode::Encoding::new(logic, claim, cone, fuel)?;
     if !encoding.arithmetic.search.solve(fuel)? {
         return Ok(Answer::Valid);
@@ -56,7 +61,9 @@ fn decide_within(logic: &Logic, claim: &Implication, cone: &Cone, fuel: &mut Fue
     let mut lemmas = lemmas::Lemmas::default();
     fuel.lend(if cone.is_whole { LEMMA_FUEL } else { LEMMA_FUEL / 8 }, |fuel| {
         for _ in 0..MOST_ROUNDS {
-            if cone.is_whole && let Some(values) = logic.refute(claim, cone, |it| encoding.solution(it)) {
+            if cone.is_whole
+                && let Some(values) = logic.refute(claim, cone, |it| encoding.solution(it))
+            {
                 return Ok(Answer::Invalid(values));
             }
             if !lemmas.refine(&mut encoding.arithmetic, fuel)? {

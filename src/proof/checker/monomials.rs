@@ -52,8 +52,13 @@ impl Monomials {
     /// The terms of `a * b`, with like terms not yet gathered.
     pub fn expand(&self, a: &Sum, b: &Sum) -> Vec<(Factors, Int)> {
         let terms = |sum: &Sum| -> Vec<_> {
-            let constant = (!sum.constant.is_zero()).then(|| (Factors::new(), sum.constant.clone()));
-            sum.terms().iter().map(|(it, by)| (self.factors(*it), by.clone())).chain(constant).collect()
+            let constant =
+                (!sum.constant.is_zero()).then(|| (Factors::new(), sum.constant.clone()));
+            sum.terms()
+                .iter()
+                .map(|(it, by)| (self.factors(*it), by.clone()))
+                .chain(constant)
+                .collect()
         };
         let (mut expanded, right) = (vec![], terms(b));
         for (first, by) in terms(a) {

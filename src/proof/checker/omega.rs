@@ -82,14 +82,20 @@ fn tighten(system: Vec<Inequality>) -> Result<(Vec<Inequality>, Option<Band>), C
         if let [Some((low, below)), Some((high, above))] = &both
             && narrowest.as_ref().is_none_or(|band| high - low < band.width)
         {
-            let lower = Inequality { margin: Side::Lower.margin(&sum, low), reasons: union(below, above) };
+            let lower =
+                Inequality { margin: Side::Lower.margin(&sum, low), reasons: union(below, above) };
             if high < low {
                 return Err(lower.reasons);
             }
             narrowest = Some(Band { lower, width: high - low });
         }
         for (side, bound) in Side::BOTH.into_iter().zip(both) {
-            system.extend(bound.map(|(limit, reasons)| Inequality { margin: side.margin(&sum, &limit), reasons }));
+            system.extend(
+                bound.map(|(limit, reasons)| Inequality {
+                    margin: side.margin(&sum, &limit),
+                    reasons,
+                }),
+            );
         }
     }
     Ok((system, narrowest))
@@ -130,11 +136,13 @@ fn solve_equation(mut system: Vec<Inequality>, equation: Inequality, fuel: &mut 
 fn easiest_unknown(system: &[Inequality]) -> Option<Unknown> {
     let mut uses = BTreeMap::<Unknown, [(usize, bool); 2]>::new();
     for (unknown, by) in system.iter().flat_map(|each| each.margin.terms()) {
-        let (count, is_scaled) = &mut uses.entry(*unknown).or_default()[usize::from(by.is_negative())];
+        let (count, is_scaled) =
+            &mut uses.entry(*unknown).or_default()[usize::from(by.is_negative())];
         *count += 1;
         *is_scaled |= by.abs() != Int::ONE;
     }
-    let easiest = uses.into_iter().min_by_key(|(_, [below, above])| (below.1 && above.1, below.0 * above.0));
+    let easiest =
+        uses.into_iter().min_by_key(|(_, [below, above])| (below.1 && above.1, below.0 * above.0));
     easiest.map(|(unknown, _)| unknown)
 }
 
@@ -147,7 +155,12 @@ struct Projection {
     others: Vec<Inequality>,
 }
 
-fn project(system: Vec<Inequality>, unknown: Unknown, narrowest: Option<Band>, fuel: &mut Fuel) -> Outcome {
+fn project(
+    system: Vec<Inequality>,
+    unknown: Unknown,
+    narrowest: Option<Band>,
+    fuel: &mut Fuel,
+) -> Outcome {
     let projection = Projection::new(&system, unknown);
     match solve(projection.shadow(false, fuel)?, fuel)?.map(|it| projection.extend(it)) {
         Ok(Some(solution)) => return Ok(Ok(solution)),
@@ -214,7 +227,10 @@ impl Projection {
     /// The bands along the lower bounds that the dark shadow leaves out.
     fn splinters(&self) -> Vec<Band> {
         let most = self.upper.iter().map(|(b, _)| b).max().unwrap_or(&Int::ONE).clone();
-        let band = |(a, lower): &(Int, Inequality)| Band { lower: lower.clone(), width: (&most * a - a - &most).div_floor(&most) };
+        let band = |(a, lower): &(Int, Inequality)| Band {
+            lower: lower.clone(),
+            width: (&most * a - a - &most).div_floor(&most),
+        };
         self.lower.iter().map(band).collect()
     }
 
@@ -224,7 +240,8 @@ impl Projection {
         let rest = |each: &Inequality| each.margin.value(|it| solution.get(it));
         let low = self.lower.iter().map(|(a, each)| (-rest(each)).div_ceil(a)).max();
         let high = self.upper.iter().map(|(b, each)| rest(each).div_floor(b)).min();
-        let value = low.iter().cloned().fold(high.iter().cloned().fold(Int::ZERO, Int::min), Int::max);
+        let value =
+            low.iter().cloned().fold(high.iter().cloned().fold(Int::ZERO, Int::min), Int::max);
         high.is_none_or(|high| value <= high).then(|| {
             solution.0.insert(self.unknown, value);
             solution

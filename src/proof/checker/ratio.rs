@@ -18,7 +18,10 @@ impl Ratio {
         }
         let common = numerator.gcd(&denominator);
         let common = if denominator.is_negative() { -common } else { common };
-        Ratio { numerator: numerator.div_floor(&common), denominator: denominator.div_floor(&common) }
+        Ratio {
+            numerator: numerator.div_floor(&common),
+            denominator: denominator.div_floor(&common),
+        }
     }
 
     pub fn is_integer(&self) -> bool {
@@ -31,13 +34,18 @@ impl Ratio {
 
     #[inline]
     pub fn compare(&self, other: &Int) -> Ordering {
-        if self.is_integer() { self.numerator.cmp(other) } else { self.numerator.cmp(&(other * &self.denominator)) }
+        if self.is_integer() {
+            self.numerator.cmp(other)
+        } else {
+            self.numerator.cmp(&(other * &self.denominator))
+        }
     }
 
     /// `self + other * times / over`
     pub fn plus_scaled(&self, other: &Ratio, times: &Int, over: &Int) -> Ratio {
         let denominator = &other.denominator * over;
-        let numerator = &self.numerator * &denominator + &other.numerator * times * &self.denominator;
+        let numerator =
+            &self.numerator * &denominator + &other.numerator * times * &self.denominator;
         Ratio::new(numerator, denominator * &self.denominator)
     }
 }

@@ -74,7 +74,11 @@ impl Search {
             [(only, _)] => *only,
             _ => *self.sums.entry(sum).or_insert_with_key(|sum| self.simplex.define(sum.clone())),
         };
-        if side == Side::Upper { self.at_most(unknown, limit) } else { !self.at_most(unknown, limit - 1) }
+        if side == Side::Upper {
+            self.at_most(unknown, limit)
+        } else {
+            !self.at_most(unknown, limit - 1)
+        }
     }
 
     fn at_most(&mut self, unknown: Unknown, limit: Int) -> Literal {
@@ -86,7 +90,9 @@ impl Search {
         let atom = self.clauses.proposition();
         // An atom made in mid-search goes without these shortcuts; the simplex finds the same.
         if self.clauses.level() == 0 {
-            let own = |((other, _), atom): (&(Unknown, Int), &Literal)| (*other == unknown).then_some(*atom);
+            let own = |((other, _), atom): (&(Unknown, Int), &Literal)| {
+                (*other == unknown).then_some(*atom)
+            };
             let stronger = self.atoms_by_limit.range(..&key).next_back().and_then(own);
             let weaker = self.atoms_by_limit.range(&key..).next().and_then(own);
             self.note(vec![!stronger.unwrap_or(Literal::FALSE), atom]);
@@ -145,10 +151,16 @@ impl Search {
     fn propagate(&mut self, fuel: &mut Fuel) -> Result<Option<Conflict>, OutOfFuel> {
         let mut work = 0;
         let mut conflict = self.clauses.propagate(&mut work);
-        while conflict.is_none() && let Some(&reason) = self.clauses.trail().get(self.told) {
+        while conflict.is_none()
+            && let Some(&reason) = self.clauses.trail().get(self.told)
+        {
             self.told += 1;
             if let Some((unknown, limit)) = &self.atoms[reason.proposition()] {
-                let (side, limit) = if reason.is_positive() { (Side::Upper, limit.clone()) } else { (Side::Lower, limit + 1) };
+                let (side, limit) = if reason.is_positive() {
+                    (Side::Upper, limit.clone())
+                } else {
+                    (Side::Lower, limit + 1)
+                };
                 conflict = self.simplex.restrict(*unknown, side, Bound { limit, reason });
             }
         }
@@ -167,7 +179,9 @@ impl Search {
     #[inline]
     fn holds(&self, literal: Literal) -> bool {
         self.clauses.value(literal).unwrap_or_else(|| match &self.atoms[literal.proposition()] {
-            Some((unknown, limit)) if literal.is_positive() => self.simplex.value(*unknown).compare(limit).is_le(),
+            Some((unknown, limit)) if literal.is_positive() => {
+                self.simplex.value(*unknown).compare(limit).is_le()
+            }
             Some((unknown, limit)) => self.simplex.value(*unknown).compare(&(limit + 1)).is_ge(),
             None => !literal.is_positive(),
         })
@@ -206,9 +220,12 @@ impl Search {
         let (done, next_test) = self.branchings;
         if done >= next_test {
             let system = self.inequalities_around(unknown);
-            let unknowns: Vec<_> = system.iter().flat_map(|it| it.margin.unknowns()).chain([unknown]).collect();
+            let unknowns: Vec<_> =
+                system.iter().flat_map(|it| it.margin.unknowns()).chain([unknown]).collect();
             match fuel.lend(OMEGA_FUEL, |fuel| omega::solve(system, fuel)) {
-                Ok(Ok(solution)) => self.simplex.adopt(unknowns.into_iter().map(|it| (it, solution.get(it)))),
+                Ok(Ok(solution)) => {
+                    self.simplex.adopt(unknowns.into_iter().map(|it| (it, solution.get(it))))
+                }
                 Ok(Err(conflict)) => self.learn(conflict),
                 Err(OutOfFuel) => self.branchings.1 = done + done / 2 + 16,
             }
@@ -230,7 +247,10 @@ impl Search {
         for (sum, bounds) in self.bounds() {
             sum.unknowns().for_each(|each| _ = linked.union(each.0, sum.terms()[0].0.0));
             for (side, bound) in Side::BOTH.into_iter().zip(bounds) {
-                system.extend(bound.iter().map(|it| Inequality { margin: side.margin(&sum, &it.limit), reasons: vec![it.reason] }));
+                system.extend(bound.iter().map(|it| Inequality {
+                    margin: side.margin(&sum, &it.limit),
+                    reasons: vec![it.reason],
+                }));
             }
         }
         system.retain(|each| linked.equiv(each.margin.terms()[0].0.0, unknown.0));

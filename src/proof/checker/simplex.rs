@@ -55,7 +55,13 @@ pub struct Simplex {
 
 impl Simplex {
     pub fn unknown(&mut self, value: Ratio) -> Unknown {
-        self.columns.push(Column { value, bounds: [None, None], definition: None, row: None, mentions: vec![] });
+        self.columns.push(Column {
+            value,
+            bounds: [None, None],
+            definition: None,
+            row: None,
+            mentions: vec![],
+        });
         Unknown(self.columns.len() - 1)
     }
 
@@ -85,7 +91,9 @@ impl Simplex {
     }
 
     fn evaluate(&self, sum: &Sum) -> Ratio {
-        let add = |total: Ratio, (unknown, by): &(Unknown, Int)| total.plus_scaled(self.value(*unknown), by, &Int::ONE);
+        let add = |total: Ratio, (unknown, by): &(Unknown, Int)| {
+            total.plus_scaled(self.value(*unknown), by, &Int::ONE)
+        };
         sum.terms().iter().fold(sum.constant.clone().into(), add)
     }
 
@@ -97,13 +105,18 @@ impl Simplex {
 
     /// Each sum that has a bound, with its lower and upper bound.
     pub fn bounded(&self) -> impl Iterator<Item = (Sum, &[Option<Bound>; 2])> {
-        let all = self.columns.iter().enumerate().filter(|(_, it)| it.bounds.iter().any(Option::is_some));
-        all.map(|(at, it)| (it.definition.clone().unwrap_or_else(|| Unknown(at).into()), &it.bounds))
+        let all =
+            self.columns.iter().enumerate().filter(|(_, it)| it.bounds.iter().any(Option::is_some));
+        all.map(|(at, it)| {
+            (it.definition.clone().unwrap_or_else(|| Unknown(at).into()), &it.bounds)
+        })
     }
 
     /// Changes values of unknowns that stand for no sum. The result must keep all bounds.
     pub fn adopt(&mut self, values: impl IntoIterator<Item = (Unknown, Int)>) {
-        values.into_iter().for_each(|(unknown, value)| self.columns[unknown.0].value = value.into());
+        values
+            .into_iter()
+            .for_each(|(unknown, value)| self.columns[unknown.0].value = value.into());
         for at in 0..self.columns.len() {
             if let Some(sum) = &self.columns[at].definition {
                 self.columns[at].value = self.evaluate(sum);
@@ -127,7 +140,10 @@ impl Simplex {
     }
 
     pub fn restrict(&mut self, unknown: Unknown, side: Side, bound: Bound) -> Option<Conflict> {
-        if self.bound(unknown, side).is_some_and(|old| old.limit.cmp(&bound.limit) != side.outside()) {
+        if self
+            .bound(unknown, side)
+            .is_some_and(|old| old.limit.cmp(&bound.limit) != side.outside())
+        {
             return None;
         }
         if let Some(other) = self.bound(unknown, side.opposite())
@@ -150,7 +166,8 @@ impl Simplex {
         while let Some(&basic) = self.suspects.first() {
             let broken = Side::BOTH.into_iter().find_map(|side| {
                 let bound = self.bound(basic, side)?;
-                (self.value(basic).compare(&bound.limit) == side.outside()).then(|| (side, bound.clone()))
+                (self.value(basic).compare(&bound.limit) == side.outside())
+                    .then(|| (side, bound.clone()))
             });
             if let (Some((side, bound)), Some(row)) = (broken, self.columns[basic.0].row) {
                 match self.entering(&self.rows[row], side) {
@@ -175,7 +192,9 @@ impl Simplex {
         for (unknown, by) in row.zero.terms().iter().filter(|(it, _)| *it != row.basic) {
             let towards = if by.sign() == sign { side } else { side.opposite() };
             match self.bound(*unknown, towards) {
-                Some(bound) if self.value(*unknown).compare(&bound.limit).is_eq() => blockers.push(bound.reason),
+                Some(bound) if self.value(*unknown).compare(&bound.limit).is_eq() => {
+                    blockers.push(bound.reason)
+                }
                 None if self.bound(*unknown, towards.opposite()).is_none() => return Ok(*unknown),
                 _ => least = least.or(Some(*unknown)),
             }

@@ -35,7 +35,9 @@ impl Sum {
     }
 
     pub fn value(&self, read: impl Fn(Unknown) -> Int) -> Int {
-        self.terms.iter().fold(self.constant.clone(), |sum, (unknown, by)| sum + by * read(*unknown))
+        self.terms
+            .iter()
+            .fold(self.constant.clone(), |sum, (unknown, by)| sum + by * read(*unknown))
     }
 
     /// `a * self + b * other`
@@ -44,7 +46,9 @@ impl Sum {
         let (mut left, mut right) = (&self.terms[..], &other.terms[..]);
         loop {
             let order = match (left, right) {
-                ([], []) => return Sum { terms, constant: a * &self.constant + b * &other.constant },
+                ([], []) => {
+                    return Sum { terms, constant: a * &self.constant + b * &other.constant };
+                }
                 (_, []) => Ordering::Less,
                 ([], _) => Ordering::Greater,
                 _ => left[0].0.cmp(&right[0].0),
@@ -90,7 +94,11 @@ impl Sum {
         let content = self.content();
         let mut sum = self.divided(&content);
         let constant = std::mem::take(&mut sum.constant);
-        if sum.terms[0].1.is_positive() { (sum, Side::Lower, -constant) } else { (-&sum, Side::Upper, constant) }
+        if sum.terms[0].1.is_positive() {
+            (sum, Side::Lower, -constant)
+        } else {
+            (-&sum, Side::Upper, constant)
+        }
     }
 
     /// The number of binary digits in the largest number.

@@ -1,0 +1,114 @@
+//! Decides conditions by all the means at hand, and finds the invariants that can be relied on.
+
+use super::checker::{self, Fuel};
+use super::generate::{Conditions, Invariant, Purpose, Subject};
+use super::logic::{Answer, Implication, Logic};
+use super::smtlib::Script;
+use super::solver::{Solver, SolverError};
+use crate::cfg::{self, Program};
+
+/// The checker's work on one program: a fixed part, and a part for each instruction.
+const BASE_FUEL: u64 = 600_000_000;
+const FUEL_PER_INSTRUCTION: u64 = 200_000;
+/// The most that goes into one condition.
+const CONDITION_FUEL: u64 = 100_000_000;
+
+pub struct Prover<'a> {
+    program: &'a Program,
+    fuel: Fuel,
+    solver: Option<&'a Solver>,
+    /// Why the solver is no longer asked.
+    pub failure: Option<SolverError>,
+}
+
+/// An answer, and who had the last word.
+#[derive(Clone, Debug)]
+pub struct Decision {
+    pub answer: Answer,
+    pub judge: Judge,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Judge {
+    Checker,
+    Solver(&'static str),
+    /// This solver ran out of time.
+    Clock(&'static str),
+}
+
+/// The outcome of [`Prover::keep_inductive`].
+pub struct Induction {
+    pub kept: Vec<Invariant>,
+    /// Each with the answer that removed it, in the order of removal.
+    pub dropped: Vec<(Invariant, Answer)>,
+    /// The conditions with the kept invariants.
+    pub conditions: Conditions,
+}
+
+impl<'a> Prover<'a> {
+    /// A prover with work in proportion to the size of `program`.
+    pub fn new(program: &'a Program, solver: Option<&'a Solver>) -> Prover<'a> {
+        let size: usize = program.functions.iter().map(|it| cfg::size(&it.graph)).sum();
+        Prover {
+            solver,
+            ..Prover::with_fuel(program, BASE_FUEL + FUEL_PER_INSTRUCTION * size as u64)
+        }
+    }
+
+    pub fn with_fuel(program: &'a Program, units: u64) -> Prover<'a> {
+        Prover { program, fuel: Fuel::new(units), solver: None, failure: None }
+    }
+
+    pub fn fuel_left(&self) -> u64 {
+        self.fuel.left()
+    }
+
+    pub fn decide(&mut self, logic: &Logic, claim: &Implication) -> Decision {
+        // One hard condition must leave something for the others.
+        let share = CONDITION_FUEL.min(self.fuel.left() / 4);
+        let answer = self.fuel.lend(share, |fuel| checker::decide(logic, claim, fuel));
+        if let (Answer::Unknown, Some(solver), None) = (&answer, self.solver, &self.failure) {
+            match solver.decide(Script { program: self.program, logic }, claim) {
+                Ok(Some(answer)) => {
+                    return Decision { answer, judge: Judge::Solver(solver.name()) };
+                }
+                Ok(None) => return Decision { answer, judge: Judge::Clock(solver.name()) },
+                Err(failure) => self.failure = Some(failure),
+            }
+        }
+        Decision { answer, judge: Judge::Checker }
+    }
+
+    /// Drops invariants until those that are left hold on entry and are preserved, given each other
+    /// (Flanagan and Leino's Houdini, 2001). The first `given` are kept without being examined.
+    pub fn keep_inductive(
+        &mut self,
+        subject: &Subject<'_>,
+        mut kept: Vec<Invariant>,
+        given: usize,
+    ) -> Induction {
+        let mut dropped = vec![];
+        loop {
+            let conditions = subject.conditions(&kept);
+            let mut objections = vec![None; kept.len()];
+            for (purpose, claim) in &conditions.list {
+                if let Purpose::Entry(at) | Purpose::Preservation(at) = *purpose
+                    && at >= given
+                    && objections[at].is_none()
+                {
+                    objections[at] = Some(self.decide(&conditions.logic, claim).answer)
+                        .filter(|it| *it != Answer::Valid);
+                }
+            }
+            if objections.iter().all(Option::is_none) {
+                return Induction { kept, dropped, conditions };
+            }
+            for (invariant, objection) in std::mem::take(&mut kept).into_iter().zip(objections) {
+                match objection {
+                    Some(answer) => dropped.push((invariant, answer)),
+                    None => kept.push(invariant),
+                }
+            }
+        }
+    }
+}
