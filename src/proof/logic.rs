@@ -16,7 +16,7 @@ const MOST_BITS: u64 = 1 << 16;
 pub type Symbol = Var;
 
 /// The condition under which control comes to some place, named by the position of its step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Path(pub u32);
 
 impl Path {
