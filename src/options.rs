@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use impcheck_domains::{Interval, Rounding};
 use serde::{Deserialize, Serialize};
 
+use crate::proof::Solver;
+
 /// The language of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -180,6 +182,10 @@ pub struct Options {
     pub invariants: bool,
     /// Whether to record each iteration at each loop.
     pub trace: bool,
+    /// Whether to check the results with verification conditions, which do not trust the domains.
+    pub certify: bool,
+    /// Who is asked about the conditions that the built-in checker cannot decide.
+    pub(crate) solver: Option<Solver>,
 }
 
 impl Default for Options {
@@ -192,6 +198,8 @@ impl Default for Options {
             rule_levels: BTreeMap::new(),
             invariants: true,
             trace: false,
+            certify: false,
+            solver: None,
         }
     }
 }

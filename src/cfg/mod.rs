@@ -27,3 +27,4 @@ pub use program::*;
 pub use scope::Scopes;
 pub use slice::slice;
 pub use temporaries::without_dead_temporaries;
+pub use show::Printer;

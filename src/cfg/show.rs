@@ -8,25 +8,41 @@ use super::Program;
 
 impl Program {
     pub fn show(&self, cond: &Cond) -> String {
-        fmt::from_fn(|out| self.write_cond(out, cond, false)).to_string()
+        Printer(&|var| self.name(var)).show(cond)
     }
 
     pub fn show_expr(&self, expr: &Expr) -> String {
-        fmt::from_fn(|out| self.write_expr(out, expr, 0)).to_string()
+        Printer(&|var| self.name(var)).show_expr(expr)
     }
 
     /// The user's name for `var`, or else one that no user can write.
     pub fn show_var(&self, var: Var) -> impl Display {
-        let name = self.name(var);
-        fmt::from_fn(move |out| match name {
-            Some(name) => out.write_str(name),
-            None => write!(out, "${}", var.0),
-        })
+        name_or_number(self.name(var), var)
     }
 
     /// The user's name for `var`, if it has one.
     pub fn name(&self, var: Var) -> Option<&str> {
         self.variables.get(var.index())?.name.as_deref()
+    }
+}
+
+fn name_or_number(name: Option<&str>, var: Var) -> impl Display {
+    fmt::from_fn(move |out| match name {
+        Some(name) => out.write_str(name),
+        None => write!(out, "${}", var.0),
+    })
+}
+
+/// Writes with the names that a function gives to variables.
+pub struct Printer<'a, 'names>(pub &'a dyn Fn(Var) -> Option<&'names str>);
+
+impl Printer<'_, '_> {
+    pub fn show(&self, cond: &Cond) -> String {
+        fmt::from_fn(|out| self.write_cond(out, cond, false)).to_string()
+    }
+
+    pub fn show_expr(&self, expr: &Expr) -> String {
+        fmt::from_fn(|out| self.write_expr(out, expr, 0)).to_string()
     }
 
     fn write_cond(&self, out: &mut Formatter<'_>, cond: &Cond, is_operand: bool) -> fmt::Result {
@@ -57,7 +73,7 @@ impl Program {
     fn write_expr(&self, out: &mut Formatter<'_>, expr: &Expr, context: u8) -> fmt::Result {
         match expr {
             Expr::Const(value) => value.fmt(out),
-            Expr::Var(var) => self.show_var(*var).fmt(out),
+            Expr::Var(var) => name_or_number(self.0(*var), *var).fmt(out),
             Expr::Wrap(ty, value) => write!(out, "{}({})", type_name(*ty), self.show_expr(value)),
             Expr::Binary(op, operands) => match spelling(*op) {
                 (name, None) => {

@@ -19,6 +19,7 @@ mod run;
 mod session;
 mod simplify;
 mod terminal;
+mod verify;
 
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
@@ -62,6 +63,8 @@ enum Command {
     /// Run a program
     #[command(mut_args = run::hide_if_unused)]
     Run(run::Args),
+    /// Prove the annotations and assertions of a program
+    Verify(verify::Args),
     /// Remove dead code from an IMP program, and fold its constants
     Simplify(simplify::Args),
     /// Print an IMP program in another notation, as a Coq term, or as Prolog
@@ -89,6 +92,7 @@ impl Command {
             Command::Check(args) => check::run(args, out),
             Command::Compare(args) => compare::run(args, out),
             Command::Run(args) => run::run(args, out),
+            Command::Verify(args) => verify::run(args, out),
             Command::Simplify(args) => simplify::run(args, out),
             Command::Convert(args) => convert::run(args, out),
             Command::Compile(args) => compile::run(args, out),

@@ -16,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::logic::{Implication, Logic, Path, Step};
 use super::versions::Versions;
 use crate::cfg::{BlockId, CheckId, Edge, Exit, Graph, Instruction, Loop, Mark, Order, Program};
+use crate::source::Span;
 
 /// What conditions are generated for.
 pub struct Subject<'a> {
@@ -35,7 +36,7 @@ pub struct Invariant {
 }
 
 /// What a condition is for. An invariant is named by its position among those that were given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Purpose {
     Check(CheckId),
     Entry(usize),
@@ -84,6 +85,15 @@ impl<'a> Subject<'a> {
         self.order.blocks[of.blocks.clone()]
             .iter()
             .flat_map(move |&block| graph[block].instructions.iter())
+    }
+
+    /// The first statement of a loop, which is the loop itself unless a `goto` made it.
+    pub fn span(&self, of: &Loop) -> Span {
+        let statement = self.instructions(of).find_map(|each| match each {
+            Instruction::Mark(Mark::Before(id)) => Some(self.program[*id].span),
+            _ => None,
+        });
+        statement.unwrap_or_default()
     }
 
     /// The variables that a loop may write, sorted.

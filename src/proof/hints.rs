@@ -1,6 +1,6 @@
 //! Uses a program's own assertions as guesses at its loop invariants.
 
-use impcheck_domains::{Cond, Interval, work};
+use impcheck_domains::{Cond, Interval, Var, work};
 use rustc_hash::FxHashSet;
 
 use super::generate::{Invariant, Purpose, Subject};
@@ -76,11 +76,6 @@ pub fn from_assertions(subject: &Subject<'_>) -> Vec<Invariant> {
     let mut guesses = vec![];
     for this in &order.loops {
         let (written, head) = (subject.written(this), order.head(this));
-        let is_relevant = |cond: &&Cond| {
-            let mut is_relevant = false;
-            cond.for_each_var(&mut |var| is_relevant |= written.binary_search(&var).is_ok());
-            is_relevant
-        };
         let before = order.blocks[..this.blocks.start].iter().rev().take(NEIGHBOURHOOD);
         let later =
             order.blocks[this.blocks.start..].iter().take(this.blocks.len() + NEIGHBOURHOOD);
@@ -90,8 +85,15 @@ pub fn from_assertions(subject: &Subject<'_>) -> Vec<Invariant> {
             _ => &[],
         });
         let own =
-            distinct(parts.filter(is_relevant).map(|cond| Invariant { head, cond: cond.clone() }));
+            distinct(parts.filter(|it| mentions(it, &written)).map(|cond| Invariant { head, cond: cond.clone() }));
         guesses.extend(own.into_iter().take(MOST_GUESSES));
     }
     guesses
+}
+
+/// Whether `cond` speaks of one of `vars`, which are sorted.
+pub fn mentions(cond: &Cond, vars: &[Var]) -> bool {
+    let mut is_mentioned = false;
+    cond.for_each_var(&mut |var| is_mentioned |= vars.binary_search(&var).is_ok());
+    is_mentioned
 }

@@ -215,6 +215,27 @@ impl Logic {
         (taken.contains(&claim.path) && truth(&claim.goal, &values) == Some(false))
             .then_some(values)
     }
+
+    /// The free symbols that decided the path and the goal of `claim` under `values`, in order.
+    pub fn origins(&self, claim: &Implication, values: &Valuation) -> Vec<Symbol> {
+        let (mut waiting, mut origins) = (BTreeSet::from([claim.path.0]), vec![]);
+        claim.goal.for_each_var(&mut |symbol| _ = waiting.insert(symbol.0));
+        while let Some(position) = waiting.pop_last() {
+            let side = |selector| usize::from(values.get(selector) == Some(&Int::ONE));
+            match self.step(position) {
+                Step::Start => {}
+                Step::Free(_) => origins.push(Var(position)),
+                Step::Choose { selector, values } => _ = waiting.insert(values[side(selector)].0),
+                Step::Join { selector, arms, .. } => _ = waiting.insert(arms[side(selector)].0),
+                step => {
+                    step.for_each_symbol(&mut |symbol| _ = waiting.insert(symbol.0));
+                    waiting.insert(step.before().0);
+                }
+            }
+        }
+        origins.reverse();
+        origins
+    }
 }
 
 fn truth(cond: &Cond, values: &Valuation) -> Option<bool> {

@@ -1,12 +1,30 @@
 //! Proofs that can be checked without trusting the analyzer.
+//!
+//! ```text
+//! graph + invariants → generate → logic → checker, or smtlib → solver
+//! ```
+//!
+//! `verify` takes the invariants from the annotations, `certify` from an analysis, and `hints` from
+//! both. Whatever their source, they are proved before anything rests on them.
 
+mod certify;
 mod checker;
+mod condition;
+pub mod coq;
 mod generate;
 mod hints;
 mod logic;
 mod prover;
+mod show;
 mod smtlib;
 mod solver;
+mod verify;
 mod versions;
+mod written;
 
-pub(crate) use hints::{HintedProof, prove_with_hints};
+pub use certify::{Certification, Tally, certify};
+pub use condition::{Condition, Counterexample, Kind, Status};
+pub use hints::{HintedProof, prove_with_hints};
+pub use prover::Judge;
+pub use solver::{Solver, SolverName};
+pub use verify::{Inference, Request, Verification, verify};

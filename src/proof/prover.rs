@@ -39,7 +39,7 @@ pub enum Judge {
 /// The outcome of [`Prover::keep_inductive`].
 pub struct Induction {
     pub kept: Vec<Invariant>,
-    /// Each with the answer that removed it, in the order of removal.
+    /// In the order of removal. One is invalid only if it fails even when all were assumed.
     pub dropped: Vec<(Invariant, Answer)>,
     /// The conditions with the kept invariants.
     pub conditions: Conditions,
@@ -89,6 +89,7 @@ impl<'a> Prover<'a> {
     ) -> Induction {
         let mut dropped = vec![];
         loop {
+            let is_first_round = dropped.is_empty();
             let conditions = subject.conditions(&kept);
             let mut objections = vec![None; kept.len()];
             for (purpose, claim) in &conditions.list {
@@ -105,7 +106,8 @@ impl<'a> Prover<'a> {
             }
             for (invariant, objection) in std::mem::take(&mut kept).into_iter().zip(objections) {
                 match objection {
-                    Some(answer) => dropped.push((invariant, answer)),
+                    Some(answer) if is_first_round => dropped.push((invariant, answer)),
+ Some(_) => dropped.push((invariant, Answer::Unknown)),
                     None => kept.push(invariant),
                 }
             }

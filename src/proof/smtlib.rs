@@ -8,9 +8,11 @@ use std::fmt::{self, Display, Formatter, from_fn};
 use impcheck_domains::{Cond, Expr, Int, IntType, Op, Relation, Rounding, Var};
 
 use super::logic::{Cone, Implication, Logic, Path, Step, Symbol, mask_edges};
+use super::condition::Status;
+use super::verify::Verification;
 use crate::cfg::Program;
 
-/// SMT-LIB's own `div` and `mod` are Euclidean. Of the two declared functions nothing is stated.
+/// SMT-LIB's own `div` and `mod` are Euclidean. Of the three declared names nothing is stated.
 const PRELUDE: &str = "\
 (set-logic ALL)
 (define-fun div-floor ((a Int) (b Int)) Int (ite (> b 0) (div a b) (div (- a) (- b))))
@@ -21,7 +23,31 @@ const PRELUDE: &str = "\
 (define-fun greater ((a Int) (b Int)) Int (ite (<= a b) b a))
 (declare-fun bit-and (Int Int) Int)
 (declare-fun two-to-the (Int) Int)
+(declare-const undefined-predicate Bool)
 ";
+
+impl Verification<'_> {
+    /// A script with one `check-sat` for each condition.
+    pub fn smtlib(&self) -> impl Display {
+        let script = Script { program: self.program.cfg(), logic: &self.logic };
+        let cone = self.logic.cone(self.conditions.iter().flat_map(|it| &it.claims), usize::MAX);
+        from_fn(move |out| {
+            write!(out, "; Each condition is valid if its answer is unsat.\n{}", script.preamble(&cone))?;
+            for condition in &self.conditions {
+                let at = self.program.source().position(condition.span.start);
+                writeln!(out, "\n; line {}, column {}: {}", at.line, at.column, condition.kind.claim())?;
+                let failure = match &condition.claims[..] {
+                    _ if condition.status == Status::Undefined => "undefined-predicate".to_owned(),
+                    [] => "false".to_owned(),
+                    [only] => script.negation(only).to_string(),
+                    all => format!("(or{})", all.iter().map(|it| format!(" {}", script.negation(it))).collect::<String>()),
+                };
+                writeln!(out, "(push 1)\n(assert {failure})\n(check-sat)\n(pop 1)")?;
+            }
+            Ok(())
+        })
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Script<'a> {

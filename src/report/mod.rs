@@ -14,6 +14,7 @@ mod style;
 mod table;
 mod totals;
 mod trace;
+pub mod verification;
 
 use std::io::{self, Write};
 use std::path::Path;

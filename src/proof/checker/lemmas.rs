@@ -18,6 +18,8 @@ const MOST_MULTIPLES: usize = 200;
 const MOST_PRODUCTS: usize = 24;
 /// The most factors whose sums and differences are compared with 0.
 const MOST_COMPARED: usize = 8;
+/// Every so many rounds all kinds are added, so that an endless supply of one starves no other.
+const FULL_ROUND: usize = 3;
 /// The work of adding one term of a lemma.
 const TERM_COST: usize = 40;
 
@@ -29,6 +31,7 @@ pub struct Lemmas {
     derived: BTreeSet<Sum>,
     /// One more than the degree of the problem as it was given.
     most_degree: Option<usize>,
+    rounds: usize,
 }
 
 /// What the last solution rests on.
@@ -58,6 +61,8 @@ impl Lemmas {
         arithmetic: &mut Arithmetic,
         fuel: &mut Fuel,
     ) -> Result<bool, OutOfFuel> {
+        self.rounds += 1;
+        let tries_all = self.rounds.is_multiple_of(FULL_ROUND);
         let mut round = Round { lemmas: self, arithmetic, fuel, added: 0 };
         let now = round.situation()?;
         round.correct_applications()?;
@@ -66,7 +71,7 @@ impl Lemmas {
                 [Round::multiply_equations, Round::multiply_inequalities, Round::add_tangents];
             let before = round.added;
             for kind in kinds {
-                if round.added == before {
+                if tries_all || round.added == before {
                     kind(&mut round, &now)?;
                 }
             }

@@ -31,7 +31,7 @@ Inductive test :=
 (** A [hint] guides the proof, and has no effect on a run. *)
 Inductive command :=
 | Skip | Break | Continue | Halt
-| Assign (x : nat) (a : number) | Print (a : number)
+| Assign (x : nat) (a : number) | Output (a : number)
 | Assert (p : test) | Assume (p : test)
 | Seq (c d : command) | If (p : test) (c d : command)
 | Loop (hint : test) (body step : command)
@@ -126,8 +126,8 @@ Inductive runs : command -> state -> outcome -> Prop :=
 | RHalt s : runs Halt s (Done Halted s)
 | RAssign x a s v : yields s a (Some v) -> runs (Assign x a) s (Done Normal (set s x v))
 | RAssignError x a s : yields s a None -> runs (Assign x a) s Failed
-| RPrint a s v : yields s a (Some v) -> runs (Print a) s (Done Normal s)
-| RPrintError a s : yields s a None -> runs (Print a) s Failed
+| ROutput a s v : yields s a (Some v) -> runs (Output a) s (Done Normal s)
+| ROutputError a s : yields s a None -> runs (Output a) s Failed
 | RAssert p s : decides s p (Some true) -> runs (Assert p) s (Done Normal s)
 | RAssertFalse p s : decides s p (Some false) -> runs (Assert p) s Failed
 | RAssertError p s : decides s p None -> runs (Assert p) s Failed
@@ -360,7 +360,7 @@ Inductive hoare : assertion -> command -> post -> Prop :=
 | HAssign x a (Q : post) :
     hoare (fun s => sound s a (each s a (fun n => forall v, v = n -> Q Normal (set s x v))))
       (Assign x a) Q
-| HPrint a (Q : post) : hoare (fun s => sound s a (Q Normal s)) (Print a) Q
+| HOutput a (Q : post) : hoare (fun s => sound s a (Q Normal s)) (Output a) Q
 | HAssert p (Q : post) :
     hoare (fun s => safe s p /\ must s p true /\ (may s p true -> Q Normal s)) (Assert p) Q
 | HAssume p (Q : post) : hoare (fun s => safe s p /\ (may s p true -> Q Normal s)) (Assume p) Q
@@ -430,7 +430,7 @@ Fixpoint wp (c : command) (Q : post) : assertion :=
   match c with
   | Skip => Q Normal | Break => Q Broke | Continue => Q Continued | Halt => Q Halted
   | Assign x a => fun s => sound s a (each s a (fun n => forall v, v = n -> Q Normal (set s x v)))
-  | Print a => fun s => sound s a (Q Normal s)
+  | Output a => fun s => sound s a (Q Normal s)
   | Assert p => fun s => safe s p /\ must s p true /\ (may s p true -> Q Normal s)
   | Assume p => fun s => safe s p /\ (may s p true -> Q Normal s)
   | c ;; d => wp c (then_ (wp d Q) Q)
@@ -514,4 +514,3 @@ Ltac verify :=
   cbn [Z.abs Z.sgn]; conditions.
 
 (** * The program *)
-

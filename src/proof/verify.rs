@@ -1,0 +1,206 @@
+//! Proves a program's annotations and checks, with the help of inferred invariants if need be.
+
+use std::collections::BTreeMap;
+
+use impcheck_domains::{Cond, UnknownDomain};
+use rustc_hash::FxHashMap;
+
+use super::condition::{Condition, Counterexample, Kind, Status};
+use super::generate::{Invariant, Purpose, Subject};
+use super::hints;
+use super::logic::{Implication, Logic};
+use super::prover::{Induction, Prover};
+use super::solver::SolverError;
+use super::written::Annotations;
+use crate::analysis::{Analysis, Verdict};
+use crate::cfg::{self, BlockId, CheckId, CheckKind, Flat};
+use crate::options::Options;
+use crate::program::Program;
+use crate::source::Span;
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub inference: Inference,
+    /// Whether assertions and run-time checks are assumed instead of proved.
+    pub annotations_only: bool,
+    /// For the analysis, and the solver.
+    pub options: &'a Options,
+}
+
+/// When the analysis is asked for invariants.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Inference {
+    Never,
+    /// If the written ones are not enough.
+    AsNeeded,
+    Always,
+}
+
+pub struct Verification<'a> {
+    pub program: &'a Program,
+    /// In source order.
+    pub conditions: Vec<Condition>,
+    /// What was added to each loop's written invariants, as far as it concerns what the loop writes.
+    pub inferred: Vec<(Span, Cond)>,
+    /// Why the solver was not asked about everything that is unknown.
+    pub solver_failure: Option<SolverError>,
+    pub(super) logic: Logic,
+    /// All that is assumed at each loop.
+    pub(super) invariants: BTreeMap<Span, Vec<Cond>>,
+    pub(super) analysis: Option<Analysis<'a>>,
+}
+
+impl Verification<'_> {
+    pub fn is_proved(&self) -> bool {
+        self.conditions.iter().all(|it| it.status == Status::Valid)
+    }
+
+    pub fn used_inference(&self) -> bool {
+        self.analysis.is_some()
+    }
+}
+
+pub fn verify<'a>(program: &'a Program, request: Request<'_>) -> Result<Verification<'a>, UnknownDomain> {
+    let annotations = program.imp().map(Annotations::of).unwrap_or_default();
+    let (cfg, solver) = (program.cfg(), request.options.solver.as_ref());
+    if request.inference != Inference::Always {
+        let is_final = request.inference == Inference::Never;
+        let flat = Flat::new(cfg);
+        let attempt = Attempt::new(program, Subject::new(cfg, &flat.graph, &flat.ranges), &annotations, request);
+        let plain = attempt.run(Prover::new(cfg, solver.filter(|_| is_final)), None);
+        if is_final || plain.is_proved() {
+            return Ok(plain);
+        }
+    }
+    let analysis = program.analyze(request.options)?;
+    let certificates = analysis.certificates();
+    let subject = Subject::new(cfg, certificates[0].graph, certificates[0].ranges);
+    let guesses = certificates.iter().flat_map(|it| hints::conjuncts(&it.invariants));
+    let guesses = guesses.chain(hints::from_assertions(&subject)).collect();
+    let attempt = Attempt::new(program, subject, &annotations, request);
+    let verification = attempt.run(Prover::new(cfg, solver), Some((&analysis, guesses)));
+    Ok(Verification { analysis: Some(analysis), ..verification })
+}
+
+struct Attempt<'a, 'b> {
+    program: &'a Program,
+    subject: Subject<'b>,
+    annotations: &'b Annotations,
+    annotations_only: bool,
+    /// The statement that each head belongs to.
+    loops: FxHashMap<BlockId, Span>,
+    /// The written invariants and then the decorations, and the span of each written one.
+    invariants: Vec<Invariant>,
+    written: Vec<Span>,
+}
+
+impl<'a, 'b> Attempt<'a, 'b> {
+    fn new(program: &'a Program, subject: Subject<'b>, annotations: &'b Annotations, request: Request<'_>) -> Self {
+        let loops: FxHashMap<_, _> = subject.order.loops.iter().map(|it| (subject.order.head(it), subject.span(it))).collect();
+        let heads: FxHashMap<_, _> = loops.iter().map(|(&head, &span)| (span, head)).collect();
+        let at = |place: &Span, cond: &Cond| Some(Invariant { head: *heads.get(place)?, cond: cond.clone() });
+        let written = annotations.invariants.iter().filter_map(|(place, span, cond)| Some((at(place, cond)?, *span)));
+        let (mut invariants, written): (Vec<_>, Vec<_>) = written.unzip();
+        invariants.extend(annotations.decorations.iter().filter_map(|(place, cond)| at(place, cond)));
+        Attempt { program, subject, annotations, annotations_only: request.annotations_only, loops, invariants, written }
+    }
+
+    fn run(&self, mut prover: Prover<'_>, inference: Option<(&Analysis<'_>, Vec<Invariant>)>) -> Verification<'a> {
+        let (analysis, guesses) = inference.unzip();
+        let (written, decorations) = self.invariants.split_at(self.written.len());
+        let mut guesses = hints::distinct(decorations.iter().cloned().chain(guesses.unwrap_or_default()));
+        guesses.retain(|guess| !written.iter().any(|it| it.head == guess.head && it.cond.conjuncts().contains(&guess.cond)));
+        let induction = prover.keep_inductive(&self.subject, [written, &guesses].concat(), written.len());
+
+        let mut conditions = self.invariant_conditions(&induction, &mut prover, analysis.is_some());
+        for (id, mut condition) in self.check_conditions(&induction, &mut prover) {
+            let verdict = analysis.filter(|_| condition.kind != Kind::Contract).map(|it| it.verdict(id));
+            if let Some(Verdict::Violated { inputs }) = verdict {
+                condition.inputs = Some(inputs.clone());
+                if condition.status == Status::Unknown {
+                    condition.status = Status::Invalid(Counterexample::default());
+                }
+            }
+            // The check of a written invariant follows from that invariant, and so says nothing new.
+            if condition.status != Status::Valid || !self.written.contains(&condition.span) {
+                conditions.push(condition);
+            }
+        }
+        conditions.sort_by_key(|it| it.span.start);
+        let mut invariants = BTreeMap::<_, Vec<_>>::new();
+        for Invariant { head, cond } in &induction.kept {
+            invariants.entry(self.loops[head]).or_default().push(cond.clone());
+        }
+        Verification {
+            program: self.program,
+            conditions,
+            inferred: if analysis.is_some() { self.inferred(&induction.kept[written.len()..]) } else { vec![] },
+            solver_failure: prover.failure,
+            logic: induction.conditions.logic,
+            invariants,
+            analysis: None,
+        }
+    }
+
+    /// Two for each written invariant, and two for the guesses that each loop has kept.
+    fn invariant_conditions(&self, induction: &Induction, prover: &mut Prover<'_>, is_inferring: bool) -> Vec<Condition> {
+        let (logic, mut conditions) = (&induction.conditions.logic, BTreeMap::new());
+        for (purpose, claim) in &induction.conditions.list {
+            let (Purpose::Entry(at) | Purpose::Preservation(at)) = *purpose else { continue };
+            let (written, is_entry) = (self.written.get(at), *purpose == Purpose::Entry(at));
+            let kind = match (written.is_none() && is_inferring, is_entry) {
+                (false, true) => Kind::InvariantEntry,
+                (false, false) => Kind::InvariantPreserved,
+                (true, true) => Kind::InferredEntry,
+                (true, false) => Kind::InferredPreserved,
+            };
+            let span = *written.unwrap_or(&self.loops[&induction.kept[at].head]);
+            let condition = conditions.entry((span, !is_entry)).or_insert_with(|| Condition::new(kind, span));
+            match written {
+                Some(_) => condition.add(self.program.cfg(), logic, claim, prover.decide(logic, claim)),
+                None => condition.claims.push(claim.clone()),
+            }
+        }
+        let merge = |same: &[Implication]| Implication { path: same[0].path, goal: Cond::all(same.iter().map(|it| it.goal.clone())) };
+        let merged = conditions.into_values().map(|it| Condition { claims: it.claims.chunk_by(|a, b| a.path == b.path).map(merge).collect(), ..it });
+        merged.collect()
+    }
+
+    fn check_conditions(&self, induction: &Induction, prover: &mut Prover<'_>) -> BTreeMap<CheckId, Condition> {
+        let (cfg, logic) = (self.program.cfg(), &induction.conditions.logic);
+        let mut conditions: BTreeMap<_, _> = cfg.check_ids().filter_map(|id| Some((id, self.condition_for(&cfg[id])?))).collect();
+        for (purpose, claim) in &induction.conditions.list {
+            let Purpose::Check(id) = *purpose else { continue };
+            let check = cfg.checks.get(id.index());
+            if check.is_none() && claim.goal != Cond::Bool(true) {
+                conditions.entry(id).or_insert_with(|| Condition::new(Kind::Contract, Span::default()));
+            }
+            match conditions.get_mut(&id) {
+                Some(condition) if check.is_some_and(|it| it.is_opaque) => condition.status = Status::Undefined,
+                Some(condition) => condition.add(cfg, logic, claim, prover.decide(logic, claim)),
+                None => {}
+            }
+        }
+        conditions
+    }
+
+    /// Gives nothing for a check that is assumed.
+    fn condition_for(&self, check: &cfg::Check) -> Option<Condition> {
+        let kind = match check.kind {
+            CheckKind::Assertion if self.annotations.spans.binary_search(&check.span).is_ok() => Kind::Annotation,
+            kind if self.annotations_only || kind == CheckKind::Unset => return None,
+            kind => Kind::Check(kind),
+        };
+        Some(Condition::new(kind, check.span))
+    }
+
+    fn inferred(&self, kept: &[Invariant]) -> Vec<(Span, Cond)> {
+        let Subject { order, .. } = &self.subject;
+        let written: FxHashMap<_, _> = order.loops.iter().map(|it| (order.head(it), self.subject.written(it))).collect();
+        let mut by_head = BTreeMap::<_, Vec<_>>::new();
+        for Invariant { head, cond } in kept.iter().filter(|it| hints::mentions(&it.cond, &written[&it.head])) {
+            by_head.entry((self.loops[head], head)).or_default().push(cond.clone());
+        }
+        by_head.into_iter().map(|((span, _), parts)| (span, Cond::all(parts))).collect()
+    }
+}

@@ -1,0 +1,147 @@
+//! What the annotations of an IMP program say about its loops.
+//!
+//! These are only claims: each must pass its conditions, and the graph still checks each annotation.
+
+use impcheck_domains::{Cond, Expr, Op, Var};
+use rustc_hash::FxHashMap;
+
+use crate::options::Numbers;
+use crate::source::Span;
+use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, StatementKind};
+
+/// The most nodes in a formula once its predicates are written out.
+const MOST_NODES: usize = 200_000;
+
+#[derive(Default)]
+pub struct Annotations {
+    /// Each written invariant, with the span of its loop and its own.
+    pub invariants: Vec<(Span, Span, Cond)>,
+    /// For each loop with none, what the annotations before it and at the end of its body say.
+    /// That is where a decorated program states the invariant.
+    pub decorations: Vec<(Span, Cond)>,
+    /// The spans of all annotations, written invariants too.
+    pub spans: Vec<Span>,
+}
+
+impl Annotations {
+    pub fn of(tree: &ast::Program) -> Annotations {
+        let mut annotations = Annotations::default();
+        annotations.visit(tree, &tree.body, None);
+        annotations.spans.sort_unstable();
+        annotations
+    }
+
+    fn visit<'a>(&mut self, tree: &ast::Program, block: &'a ast::Block, mut previous: Option<&'a ast::Statement>) {
+        for statement in &block.statements {
+            match &statement.kind {
+                StatementKind::Annotation(_) => self.spans.push(statement.span),
+                StatementKind::Block(inner) => self.visit(tree, inner, previous),
+                StatementKind::If(it) => {
+                    std::iter::once(&it.then).chain(&it.otherwise).for_each(|arm| self.visit(tree, arm, None));
+                }
+                StatementKind::Loop(it) => {
+                    self.add_loop(tree, statement.span, it, previous);
+                    self.visit(tree, &it.body, None);
+                }
+                _ => {}
+            }
+            previous = Some(statement);
+        }
+    }
+
+    fn add_loop(&mut self, tree: &ast::Program, span: Span, it: &ast::Loop, previous: Option<&ast::Statement>) {
+        for claim in &it.invariants {
+            self.spans.push(claim.span);
+            self.invariants.extend(formula(tree, claim).map(|cond| (span, claim.span, cond)));
+        }
+        let around = [previous, it.body.statements.last()].into_iter().flatten();
+        let mut cases: Vec<_> = around.filter_map(|each| annotation(tree, each)).collect();
+        cases.dedup();
+        if it.invariants.is_empty() && !cases.is_empty() {
+            self.decorations.push((span, Cond::any(cases)));
+        }
+    }
+}
+
+/// What `statement` says, if it is an annotation.
+pub fn annotation(tree: &ast::Program, statement: &ast::Statement) -> Option<Cond> {
+    match &statement.kind {
+        StatementKind::Annotation(claim) | StatementKind::Precondition(claim) => formula(tree, claim),
+        _ => None,
+    }
+}
+
+/// Gives nothing for a claim that makes an arbitrary choice or uses an undefined predicate.
+fn formula(tree: &ast::Program, claim: &ast::Expr) -> Option<Cond> {
+    Translator { tree, arguments: FxHashMap::default(), nodes: 0 }.condition(claim)
+}
+
+struct Translator<'a> {
+    tree: &'a ast::Program,
+    /// The value of each parameter, and its number of nodes.
+    arguments: FxHashMap<Var, (Expr, usize)>,
+    nodes: usize,
+}
+
+impl Translator<'_> {
+    fn condition(&mut self, expr: &ast::Expr) -> Option<Cond> {
+        Some(match &expr.kind {
+            ExprKind::Bool(value) => Cond::Bool(*value),
+            ExprKind::Compare(relation, sides) => Cond::compare(self.number(&sides[0])?, *relation, self.number(&sides[1])?),
+            ExprKind::Not(inner) => !self.condition(inner)?,
+            ExprKind::And(parts) => Cond::all(self.conditions(parts)?),
+            ExprKind::Or(parts) => Cond::any(self.conditions(parts)?),
+            ExprKind::Implies(sides) => Cond::any([!self.condition(&sides[0])?, self.condition(&sides[1])?]),
+            ExprKind::Call(call) => {
+                let predicate = &self.tree.predicates[call.predicate?];
+                let values: Option<Vec<_>> = call.arguments.iter().map(|it| self.argument(it)).collect();
+                self.arguments.extend(predicate.parameters.iter().copied().zip(values?));
+                self.condition(&predicate.body)?
+            }
+            _ => return None,
+        })
+    }
+
+    fn conditions(&mut self, parts: &[ast::Expr]) -> Option<Vec<Cond>> {
+        parts.iter().map(|part| self.condition(part)).collect()
+    }
+
+    fn argument(&mut self, expr: &ast::Expr) -> Option<(Expr, usize)> {
+        let before = self.nodes;
+        Some((self.number(expr)?, self.nodes - before))
+    }
+
+    fn number(&mut self, expr: &ast::Expr) -> Option<Expr> {
+        self.nodes += 1;
+        let value = match &expr.kind {
+            ExprKind::Number(value) => value.clone().into(),
+            ExprKind::Var(var) => {
+                let (value, nodes) = self.arguments.get(var).cloned().unwrap_or(((*var).into(), 0));
+                self.nodes += nodes;
+                value
+            }
+            ExprKind::Negate(operand) => {
+                let value = self.number(operand)?;
+                if self.tree.settings.numbers == Numbers::Int { -value } else { self.apply(Arithmetic::Sub, 0.into(), value) }
+            }
+            ExprKind::Arithmetic(operator, operands) => {
+                let (left, right) = (self.number(&operands[0])?, self.number(&operands[1])?);
+                self.apply(*operator, left, right)
+            }
+            _ => return None,
+        };
+        (self.nodes <= MOST_NODES).then_some(value)
+    }
+
+    fn apply(&self, operator: Arithmetic, left: Expr, right: Expr) -> Expr {
+        let settings = self.tree.settings;
+        match operator {
+            Arithmetic::Add => left + right,
+            Arithmetic::Sub if settings.numbers == Numbers::Nat => Expr::binary(Op::Max, left - right, 0.into()),
+            Arithmetic::Sub => left - right,
+            Arithmetic::Mul => left * right,
+            Arithmetic::Div => Expr::binary(Op::Div(settings.division.rounding()), left, right),
+            Arithmetic::Rem => Expr::binary(Op::Rem(settings.division.rounding()), left, right),
+        }
+    }
+}

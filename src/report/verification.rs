@@ -1,0 +1,161 @@
+//! The outcome of `verify`, for people and for scripts.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use impcheck_domains::Int;
+use serde_json::{Value, json};
+
+use super::{Drawing, Palette, Replay, Tone, concise, outcome, plural, printable};
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::proof::{Condition, Counterexample, Judge, Status, Verification};
+
+/// The most conditions that are drawn, and the most values that a drawing lists.
+const MOST_DRAWINGS: usize = 20;
+const MOST_VALUES: usize = 12;
+
+pub struct Report<'a> {
+    pub verification: &'a Verification<'a>,
+    pub palette: Palette,
+    pub replay: Replay,
+    /// Whether to write out each condition.
+    pub shows_formulas: bool,
+}
+
+impl Report<'_> {
+    pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Verification { program, conditions, inferred, .. } = self.verification;
+        let drawing = Drawing::new(program.source(), self.palette);
+        program.warnings().iter().take(MOST_DRAWINGS).try_for_each(|it| drawing.write(out, it))?;
+        for (span, cond) in inferred {
+            let invariant = self.palette.paint(Tone::Invariant, printable(&program.cfg().show(cond)).into_owned());
+            writeln!(out, "{}: inferred: {invariant}", concise::place(program.source(), *span))?;
+        }
+        self.write_list(out)?;
+        let failures = conditions.iter().filter_map(|it| self.explain(it));
+        failures.take(MOST_DRAWINGS).try_for_each(|it| drawing.write(out, &it))?;
+        self.write_summary(out)
+    }
+
+    fn write_list(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Verification { program, conditions, .. } = self.verification;
+        let formulas = self.shows_formulas.then(|| self.verification.formulas());
+        for definition in formulas.iter().flat_map(|it| &it.definitions) {
+            writeln!(out, "let {}", printable(definition))?;
+        }
+        for (position, condition) in conditions.iter().enumerate() {
+            let place = concise::place(program.source(), condition.span);
+            let status = self.palette.paint(tone(&condition.status), condition.status.name());
+            write!(out, "{place}: {status}: {}", condition.kind.claim())?;
+            match condition.judge {
+                Judge::Solver(name) => writeln!(out, " ({name})")?,
+                Judge::Checker | Judge::Clock(_) => writeln!(out)?,
+            }
+            if let Some(formulas) = &formulas {
+                writeln!(out, "    {}", printable(&formulas.conditions[position]))?;
+            }
+        }
+        if conditions.is_empty() { Ok(()) } else { writeln!(out) }
+    }
+
+    fn explain(&self, condition: &Condition) -> Option<Diagnostic> {
+        let Condition { kind, span, status, judge, .. } = condition;
+        let message = format!("cannot prove that {}", kind.claim());
+        let Status::Invalid(Counterexample { values, origins }) = status else {
+            let help = match (status, judge) {
+                (Status::Unknown, Judge::Checker) => "the built-in checker cannot decide this; try --solver z3".to_owned(),
+                (Status::Unknown, Judge::Solver(name)) => format!("{name} cannot decide this either"),
+                (Status::Unknown, Judge::Clock(name)) => format!("{name} ran out of time; --solver-timeout gives it more"),
+                _ => return None,
+            };
+            return Some(Diagnostic::warning("unknown", *span, message).with_help(help));
+        };
+        let mut label = if values.is_empty() { "false".to_owned() } else { format!("false with {}", list(values)) };
+        if !origins.is_empty() && origins != values {
+            label = format!("{label}, starting from {}", list(origins));
+        }
+        let help = match self.replay(condition) {
+            Some(command) => format!("replay it with: {command}"),
+            None if self.verification.used_inference() => "either this is false, or a loop needs a stronger invariant".to_owned(),
+            None => "either this is false, or a loop needs a stronger invariant, which --no-infer keeps from being inferred".to_owned(),
+        };
+        Some(Diagnostic::error("invalid", *span, message).with_label(*span, label).with_help(help))
+    }
+
+    fn replay(&self, condition: &Condition) -> Option<String> {
+        Some(self.replay.command(self.verification.program.source().main().path(), condition.inputs.as_ref()?))
+    }
+
+    fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Verification { program, conditions, .. } = self.verification;
+        let counts = ["valid", "invalid", "unknown"].into_iter().filter_map(|name| {
+            let count = conditions.iter().filter(|it| it.status.name() == name).count();
+            (count > 0).then(|| format!("{count} {name}"))
+        });
+        let (tone, summary) = match (conditions.len(), self.verification.is_proved()) {
+            (0, _) => (Tone::Good, "Nothing to prove".to_owned()),
+            (count, true) => (Tone::Good, format!("Proved: {}", plural(count, "condition"))),
+            _ => (Tone::Severity(Severity::Error), format!("Not proved: {}", counts.collect::<Vec<_>>().join(", "))),
+        };
+        let settings = program.settings().map(|it| format!(" ({})", outcome::describe(it)));
+        writeln!(out, "{}{}", self.palette.paint(tone, summary), self.palette.paint(Tone::Faint, settings.unwrap_or_default()))
+    }
+
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Verification { program, conditions, inferred, .. } = self.verification;
+        let source = program.source();
+        let mut conditions: Vec<_> = conditions.iter().map(|it| self.condition(it)).collect();
+        let inferred = inferred.iter().map(|(span, cond)| {
+            let at = source.position(span.start);
+            json!({ "line": at.line, "column": at.column, "invariant": program.cfg().show(cond) })
+        });
+        let mut document = json!({
+            "version": 1,
+            "path": source.main().path().to_string_lossy(),
+            "settings": program.settings(),
+            "proved": self.verification.is_proved(),
+            "inferred": inferred.collect::<Vec<_>>(),
+        });
+        if self.shows_formulas {
+            let formulas = self.verification.formulas();
+            conditions.iter_mut().zip(formulas.conditions).for_each(|(it, text)| it["formula"] = text.into());
+            document["definitions"] = formulas.definitions.into();
+        }
+        document["conditions"] = conditions.into();
+        writeln!(out, "{document}")
+    }
+
+    fn condition(&self, condition: &Condition) -> Value {
+        let source = self.verification.program.source();
+        let (file, at) = (source.file_at(condition.span.start), source.position(condition.span.start));
+        let mut entry = json!({ "kind": condition.kind, "line": at.line, "column": at.column, "status": condition.status.name() });
+        if file.start() > 0 {
+            entry["path"] = file.path().to_string_lossy().into();
+        }
+        if let Judge::Solver(name) = condition.judge {
+            entry["solver"] = name.into();
+        }
+        if let Status::Invalid(Counterexample { values, origins }) = &condition.status {
+            for (key, map) in [("values", values), ("from", origins)] {
+                entry[key] = map.iter().map(|(name, value)| (name, value.to_string())).collect();
+            }
+        }
+        if let Some(inputs) = &condition.inputs {
+            entry["inputs"] = inputs.iter().map(Int::to_string).collect();
+        }
+        entry
+    }
+}
+
+fn tone(status: &Status) -> Tone {
+    match status {
+        Status::Valid => Tone::Good,
+        Status::Invalid(_) => Tone::Severity(Severity::Error),
+        Status::Unknown | Status::Undefined => Tone::Severity(Severity::Warning),
+    }
+}
+
+fn list(values: &BTreeMap<String, Int>) -> String {
+    let shown = values.iter().take(MOST_VALUES).map(|(name, value)| format!("{name} = {value}"));
+    shown.chain((values.len() > MOST_VALUES).then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
+}
