@@ -32,7 +32,6 @@ pub use options::{
 };
 pub use program::{Program, ReadError, State};
 pub use proof::{Certification, Tally};
-pub use semantics::{Ending, Outcome, RunOptions};
 pub use semantics::{Ending, Outcome, RunOptions, Semantics};
 pub use source::{Position, Source, SourceFile, Span};
 pub use syntax::{DecodeError, decode};

@@ -2,7 +2,7 @@
 
 use impcheck_domains::{AnyDomain, Cond, Int, Interval};
 
-use super::stage::Stage;
+use super::stage::{Certificate, Stage};
 use crate::cfg::{CheckId, CheckKind, Mark, Program};
 use crate::counterexample::Witnesses;
 use crate::source::Span;
@@ -84,6 +84,10 @@ impl Evidence {
         let prover = prover.filter(|_| matches!(verdict, Verdict::Proved | Verdict::Unreachable));
         let proved_by = prover.map(|stage| stage.setup.clone());
         CheckResult { kind: check.kind, span: check.span, verdict, proved_by }
+    }
+
+    pub fn certificates(&self, program: &Program) -> Vec<Certificate<'_>> {
+        self.stages.iter().map(|stage| stage.certificate(program, &self.ranges)).collect()
     }
 
     fn prover(&self, id: CheckId) -> Option<&Stage> {

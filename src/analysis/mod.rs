@@ -20,6 +20,7 @@ use crate::checks::{self, DeadRegion};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::program::Program;
+use crate::proof::{self, Certification};
 
 /// What the analyzer found in a program.
 pub struct Analysis<'a> {
@@ -33,6 +34,7 @@ pub struct Analysis<'a> {
     trace: Vec<Iteration>,
     scopes: Scopes<'a>,
     has_points: bool,
+    certification: Option<Certification>,
 }
 
 impl<'a> Analysis<'a> {
@@ -48,12 +50,15 @@ impl<'a> Analysis<'a> {
         let checks: Vec<_> = listed.iter().map(|&id| evidence.result(cfg, id)).collect();
 
         let dead = checks::dead_regions(program, &evidence);
+        let certify = || proof::certify(cfg, &evidence.certificates(cfg), options.solver.as_ref());
+        let certification = options.certify.then(certify);
         let context = checks::Context {
             program,
             evidence: &evidence,
             checks: listed.into_iter().zip(&checks).collect(),
             dead: &dead,
             setbacks: &log.setbacks,
+            certification: certification.as_ref(),
         };
         let diagnostics = checks::run(&context, &options.rule_levels);
         let (trace, scopes, has_points) = (log.trace, Scopes::new(cfg), options.invariants);
@@ -67,6 +72,7 @@ impl<'a> Analysis<'a> {
             trace,
             scopes,
             has_points,
+            certification,
         }
     }
 
@@ -118,6 +124,11 @@ impl<'a> Analysis<'a> {
         &self.trace
     }
 
+    /// What has been confirmed without trusting the domains, if [`Options::certify`] is set.
+    pub fn certification(&self) -> Option<&Certification> {
+        self.certification.as_ref()
+    }
+
     pub(crate) fn point(&self, mark: Mark) -> Point<'_> {
         Point { analysis: self, mark }
     }
@@ -134,7 +145,6 @@ impl<'a> Analysis<'a> {
     }
 
     pub(crate) fn certificates(&self) -> Vec<Certificate<'_>> {
-        let Evidence { stages, ranges, .. } = &self.evidence;
-        stages.iter().map(|stage| stage.certificate(self.program.cfg(), ranges)).collect()
+        self.evidence.certificates(self.program.cfg())
     }
 }

@@ -25,6 +25,6 @@ pub use inline::{Flat, size};
 pub use order::{Loop, Order};
 pub use program::*;
 pub use scope::Scopes;
+pub use show::Printer;
 pub use slice::slice;
 pub use temporaries::without_dead_temporaries;
-pub use show::Printer;

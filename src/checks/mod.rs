@@ -26,6 +26,7 @@ use crate::cfg::CheckId;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::options::Level;
 use crate::program::Program;
+use crate::proof::Certification;
 
 /// A kind of finding.
 #[derive(Debug)]
@@ -61,6 +62,7 @@ pub static RULES: &[Rule] = &[
     notices::INDENTATION,
     notices::UNDEFINED_PREDICATE,
     notices::LOST_PRECISION,
+    notices::UNCERTIFIED,
     suppression::RULE,
 ];
 
@@ -76,6 +78,7 @@ pub struct Context<'a> {
     pub checks: Vec<(CheckId, &'a CheckResult)>,
     pub dead: &'a [DeadRegion],
     pub setbacks: &'a [String],
+    pub certification: Option<&'a Certification>,
 }
 
 /// The findings of all rules that are on, in source order, without those that a comment allows.

@@ -61,3 +61,19 @@ larger `--budget`. Budgets count work and not time, so results are the same on e
         context.setbacks.iter().map(note).collect()
     },
 };
+
+pub const UNCERTIFIED: Rule = Rule {
+    name: "uncertified",
+    default_level: Level::Warning,
+    summary: "A result that `--certify` could not confirm",
+    explanation: "\
+`analyze --certify` checks each loop invariant, each proved check and each unreachable statement with
+verification conditions, which trust no domain. This reports a claim that did not pass.
+
+If the checker can neither prove nor refute it, `--solver z3` may settle it. An invariant that is not
+inductive points to a fault in the domain that found it.",
+    find: |context| {
+        let gaps = context.certification.iter().flat_map(|it| &it.gaps);
+        gaps.map(|(span, reason)| Diagnostic::error(UNCERTIFIED.name, *span, reason)).collect()
+    },
+};

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::flags::PathArgs;
 use super::out_dir::OutDir;
 use super::session::Session;
+use super::verify::SolverArgs;
 use super::{Error, Status, Terminal};
 use crate::report::{self, Concise, Dot, FileResult, Form, Full, Github, Json, Sarif};
 
@@ -20,6 +21,11 @@ pub struct Args {
     /// Show each iteration at each loop, in the formats full and json
     #[arg(long)]
     trace: bool,
+    /// Check the invariants and proofs with verification conditions, which trust no domain
+    #[arg(long)]
+    certify: bool,
+    #[command(flatten)]
+    solver: SolverArgs,
     #[command(flatten)]
     programs: PathArgs,
 }
@@ -43,7 +49,11 @@ enum Format {
 }
 
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
-    let Args { format, out_dir, trace, programs } = args;
+    let Args { format, out_dir, trace, certify, solver, programs } = args;
+    let solver = solver.find()?;
+    if solver.is_some() && !certify {
+        return Err(Error::usage("--solver needs --certify"));
+    }
     if trace && !matches!(format, Format::Full | Format::Json) {
         return Err(Error::usage("--trace needs the format full or json"));
     }
@@ -64,7 +74,8 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     };
     let out_dir = out_dir.map(|folder| OutDir::prepare(&folder, &inputs)).transpose()?;
     let jobs = programs.common.jobs;
-    Session { inputs: &inputs, form, jobs, invariants: true, trace, out_dir }.run(out)
+    Session { inputs: &inputs, form, jobs, invariants: true, trace, certify, solver, out_dir }
+        .run(out)
 }
 
 /// The annotated program, unless it goes into a folder.

@@ -39,5 +39,15 @@ pub fn run(Args { format, programs }: Args, out: &mut Terminal) -> Result<Status
         Format::Github => &Github(replay),
     };
     let jobs = programs.common.jobs;
-    Session { inputs: &inputs, form, jobs, invariants: false, trace, out_dir: None }.run(out)
+    Session {
+        inputs: &inputs,
+        form,
+        jobs,
+        invariants: false,
+        trace,
+        certify: false,
+        solver: None,
+        out_dir: None,
+    }
+    .run(out)
 }

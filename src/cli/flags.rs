@@ -60,6 +60,11 @@ impl ProgramArgs {
         let input = self.input()?;
         Ok((input.read()?, input.config))
     }
+
+    /// What `impcheck run` needs to read the program in the same way.
+    pub fn replay(&self) -> Replay {
+        self.common.replay(self.file.as_os_str() == STDIN)
+    }
 }
 
 /// The programs of a subcommand that takes many.
@@ -84,11 +89,16 @@ impl PathArgs {
 
     /// What `impcheck run` needs to read these programs in the same way.
     pub fn replay(&self) -> Replay {
-        let CommonArgs { config, no_config, stdin_filename, choices, .. } = &self.common;
+        self.common.replay(self.paths.iter().any(|path| path == STDIN))
+    }
+}
+
+impl CommonArgs {
+    fn replay(&self, reads_stdin: bool) -> Replay {
+        let CommonArgs { config, no_config, stdin_filename, choices, .. } = self;
         let mut flags = choices.reading.flags();
         flags.extend(config.iter().flat_map(|path| ["--config".into(), path.into()]));
         flags.extend(no_config.then(|| "--no-config".into()));
-        let reads_stdin = self.paths.iter().any(|path| path == STDIN);
         Replay { flags, stdin_name: reads_stdin.then(|| stdin_filename.into()) }
     }
 }

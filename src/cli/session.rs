@@ -9,6 +9,7 @@ use crate::diagnostic::Severity;
 use crate::files::file_error;
 use crate::options::Options;
 use crate::program::ReadError;
+use crate::proof::Solver;
 use crate::report::{FileResult, Form, Totals, annotated};
 
 pub struct Session<'a> {
@@ -19,6 +20,9 @@ pub struct Session<'a> {
     pub invariants: bool,
     /// See [`Options::trace`].
     pub trace: bool,
+    /// See [`Options::certify`].
+    pub certify: bool,
+    pub solver: Option<Solver>,
     pub out_dir: Option<OutDir>,
 }
 
@@ -100,7 +104,9 @@ impl Session<'_> {
             Err(error) => return self.refuse(error, out, remainder),
         };
         let (invariants, trace) = (self.invariants, self.trace);
-        let options = Options { invariants, trace, ..input.config.options.clone() };
+        let (certify, solver) = (self.certify, self.solver.clone());
+        let options =
+            Options { invariants, trace, certify, solver, ..input.config.options.clone() };
         let analyze = || program.analyze(&options).map_err(|error| error.to_string());
         let written = match panics::catch(analyze).flatten() {
             Ok(analysis) => {

@@ -61,7 +61,10 @@ pub struct SolverArgs {
 
 impl SolverArgs {
     pub fn find(&self) -> Result<Option<Solver>, Error> {
-        self.solver.map(|name| Solver::find(name, self.solver_timeout)).transpose().map_err(Error::usage)
+        self.solver
+            .map(|name| Solver::find(name, self.solver_timeout))
+            .transpose()
+            .map_err(Error::usage)
     }
 }
 
@@ -73,7 +76,8 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let (program, config) = args.program.load()?;
     let is_coq = args.emit == Some(Target::Coq);
-    let options = Options { solver: args.solver.find()?, invariants: is_coq, ..config.options.clone() };
+    let options =
+        Options { solver: args.solver.find()?, invariants: is_coq, ..config.options.clone() };
     let mut inference = if args.no_infer { Inference::Never } else { Inference::AsNeeded };
     if is_coq {
         inference = coq::inference(tree_for_coq(&program, &args)?, inference);
@@ -87,15 +91,31 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     verification.solver_failure.map_or(Ok(status), |failure| Err(Error::usage(failure)))
 }
 
-fn tree_for_coq<'a>(program: &'a Program, args: &Args) -> Result<&'a crate::syntax::imp::ast::Program, Error> {
+fn tree_for_coq<'a>(
+    program: &'a Program,
+    args: &Args,
+) -> Result<&'a crate::syntax::imp::ast::Program, Error> {
     if args.annotations_only {
-        return Err(Error::usage("--emit coq proves every check, so it cannot go with --annotations-only"));
+        return Err(Error::usage(
+            "--emit coq proves every check, so it cannot go with --annotations-only",
+        ));
     }
-    program.imp().ok_or_else(|| Error::usage("--emit coq needs an IMP program; for C there is --emit smtlib"))
+    program.imp().ok_or_else(|| {
+        Error::usage("--emit coq needs an IMP program; for C there is --emit smtlib")
+    })
 }
 
-fn report(verification: &Verification<'_>, args: &Args, out: &mut Terminal) -> Result<Status, Error> {
-    let report = Report { verification, palette: out.palette, replay: args.program.replay(), shows_formulas: args.show_conditions };
+fn report(
+    verification: &Verification<'_>,
+    args: &Args,
+    out: &mut Terminal,
+) -> Result<Status, Error> {
+    let report = Report {
+        verification,
+        palette: out.palette,
+        replay: args.program.replay(),
+        shows_formulas: args.show_conditions,
+    };
     match args.format {
         Format::Full => report.write_text(out)?,
         Format::Json => report.write_json(out)?,
@@ -104,20 +124,30 @@ fn report(verification: &Verification<'_>, args: &Args, out: &mut Terminal) -> R
 }
 
 /// The other tool is the judge, so this succeeds whatever the built-in checker made of the proof.
-fn emit(target: Target, verification: &Verification<'_>, args: &Args, out: &mut Terminal) -> Result<Status, Error> {
+fn emit(
+    target: Target,
+    verification: &Verification<'_>,
+    args: &Args,
+    out: &mut Terminal,
+) -> Result<Status, Error> {
     let program = verification.program;
     match target {
         Target::Smtlib => write!(out, "{}", verification.smtlib())?,
         Target::Coq => {
-            let text = coq::emit(tree_for_coq(program, args)?, verification).map_err(|error| ReadError {
-                source: program.source().clone(),
-                diagnostics: vec![Diagnostic::error("coq", error.span(), error.to_string())],
+            let text = coq::emit(tree_for_coq(program, args)?, verification).map_err(|error| {
+                ReadError {
+                    source: program.source().clone(),
+                    diagnostics: vec![Diagnostic::error("coq", error.span(), error.to_string())],
+                }
             })?;
             out.write_all(text.as_bytes())?;
         }
     }
     if !verification.is_proved() {
-        out.tell(Severity::Note, "not every condition is proved; without --emit, verify says which");
+        out.tell(
+            Severity::Note,
+            "not every condition is proved; without --emit, verify says which",
+        );
     }
     Ok(Status::Clean)
 }

@@ -65,7 +65,11 @@ struct Certifier<'a> {
 }
 
 /// A claim is certified if one of the set-ups that make it has invariants that prove it.
-pub fn certify<'a>(program: &'a Program, certificates: &[Certificate<'a>], solver: Option<&'a Solver>) -> Certification {
+pub fn certify<'a>(
+    program: &'a Program,
+    certificates: &[Certificate<'a>],
+    solver: Option<&'a Solver>,
+) -> Certification {
     let mut certifier = Certifier {
         program,
         prover: Prover::new(program, solver),
@@ -86,9 +90,14 @@ impl<'a> Certifier<'a> {
         self.count_invariants(certificate.setup, &subject, &induction.dropped);
 
         let checks = certificate.proved.iter().map(|&id| Purpose::Check(id));
-        let claims = checks.chain(certificate.unreachable.iter().map(|&mark| Purpose::Unreachable(mark)));
-        let is_open = |claim: &Purpose| self.claims.get(claim).is_none_or(|(_, it)| *it != Answer::Valid);
-        let mut answers: FxHashMap<_, _> = claims.filter(|it| self.is_listed(it) && is_open(it)).map(|it| (it, Answer::Valid)).collect();
+        let claims =
+            checks.chain(certificate.unreachable.iter().map(|&mark| Purpose::Unreachable(mark)));
+        let is_open =
+            |claim: &Purpose| self.claims.get(claim).is_none_or(|(_, it)| *it != Answer::Valid);
+        let mut answers: FxHashMap<_, _> = claims
+            .filter(|it| self.is_listed(it) && is_open(it))
+            .map(|it| (it, Answer::Valid))
+            .collect();
         let logic = &induction.conditions.logic;
         for (purpose, claim) in &induction.conditions.list {
             if matches!(purpose, Purpose::Check(id) if id.index() >= self.program.checks.len()) {
@@ -97,22 +106,40 @@ impl<'a> Certifier<'a> {
                 *answer = self.prover.decide(logic, claim).answer;
             }
         }
-        self.claims.extend(answers.into_iter().map(|(claim, answer)| (claim, (certificate.setup, answer))));
+        self.claims.extend(
+            answers.into_iter().map(|(claim, answer)| (claim, (certificate.setup, answer))),
+        );
     }
 
     fn is_listed(&self, claim: &Purpose) -> bool {
         let Purpose::Check(CheckId(id)) = claim else { return true };
-        self.program.checks.get(*id as usize).is_some_and(|it| it.kind != CheckKind::Unset && !it.is_opaque)
+        self.program
+            .checks
+            .get(*id as usize)
+            .is_some_and(|it| it.kind != CheckKind::Unset && !it.is_opaque)
     }
 
-    fn count_invariants(&mut self, setup: &str, subject: &Subject<'_>, dropped: &[(Invariant, Answer)]) {
-        let first_dropped: BTreeMap<_, _> = dropped.iter().rev().map(|(it, answer)| (it.head, (&it.cond, answer))).collect();
+    fn count_invariants(
+        &mut self,
+        setup: &str,
+        subject: &Subject<'_>,
+        dropped: &[(Invariant, Answer)],
+    ) {
+        let first_dropped: BTreeMap<_, _> =
+            dropped.iter().rev().map(|(it, answer)| (it.head, (&it.cond, answer))).collect();
         for each in &subject.order.loops {
             let gap = first_dropped.get(&subject.order.head(each));
             self.result.invariants.count(gap.is_none());
             if let Some((cond, answer)) = gap {
-                let problem = if **answer == Answer::Unknown { "could not be shown to be inductive" } else { "is not inductive" };
-                let message = format!("the invariant `{}`, which `{setup}` found for this loop, {problem}", self.program.show(cond));
+                let problem = if **answer == Answer::Unknown {
+                    "could not be shown to be inductive"
+                } else {
+                    "is not inductive"
+                };
+                let message = format!(
+                    "the invariant `{}`, which `{setup}` found for this loop, {problem}",
+                    self.program.show(cond)
+                );
                 self.result.gaps.push((subject.span(each), message));
             }
         }
@@ -120,15 +147,27 @@ impl<'a> Certifier<'a> {
 
     fn conclude(self) -> Certification {
         let Certifier { program, prover, mut result, claims, contracts_hold } = self;
-        let is_gap = |mark| claims.get(&Purpose::Unreachable(mark)).is_some_and(|(_, it)| *it != Answer::Valid);
+        let is_gap = |mark| {
+            claims.get(&Purpose::Unreachable(mark)).is_some_and(|(_, it)| *it != Answer::Valid)
+        };
         let mut gaps: BTreeSet<_> = result.gaps.drain(..).collect();
         for (claim, (setup, answer)) in &claims {
             let (tally, span, statement, is_implied) = match *claim {
-                Purpose::Check(id) => (&mut result.checks, program[id].span, Kind::Check(program[id].kind).claim(), false),
+                Purpose::Check(id) => (
+                    &mut result.checks,
+                    program[id].span,
+                    Kind::Check(program[id].kind).claim(),
+                    false,
+                ),
                 Purpose::Unreachable(Mark::Before(id)) => {
                     let earlier = program.previous_statement(id).or(program[id].parent);
                     let continues_a_gap = earlier.is_some_and(|it| is_gap(Mark::Before(it)));
-                    (&mut result.unreachable, program[id].span, "this is never reached", continues_a_gap)
+                    (
+                        &mut result.unreachable,
+                        program[id].span,
+                        "this is never reached",
+                        continues_a_gap,
+                    )
                 }
                 _ => (&mut Tally::default(), Span::default(), "the program never ends", false),
             };

@@ -57,28 +57,53 @@ pub struct Counterexample {
 impl Condition {
     /// A condition that is valid until a claim says otherwise.
     pub(super) fn new(kind: Kind, span: Span) -> Condition {
-        Condition { kind, span, status: Status::Valid, judge: Judge::Checker, inputs: None, claims: vec![] }
+        Condition {
+            kind,
+            span,
+            status: Status::Valid,
+            judge: Judge::Checker,
+            inputs: None,
+            claims: vec![],
+        }
     }
 
     /// Adds a claim. The condition keeps the worst status that any has.
-    pub(super) fn add(&mut self, program: &Program, logic: &Logic, claim: &Implication, decision: Decision) {
+    pub(super) fn add(
+        &mut self,
+        program: &Program,
+        logic: &Logic,
+        claim: &Implication,
+        decision: Decision,
+    ) {
         self.claims.push(claim.clone());
         match (&self.status, decision.answer) {
             (Status::Valid, Answer::Valid) if decision.judge != Judge::Checker => {}
             (Status::Invalid(_), _) | (_, Answer::Valid) => return,
             (_, Answer::Unknown) => self.status = Status::Unknown,
-            (_, Answer::Invalid(values)) => self.status = Status::Invalid(Counterexample::new(program, logic, claim, &values)),
+            (_, Answer::Invalid(values)) => {
+                self.status = Status::Invalid(Counterexample::new(program, logic, claim, &values))
+            }
         }
         self.judge = decision.judge;
     }
 }
 
 impl Counterexample {
-    fn new(program: &Program, logic: &Logic, claim: &Implication, values: &Valuation) -> Counterexample {
-        let entry = |symbol: Symbol| Some((program.name(logic.variable(symbol)?)?.to_owned(), values.get(&symbol)?.clone()));
+    fn new(
+        program: &Program,
+        logic: &Logic,
+        claim: &Implication,
+        values: &Valuation,
+    ) -> Counterexample {
+        let entry = |symbol: Symbol| {
+            Some((program.name(logic.variable(symbol)?)?.to_owned(), values.get(&symbol)?.clone()))
+        };
         let mut own = BTreeMap::new();
         claim.goal.for_each_var(&mut |symbol| own.extend(entry(symbol)));
-        Counterexample { values: own, origins: logic.origins(claim, values).into_iter().filter_map(entry).collect() }
+        Counterexample {
+            values: own,
+            origins: logic.origins(claim, values).into_iter().filter_map(entry).collect(),
+        }
     }
 }
 

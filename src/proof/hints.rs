@@ -84,8 +84,11 @@ pub fn from_assertions(subject: &Subject<'_>) -> Vec<Invariant> {
             Instruction::Check(id, cond) if is_assertion(id) => cond.conjuncts(),
             _ => &[],
         });
-        let own =
-            distinct(parts.filter(|it| mentions(it, &written)).map(|cond| Invariant { head, cond: cond.clone() }));
+        let own = distinct(
+            parts
+                .filter(|it| mentions(it, &written))
+                .map(|cond| Invariant { head, cond: cond.clone() }),
+        );
         guesses.extend(own.into_iter().take(MOST_GUESSES));
     }
     guesses

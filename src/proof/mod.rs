@@ -23,7 +23,7 @@ mod versions;
 mod written;
 
 pub use certify::{Certification, Tally, certify};
-pub use condition::{Condition, Counterexample, Kind, Status};
+pub use condition::{Condition, Counterexample, Status};
 pub use hints::{HintedProof, prove_with_hints};
 pub use prover::Judge;
 pub use solver::{Solver, SolverName};

@@ -107,7 +107,7 @@ impl<'a> Prover<'a> {
             for (invariant, objection) in std::mem::take(&mut kept).into_iter().zip(objections) {
                 match objection {
                     Some(answer) if is_first_round => dropped.push((invariant, answer)),
- Some(_) => dropped.push((invariant, Answer::Unknown)),
+                    Some(_) => dropped.push((invariant, Answer::Unknown)),
                     None => kept.push(invariant),
                 }
             }

@@ -40,7 +40,10 @@ impl Verification<'_> {
         let mut writer = Writer::default();
         let claims = self.conditions.iter().flat_map(|it| &it.claims);
         for position in self.logic.cone(claims, usize::MAX).steps {
-            let name = self.logic.variable(Var(position)).map_or(Some("case"), |var| self.program.cfg().name(var));
+            let name = self
+                .logic
+                .variable(Var(position))
+                .map_or(Some("case"), |var| self.program.cfg().name(var));
             writer.add(position, self.logic.step(position), name.unwrap_or("temporary"));
         }
         let conditions = self.conditions.iter().map(|it| writer.claims(&it.claims)).collect();
@@ -68,14 +71,19 @@ impl Writer {
                 }
             }
             Step::Choose { selector, values } => {
-                let [selector, a, b] = [*selector, values[0], values[1]].map(|it| self.expr(&self.value(it)));
+                let [selector, a, b] =
+                    [*selector, values[0], values[1]].map(|it| self.expr(&self.value(it)));
                 self.define(symbol, variable, &format!("if {selector} == 0 then {a} else {b}"));
             }
             Step::Start => self.extend(path, path, ""),
             Step::Opaque { before } => self.extend(path, *before, "(an undefined predicate)"),
             Step::Assume { before, fact } => {
                 let text = self.cond(fact);
-                self.extend(path, *before, &if matches!(fact, Cond::Any(_)) { format!("({text})") } else { text });
+                self.extend(
+                    path,
+                    *before,
+                    &if matches!(fact, Cond::Any(_)) { format!("({text})") } else { text },
+                );
             }
             Step::Join { selector, arms, .. } => {
                 let ([a, b], selector) = (arms.map(|it| self.path(it)), &self.names[selector]);
@@ -130,6 +138,7 @@ impl Writer {
     }
 
     fn cond(&self, cond: &Cond) -> String {
-        Printer(&|it| self.names.get(&it).map(String::as_str)).show(&cond.substitute(&mut |it| self.value(it)))
+        Printer(&|it| self.names.get(&it).map(String::as_str))
+            .show(&cond.substitute(&mut |it| self.value(it)))
     }
 }

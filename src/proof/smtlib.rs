@@ -7,8 +7,8 @@ use std::fmt::{self, Display, Formatter, from_fn};
 
 use impcheck_domains::{Cond, Expr, Int, IntType, Op, Relation, Rounding, Var};
 
-use super::logic::{Cone, Implication, Logic, Path, Step, Symbol, mask_edges};
 use super::condition::Status;
+use super::logic::{Cone, Implication, Logic, Path, Step, Symbol, mask_edges};
 use super::verify::Verification;
 use crate::cfg::Program;
 
@@ -32,15 +32,30 @@ impl Verification<'_> {
         let script = Script { program: self.program.cfg(), logic: &self.logic };
         let cone = self.logic.cone(self.conditions.iter().flat_map(|it| &it.claims), usize::MAX);
         from_fn(move |out| {
-            write!(out, "; Each condition is valid if its answer is unsat.\n{}", script.preamble(&cone))?;
+            write!(
+                out,
+                "; Each condition is valid if its answer is unsat.\n{}",
+                script.preamble(&cone)
+            )?;
             for condition in &self.conditions {
                 let at = self.program.source().position(condition.span.start);
-                writeln!(out, "\n; line {}, column {}: {}", at.line, at.column, condition.kind.claim())?;
+                writeln!(
+                    out,
+                    "\n; line {}, column {}: {}",
+                    at.line,
+                    at.column,
+                    condition.kind.claim()
+                )?;
                 let failure = match &condition.claims[..] {
                     _ if condition.status == Status::Undefined => "undefined-predicate".to_owned(),
                     [] => "false".to_owned(),
                     [only] => script.negation(only).to_string(),
-                    all => format!("(or{})", all.iter().map(|it| format!(" {}", script.negation(it))).collect::<String>()),
+                    all => format!(
+                        "(or{})",
+                        all.iter()
+                            .map(|it| format!(" {}", script.negation(it)))
+                            .collect::<String>()
+                    ),
                 };
                 writeln!(out, "(push 1)\n(assert {failure})\n(check-sat)\n(pop 1)")?;
             }

@@ -60,13 +60,21 @@ impl Verification<'_> {
     }
 }
 
-pub fn verify<'a>(program: &'a Program, request: Request<'_>) -> Result<Verification<'a>, UnknownDomain> {
+pub fn verify<'a>(
+    program: &'a Program,
+    request: Request<'_>,
+) -> Result<Verification<'a>, UnknownDomain> {
     let annotations = program.imp().map(Annotations::of).unwrap_or_default();
     let (cfg, solver) = (program.cfg(), request.options.solver.as_ref());
     if request.inference != Inference::Always {
         let is_final = request.inference == Inference::Never;
         let flat = Flat::new(cfg);
-        let attempt = Attempt::new(program, Subject::new(cfg, &flat.graph, &flat.ranges), &annotations, request);
+        let attempt = Attempt::new(
+            program,
+            Subject::new(cfg, &flat.graph, &flat.ranges),
+            &annotations,
+            request,
+        );
         let plain = attempt.run(Prover::new(cfg, solver.filter(|_| is_final)), None);
         if is_final || plain.is_proved() {
             return Ok(plain);
@@ -95,26 +103,61 @@ struct Attempt<'a, 'b> {
 }
 
 impl<'a, 'b> Attempt<'a, 'b> {
-    fn new(program: &'a Program, subject: Subject<'b>, annotations: &'b Annotations, request: Request<'_>) -> Self {
-        let loops: FxHashMap<_, _> = subject.order.loops.iter().map(|it| (subject.order.head(it), subject.span(it))).collect();
+    fn new(
+        program: &'a Program,
+        subject: Subject<'b>,
+        annotations: &'b Annotations,
+        request: Request<'_>,
+    ) -> Self {
+        let loops: FxHashMap<_, _> = subject
+            .order
+            .loops
+            .iter()
+            .map(|it| (subject.order.head(it), subject.span(it)))
+            .collect();
         let heads: FxHashMap<_, _> = loops.iter().map(|(&head, &span)| (span, head)).collect();
-        let at = |place: &Span, cond: &Cond| Some(Invariant { head: *heads.get(place)?, cond: cond.clone() });
-        let written = annotations.invariants.iter().filter_map(|(place, span, cond)| Some((at(place, cond)?, *span)));
+        let at = |place: &Span, cond: &Cond| {
+            Some(Invariant { head: *heads.get(place)?, cond: cond.clone() })
+        };
+        let written = annotations
+            .invariants
+            .iter()
+            .filter_map(|(place, span, cond)| Some((at(place, cond)?, *span)));
         let (mut invariants, written): (Vec<_>, Vec<_>) = written.unzip();
-        invariants.extend(annotations.decorations.iter().filter_map(|(place, cond)| at(place, cond)));
-        Attempt { program, subject, annotations, annotations_only: request.annotations_only, loops, invariants, written }
+        invariants
+            .extend(annotations.decorations.iter().filter_map(|(place, cond)| at(place, cond)));
+        Attempt {
+            program,
+            subject,
+            annotations,
+            annotations_only: request.annotations_only,
+            loops,
+            invariants,
+            written,
+        }
     }
 
-    fn run(&self, mut prover: Prover<'_>, inference: Option<(&Analysis<'_>, Vec<Invariant>)>) -> Verification<'a> {
+    fn run(
+        &self,
+        mut prover: Prover<'_>,
+        inference: Option<(&Analysis<'_>, Vec<Invariant>)>,
+    ) -> Verification<'a> {
         let (analysis, guesses) = inference.unzip();
         let (written, decorations) = self.invariants.split_at(self.written.len());
-        let mut guesses = hints::distinct(decorations.iter().cloned().chain(guesses.unwrap_or_default()));
-        guesses.retain(|guess| !written.iter().any(|it| it.head == guess.head && it.cond.conjuncts().contains(&guess.cond)));
-        let induction = prover.keep_inductive(&self.subject, [written, &guesses].concat(), written.len());
+        let mut guesses =
+            hints::distinct(decorations.iter().cloned().chain(guesses.unwrap_or_default()));
+        guesses.retain(|guess| {
+            !written
+                .iter()
+                .any(|it| it.head == guess.head && it.cond.conjuncts().contains(&guess.cond))
+        });
+        let induction =
+            prover.keep_inductive(&self.subject, [written, &guesses].concat(), written.len());
 
         let mut conditions = self.invariant_conditions(&induction, &mut prover, analysis.is_some());
         for (id, mut condition) in self.check_conditions(&induction, &mut prover) {
-            let verdict = analysis.filter(|_| condition.kind != Kind::Contract).map(|it| it.verdict(id));
+            let verdict =
+                analysis.filter(|_| condition.kind != Kind::Contract).map(|it| it.verdict(id));
             if let Some(Verdict::Violated { inputs }) = verdict {
                 condition.inputs = Some(inputs.clone());
                 if condition.status == Status::Unknown {
@@ -134,7 +177,11 @@ impl<'a, 'b> Attempt<'a, 'b> {
         Verification {
             program: self.program,
             conditions,
-            inferred: if analysis.is_some() { self.inferred(&induction.kept[written.len()..]) } else { vec![] },
+            inferred: if analysis.is_some() {
+                self.inferred(&induction.kept[written.len()..])
+            } else {
+                vec![]
+            },
             solver_failure: prover.failure,
             logic: induction.conditions.logic,
             invariants,
@@ -143,7 +190,12 @@ impl<'a, 'b> Attempt<'a, 'b> {
     }
 
     /// Two for each written invariant, and two for the guesses that each loop has kept.
-    fn invariant_conditions(&self, induction: &Induction, prover: &mut Prover<'_>, is_inferring: bool) -> Vec<Condition> {
+    fn invariant_conditions(
+        &self,
+        induction: &Induction,
+        prover: &mut Prover<'_>,
+        is_inferring: bool,
+    ) -> Vec<Condition> {
         let (logic, mut conditions) = (&induction.conditions.logic, BTreeMap::new());
         for (purpose, claim) in &induction.conditions.list {
             let (Purpose::Entry(at) | Purpose::Preservation(at)) = *purpose else { continue };
@@ -155,28 +207,46 @@ impl<'a, 'b> Attempt<'a, 'b> {
                 (true, false) => Kind::InferredPreserved,
             };
             let span = *written.unwrap_or(&self.loops[&induction.kept[at].head]);
-            let condition = conditions.entry((span, !is_entry)).or_insert_with(|| Condition::new(kind, span));
+            let condition =
+                conditions.entry((span, !is_entry)).or_insert_with(|| Condition::new(kind, span));
             match written {
-                Some(_) => condition.add(self.program.cfg(), logic, claim, prover.decide(logic, claim)),
+                Some(_) => {
+                    condition.add(self.program.cfg(), logic, claim, prover.decide(logic, claim))
+                }
                 None => condition.claims.push(claim.clone()),
             }
         }
-        let merge = |same: &[Implication]| Implication { path: same[0].path, goal: Cond::all(same.iter().map(|it| it.goal.clone())) };
-        let merged = conditions.into_values().map(|it| Condition { claims: it.claims.chunk_by(|a, b| a.path == b.path).map(merge).collect(), ..it });
+        let merge = |same: &[Implication]| Implication {
+            path: same[0].path,
+            goal: Cond::all(same.iter().map(|it| it.goal.clone())),
+        };
+        let merged = conditions.into_values().map(|it| Condition {
+            claims: it.claims.chunk_by(|a, b| a.path == b.path).map(merge).collect(),
+            ..it
+        });
         merged.collect()
     }
 
-    fn check_conditions(&self, induction: &Induction, prover: &mut Prover<'_>) -> BTreeMap<CheckId, Condition> {
+    fn check_conditions(
+        &self,
+        induction: &Induction,
+        prover: &mut Prover<'_>,
+    ) -> BTreeMap<CheckId, Condition> {
         let (cfg, logic) = (self.program.cfg(), &induction.conditions.logic);
-        let mut conditions: BTreeMap<_, _> = cfg.check_ids().filter_map(|id| Some((id, self.condition_for(&cfg[id])?))).collect();
+        let mut conditions: BTreeMap<_, _> =
+            cfg.check_ids().filter_map(|id| Some((id, self.condition_for(&cfg[id])?))).collect();
         for (purpose, claim) in &induction.conditions.list {
             let Purpose::Check(id) = *purpose else { continue };
             let check = cfg.checks.get(id.index());
             if check.is_none() && claim.goal != Cond::Bool(true) {
-                conditions.entry(id).or_insert_with(|| Condition::new(Kind::Contract, Span::default()));
+                conditions
+                    .entry(id)
+                    .or_insert_with(|| Condition::new(Kind::Contract, Span::default()));
             }
             match conditions.get_mut(&id) {
-                Some(condition) if check.is_some_and(|it| it.is_opaque) => condition.status = Status::Undefined,
+                Some(condition) if check.is_some_and(|it| it.is_opaque) => {
+                    condition.status = Status::Undefined
+                }
                 Some(condition) => condition.add(cfg, logic, claim, prover.decide(logic, claim)),
                 None => {}
             }
@@ -187,7 +257,9 @@ impl<'a, 'b> Attempt<'a, 'b> {
     /// Gives nothing for a check that is assumed.
     fn condition_for(&self, check: &cfg::Check) -> Option<Condition> {
         let kind = match check.kind {
-            CheckKind::Assertion if self.annotations.spans.binary_search(&check.span).is_ok() => Kind::Annotation,
+            CheckKind::Assertion if self.annotations.spans.binary_search(&check.span).is_ok() => {
+                Kind::Annotation
+            }
             kind if self.annotations_only || kind == CheckKind::Unset => return None,
             kind => Kind::Check(kind),
         };
@@ -196,9 +268,12 @@ impl<'a, 'b> Attempt<'a, 'b> {
 
     fn inferred(&self, kept: &[Invariant]) -> Vec<(Span, Cond)> {
         let Subject { order, .. } = &self.subject;
-        let written: FxHashMap<_, _> = order.loops.iter().map(|it| (order.head(it), self.subject.written(it))).collect();
+        let written: FxHashMap<_, _> =
+            order.loops.iter().map(|it| (order.head(it), self.subject.written(it))).collect();
         let mut by_head = BTreeMap::<_, Vec<_>>::new();
-        for Invariant { head, cond } in kept.iter().filter(|it| hints::mentions(&it.cond, &written[&it.head])) {
+        for Invariant { head, cond } in
+            kept.iter().filter(|it| hints::mentions(&it.cond, &written[&it.head]))
+        {
             by_head.entry((self.loops[head], head)).or_default().push(cond.clone());
         }
         by_head.into_iter().map(|((span, _), parts)| (span, Cond::all(parts))).collect()

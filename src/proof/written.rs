@@ -31,13 +31,20 @@ impl Annotations {
         annotations
     }
 
-    fn visit<'a>(&mut self, tree: &ast::Program, block: &'a ast::Block, mut previous: Option<&'a ast::Statement>) {
+    fn visit<'a>(
+        &mut self,
+        tree: &ast::Program,
+        block: &'a ast::Block,
+        mut previous: Option<&'a ast::Statement>,
+    ) {
         for statement in &block.statements {
             match &statement.kind {
                 StatementKind::Annotation(_) => self.spans.push(statement.span),
                 StatementKind::Block(inner) => self.visit(tree, inner, previous),
                 StatementKind::If(it) => {
-                    std::iter::once(&it.then).chain(&it.otherwise).for_each(|arm| self.visit(tree, arm, None));
+                    std::iter::once(&it.then)
+                        .chain(&it.otherwise)
+                        .for_each(|arm| self.visit(tree, arm, None));
                 }
                 StatementKind::Loop(it) => {
                     self.add_loop(tree, statement.span, it, previous);
@@ -49,7 +56,13 @@ impl Annotations {
         }
     }
 
-    fn add_loop(&mut self, tree: &ast::Program, span: Span, it: &ast::Loop, previous: Option<&ast::Statement>) {
+    fn add_loop(
+        &mut self,
+        tree: &ast::Program,
+        span: Span,
+        it: &ast::Loop,
+        previous: Option<&ast::Statement>,
+    ) {
         for claim in &it.invariants {
             self.spans.push(claim.span);
             self.invariants.extend(formula(tree, claim).map(|cond| (span, claim.span, cond)));
@@ -66,7 +79,9 @@ impl Annotations {
 /// What `statement` says, if it is an annotation.
 pub fn annotation(tree: &ast::Program, statement: &ast::Statement) -> Option<Cond> {
     match &statement.kind {
-        StatementKind::Annotation(claim) | StatementKind::Precondition(claim) => formula(tree, claim),
+        StatementKind::Annotation(claim) | StatementKind::Precondition(claim) => {
+            formula(tree, claim)
+        }
         _ => None,
     }
 }
@@ -87,14 +102,19 @@ impl Translator<'_> {
     fn condition(&mut self, expr: &ast::Expr) -> Option<Cond> {
         Some(match &expr.kind {
             ExprKind::Bool(value) => Cond::Bool(*value),
-            ExprKind::Compare(relation, sides) => Cond::compare(self.number(&sides[0])?, *relation, self.number(&sides[1])?),
+            ExprKind::Compare(relation, sides) => {
+                Cond::compare(self.number(&sides[0])?, *relation, self.number(&sides[1])?)
+            }
             ExprKind::Not(inner) => !self.condition(inner)?,
             ExprKind::And(parts) => Cond::all(self.conditions(parts)?),
             ExprKind::Or(parts) => Cond::any(self.conditions(parts)?),
-            ExprKind::Implies(sides) => Cond::any([!self.condition(&sides[0])?, self.condition(&sides[1])?]),
+            ExprKind::Implies(sides) => {
+                Cond::any([!self.condition(&sides[0])?, self.condition(&sides[1])?])
+            }
             ExprKind::Call(call) => {
                 let predicate = &self.tree.predicates[call.predicate?];
-                let values: Option<Vec<_>> = call.arguments.iter().map(|it| self.argument(it)).collect();
+                let values: Option<Vec<_>> =
+                    call.arguments.iter().map(|it| self.argument(it)).collect();
                 self.arguments.extend(predicate.parameters.iter().copied().zip(values?));
                 self.condition(&predicate.body)?
             }
@@ -122,7 +142,11 @@ impl Translator<'_> {
             }
             ExprKind::Negate(operand) => {
                 let value = self.number(operand)?;
-                if self.tree.settings.numbers == Numbers::Int { -value } else { self.apply(Arithmetic::Sub, 0.into(), value) }
+                if self.tree.settings.numbers == Numbers::Int {
+                    -value
+                } else {
+                    self.apply(Arithmetic::Sub, 0.into(), value)
+                }
             }
             ExprKind::Arithmetic(operator, operands) => {
                 let (left, right) = (self.number(&operands[0])?, self.number(&operands[1])?);
@@ -137,7 +161,9 @@ impl Translator<'_> {
         let settings = self.tree.settings;
         match operator {
             Arithmetic::Add => left + right,
-            Arithmetic::Sub if settings.numbers == Numbers::Nat => Expr::binary(Op::Max, left - right, 0.into()),
+            Arithmetic::Sub if settings.numbers == Numbers::Nat => {
+                Expr::binary(Op::Max, left - right, 0.into())
+            }
             Arithmetic::Sub => left - right,
             Arithmetic::Mul => left * right,
             Arithmetic::Div => Expr::binary(Op::Div(settings.division.rounding()), left, right),

@@ -8,6 +8,7 @@ use super::{annotated, concise, last_line, outcome, plural, printable, trace};
 use crate::analysis::{Analysis, Verdict};
 use crate::diagnostic::Severity;
 use crate::program::{Program, ReadError};
+use crate::proof::Certification;
 
 /// The most diagnostics that are drawn for one file. The others get a line each.
 const MAX_DRAWINGS: usize = 100;
@@ -52,6 +53,10 @@ impl Form for Full {
         write!(out, "Analyzed {}: {findings}.", plural(totals.analyzed, "file"))?;
         if totals.checks() > 0 {
             write!(out, " Checks: {}.", totals.verdicts(palette))?;
+        }
+        if totals.certified + totals.uncertified > 0 {
+            let files = plural(totals.certified + totals.uncertified, "file");
+            write!(out, " Certified: {} of {files}.", totals.certified)?;
         }
         if totals.refused > 0 {
             let refused = format!("{} could not be analyzed.", plural(totals.refused, "file"));
@@ -123,7 +128,8 @@ impl Full {
             ("findings", totals.findings(self.palette).unwrap_or_else(none)),
         ];
         self.write_heading(out, "Summary")?;
-        rows.into_iter().try_for_each(|(name, value)| {
+        let certified = analysis.certification().map(|it| ("certified", certified(it)));
+        rows.into_iter().chain(certified).try_for_each(|(name, value)| {
             writeln!(out, "{} {value}", self.palette.paint(Tone::Faint, format!("{name:10}")))
         })
     }
@@ -132,6 +138,16 @@ impl Full {
 /// The language, with the settings in force.
 fn language(program: &Program) -> String {
     program.settings().map_or("C".to_owned(), |it| format!("IMP ({})", outcome::describe(it)))
+}
+
+/// Such as `2 of 2 checks, 1 of 3 loop invariants`.
+fn certified(Certification { checks, invariants, unreachable, .. }: &Certification) -> String {
+    let all = [(checks, "check"), (invariants, "loop invariant"), (unreachable, "dead statement")];
+    let made = all.into_iter().filter(|(tally, _)| tally.claimed > 0);
+    let parts: Vec<_> = made
+        .map(|(it, noun)| format!("{} of {}", it.certified, plural(it.claimed, noun)))
+        .collect();
+    if parts.is_empty() { "nothing is claimed".to_owned() } else { parts.join(", ") }
 }
 
 /// The set-ups that contributed, each with what it proved.

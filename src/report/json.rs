@@ -67,6 +67,10 @@ impl Json {
             write_field(out, "settings", &settings)?;
         }
         write_field(out, "setups", &analysis.setups())?;
+        if let Some(certification) = analysis.certification() {
+            write_field(out, "certified", &certification.is_complete())?;
+            write_field(out, "certification", certification)?;
+        }
         let checks = analysis.checks().iter().map(|check| Check::new(source, check, &self.replay));
         write_list(out, "checks", checks)?;
         write_list(out, "dead", analysis.dead().iter().map(|region| Dead::new(source, region)))

@@ -20,6 +20,11 @@ pub struct Totals {
     pub errors: usize,
     pub warnings: usize,
     pub notes: usize,
+    /// The files that `--certify` confirmed in full, and the others that it examined.
+    #[serde(skip)]
+    pub certified: usize,
+    #[serde(skip)]
+    pub uncertified: usize,
 }
 
 impl Totals {
@@ -29,6 +34,11 @@ impl Totals {
         };
         let mut totals =
             Totals { analyzed: 1, dead_regions: analysis.dead().len(), ..Totals::default() };
+        match analysis.certification() {
+            Some(certification) if certification.is_complete() => totals.certified = 1,
+            Some(_) => totals.uncertified = 1,
+            None => {}
+        }
         for check in analysis.checks() {
             *match check.verdict {
                 Verdict::Proved => &mut totals.proved,
@@ -98,5 +108,7 @@ impl AddAssign for Totals {
         self.errors += other.errors;
         self.warnings += other.warnings;
         self.notes += other.notes;
+        self.certified += other.certified;
+        self.uncertified += other.uncertified;
     }
 }

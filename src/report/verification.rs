@@ -28,7 +28,9 @@ impl Report<'_> {
         let drawing = Drawing::new(program.source(), self.palette);
         program.warnings().iter().take(MOST_DRAWINGS).try_for_each(|it| drawing.write(out, it))?;
         for (span, cond) in inferred {
-            let invariant = self.palette.paint(Tone::Invariant, printable(&program.cfg().show(cond)).into_owned());
+            let invariant = self
+                .palette
+                .paint(Tone::Invariant, printable(&program.cfg().show(cond)).into_owned());
             writeln!(out, "{}: inferred: {invariant}", concise::place(program.source(), *span))?;
         }
         self.write_list(out)?;
@@ -63,14 +65,24 @@ impl Report<'_> {
         let message = format!("cannot prove that {}", kind.claim());
         let Status::Invalid(Counterexample { values, origins }) = status else {
             let help = match (status, judge) {
-                (Status::Unknown, Judge::Checker) => "the built-in checker cannot decide this; try --solver z3".to_owned(),
-                (Status::Unknown, Judge::Solver(name)) => format!("{name} cannot decide this either"),
-                (Status::Unknown, Judge::Clock(name)) => format!("{name} ran out of time; --solver-timeout gives it more"),
+                (Status::Unknown, Judge::Checker) => {
+                    "the built-in checker cannot decide this; try --solver z3".to_owned()
+                }
+                (Status::Unknown, Judge::Solver(name)) => {
+                    format!("{name} cannot decide this either")
+                }
+                (Status::Unknown, Judge::Clock(name)) => {
+                    format!("{name} ran out of time; --solver-timeout gives it more")
+                }
                 _ => return None,
             };
             return Some(Diagnostic::warning("unknown", *span, message).with_help(help));
         };
-        let mut label = if values.is_empty() { "false".to_owned() } else { format!("false with {}", list(values)) };
+        let mut label = if values.is_empty() {
+            "false".to_owned()
+        } else {
+            format!("false with {}", list(values))
+        };
         if !origins.is_empty() && origins != values {
             label = format!("{label}, starting from {}", list(origins));
         }
@@ -83,7 +95,12 @@ impl Report<'_> {
     }
 
     fn replay(&self, condition: &Condition) -> Option<String> {
-        Some(self.replay.command(self.verification.program.source().main().path(), condition.inputs.as_ref()?))
+        Some(
+            self.replay.command(
+                self.verification.program.source().main().path(),
+                condition.inputs.as_ref()?,
+            ),
+        )
     }
 
     fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -95,10 +112,18 @@ impl Report<'_> {
         let (tone, summary) = match (conditions.len(), self.verification.is_proved()) {
             (0, _) => (Tone::Good, "Nothing to prove".to_owned()),
             (count, true) => (Tone::Good, format!("Proved: {}", plural(count, "condition"))),
-            _ => (Tone::Severity(Severity::Error), format!("Not proved: {}", counts.collect::<Vec<_>>().join(", "))),
+            _ => (
+                Tone::Severity(Severity::Error),
+                format!("Not proved: {}", counts.collect::<Vec<_>>().join(", ")),
+            ),
         };
         let settings = program.settings().map(|it| format!(" ({})", outcome::describe(it)));
-        writeln!(out, "{}{}", self.palette.paint(tone, summary), self.palette.paint(Tone::Faint, settings.unwrap_or_default()))
+        writeln!(
+            out,
+            "{}{}",
+            self.palette.paint(tone, summary),
+            self.palette.paint(Tone::Faint, settings.unwrap_or_default())
+        )
     }
 
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -118,7 +143,10 @@ impl Report<'_> {
         });
         if self.shows_formulas {
             let formulas = self.verification.formulas();
-            conditions.iter_mut().zip(formulas.conditions).for_each(|(it, text)| it["formula"] = text.into());
+            conditions
+                .iter_mut()
+                .zip(formulas.conditions)
+                .for_each(|(it, text)| it["formula"] = text.into());
             document["definitions"] = formulas.definitions.into();
         }
         document["conditions"] = conditions.into();
@@ -127,7 +155,8 @@ impl Report<'_> {
 
     fn condition(&self, condition: &Condition) -> Value {
         let source = self.verification.program.source();
-        let (file, at) = (source.file_at(condition.span.start), source.position(condition.span.start));
+        let (file, at) =
+            (source.file_at(condition.span.start), source.position(condition.span.start));
         let mut entry = json!({ "kind": condition.kind, "line": at.line, "column": at.column, "status": condition.status.name() });
         if file.start() > 0 {
             entry["path"] = file.path().to_string_lossy().into();

@@ -43,7 +43,11 @@ impl Unstatable {
 
 /// The inference that a proof in Coq needs, given what the user allows.
 pub fn inference(tree: &ast::Program, allowed: Inference) -> Inference {
-    if allowed != Inference::Never && paths(&tree.body) > MOST_PATHS { Inference::Always } else { allowed }
+    if allowed != Inference::Never && paths(&tree.body) > MOST_PATHS {
+        Inference::Always
+    } else {
+        allowed
+    }
 }
 
 pub fn emit(tree: &ast::Program, verification: &Verification<'_>) -> Result<String, Unstatable> {
@@ -58,10 +62,19 @@ pub fn emit(tree: &ast::Program, verification: &Verification<'_>) -> Result<Stri
         definitions: String::new(),
     };
     for var in writer.variables() {
-        _ = writeln!(writer.definitions, "Definition {} : nat := {}.", writer.terms.variable(var), var.0);
+        _ = writeln!(
+            writer.definitions,
+            "Definition {} : nat := {}.",
+            writer.terms.variable(var),
+            var.0
+        );
     }
     let program = writer.block(&tree.body, 1)?;
-    Ok(format!("{FOUNDATION}\n{}\nDefinition program : command :=\n  {program}.\n\n{}", writer.definitions, writer.theorem()))
+    Ok(format!(
+        "{FOUNDATION}\n{}\nDefinition program : command :=\n  {program}.\n\n{}",
+        writer.definitions,
+        writer.theorem()
+    ))
 }
 
 struct Writer<'a> {
@@ -82,18 +95,35 @@ impl Writer<'_> {
 
     /// A run that may not read unset variables is the start of one in which they are arbitrary.
     fn theorem(&self) -> String {
-        let (mut values, mut premises) = (vec![], String::new());
+        let (mut values, mut premises, nought) = (vec![], String::new(), Int::ZERO);
         for var in self.variables() {
             let value = format!("{}'", self.terms.variable(var));
-            let range = self.tree.input_ranges.iter().find(|(input, _)| *input == var).map(|(_, range)| range);
-            let zero = |applies: bool| applies.then_some(&Int::ZERO);
+            let range = self
+                .tree
+                .input_ranges
+                .iter()
+                .find(|(input, _)| *input == var)
+                .map(|(_, range)| range);
+            let zero = |applies: bool| applies.then_some(&nought);
             let start = zero(range.is_none() && self.tree.settings.unset == Unset::Zero);
-            let low = range.and_then(|it| it.low()).max(start).max(zero(self.tree.settings.numbers != Numbers::Int));
+            let low = range
+                .and_then(|it| it.low())
+                .max(start)
+                .max(zero(self.tree.settings.numbers != Numbers::Int));
             premises.extend(low.map(|low| format!("  {low} <= {value} ->\n")));
-            premises.extend(range.and_then(|it| it.high()).or(start).map(|high| format!("  {value} <= {high} ->\n")));
+            premises.extend(
+                range
+                    .and_then(|it| it.high())
+                    .or(start)
+                    .map(|high| format!("  {value} <= {high} ->\n")),
+            );
             values.push(value);
         }
-        let binder = if values.is_empty() { String::new() } else { format!(" forall {} : Z,", values.join(" ")) };
+        let binder = if values.is_empty() {
+            String::new()
+        } else {
+            format!(" forall {} : Z,", values.join(" "))
+        };
         format!(
             "(** In every run, each annotation and assertion holds when it is reached, and no\n    \
              operation is an error. *)\n\
@@ -110,7 +140,9 @@ impl Writer<'_> {
             let branches = self.summarizes && statement_paths(statement) > 1;
             let summary = branches.then(|| self.known_before(&block.statements[position + 1..]));
             commands.push(match summary.filter(|known| !known.is_empty()) {
-                Some(known) => format!("Summary {}{}({command})", self.hint(&known), line(depth + 1)),
+                Some(known) => {
+                    format!("Summary {}{}({command})", self.hint(&known), line(depth + 1))
+                }
                 None => command,
             });
         }
@@ -119,11 +151,18 @@ impl Writer<'_> {
 
     /// What the annotations that open `statements` say, and what the analysis knows there.
     fn known_before(&self, statements: &[ast::Statement]) -> Vec<Cond> {
-        let mut known: Vec<_> = statements.iter().map_while(|it| annotation(self.tree, it)).collect();
-        let next = statements.get(known.len()).and_then(|it| Some((&it.kind, *self.statements.get(&it.span)?)));
+        let mut known: Vec<_> =
+            statements.iter().map_while(|it| annotation(self.tree, it)).collect();
+        let next = statements
+            .get(known.len())
+            .and_then(|it| Some((&it.kind, *self.statements.get(&it.span)?)));
         if let (Some(analysis), Some((kind, id))) = (&self.verification.analysis, next) {
             let is_loop = matches!(kind, StatementKind::Loop(_));
-            known.push(analysis.point(if is_loop { Mark::Enter(id) } else { Mark::Before(id) }).condition());
+            known.push(
+                analysis
+                    .point(if is_loop { Mark::Enter(id) } else { Mark::Before(id) })
+                    .condition(),
+            );
         }
         known
     }
@@ -131,13 +170,17 @@ impl Writer<'_> {
     /// The proof forgets the variables that are written, so a hint must say that they are naturals.
     fn hint(&self, known: &[Cond]) -> String {
         let naturals = self.variables().filter(|_| self.tree.settings.numbers != Numbers::Int);
-        let known = Cond::all(naturals.map(|var| Cond::compare(var, Relation::Ge, 0)).chain(known.iter().cloned()));
+        let known = Cond::all(
+            naturals.map(|var| Cond::compare(var, Relation::Ge, 0)).chain(known.iter().cloned()),
+        );
         all(known.conjuncts().iter().filter_map(|part| self.terms.hint(part)).collect())
     }
 
     fn command(&mut self, statement: &ast::Statement, depth: usize) -> Result<String, Unstatable> {
         let terms = self.terms;
-        let assign = |name: &ast::Name, value: String| format!("Assign {} {value}", terms.variable(name.var));
+        let assign = |name: &ast::Name, value: String| {
+            format!("Assign {} {value}", terms.variable(name.var))
+        };
         Ok(match &statement.kind {
             StatementKind::Skip | StatementKind::PrintAll => "Skip".to_owned(),
             StatementKind::Break => "Break".to_owned(),
@@ -148,29 +191,52 @@ impl Writer<'_> {
                 let each = all.iter().map(|(name, value)| Ok(assign(name, terms.number(value)?)));
                 sequence(each.collect::<Result<_, _>>()?, depth)
             }
-            StatementKind::Havoc(names) => sequence(names.iter().map(|it| assign(it, terms.any(None, None))).collect(), depth),
+            StatementKind::Havoc(names) => {
+                sequence(names.iter().map(|it| assign(it, terms.any(None, None))).collect(), depth)
+            }
             StatementKind::Print(values) => {
-                let each = values.iter().map(|value| Ok(format!("Output {}", terms.number(value)?)));
+                let each =
+                    values.iter().map(|value| Ok(format!("Output {}", terms.number(value)?)));
                 sequence(each.collect::<Result<_, _>>()?, depth)
             }
-            StatementKind::Assert(claim) | StatementKind::Annotation(claim) => format!("Assert {}", self.test(claim)?),
-            StatementKind::Assume(claim) | StatementKind::Precondition(claim) => format!("Assume {}", self.test(claim)?),
+            StatementKind::Assert(claim) | StatementKind::Annotation(claim) => {
+                format!("Assert {}", self.test(claim)?)
+            }
+            StatementKind::Assume(claim) | StatementKind::Precondition(claim) => {
+                format!("Assume {}", self.test(claim)?)
+            }
             StatementKind::Block(block) => self.block(block, depth)?,
             StatementKind::If(it) => {
                 let (test, then) = (self.test(&it.condition)?, self.block(&it.then, depth + 1)?);
-                let otherwise = self.block(it.otherwise.as_ref().unwrap_or(&ast::Block::default()), depth + 1)?;
+                let otherwise =
+                    self.block(it.otherwise.as_ref().unwrap_or(&ast::Block::default()), depth + 1)?;
                 format!("If {test}{0}({then}){0}({otherwise})", line(depth + 1))
             }
             StatementKind::Loop(it) => self.repetition(it, statement.span, depth)?,
         })
     }
 
-    fn repetition(&mut self, it: &ast::Loop, span: Span, depth: usize) -> Result<String, Unstatable> {
+    fn repetition(
+        &mut self,
+        it: &ast::Loop,
+        span: Span,
+        depth: usize,
+    ) -> Result<String, Unstatable> {
         let hint = self.hint(self.verification.invariants.get(&span).map_or(&[], Vec::as_slice));
-        let written = all(it.invariants.iter().map(|claim| self.test(claim)).collect::<Result<_, _>>()?);
-        let (test, body, step) = (self.test(&it.condition)?, self.block(&it.body, depth + 1)?, self.block(&it.step, depth + 1)?);
-        let command = format!("While {hint}{0}{written}{0}{test}{0}({body}){0}({step})", line(depth + 1));
-        Ok(if it.init.statements.is_empty() { command } else { sequence(vec![self.block(&it.init, depth)?, command], depth) })
+        let written =
+            all(it.invariants.iter().map(|claim| self.test(claim)).collect::<Result<_, _>>()?);
+        let (test, body, step) = (
+            self.test(&it.condition)?,
+            self.block(&it.body, depth + 1)?,
+            self.block(&it.step, depth + 1)?,
+        );
+        let command =
+            format!("While {hint}{0}{written}{0}{test}{0}({body}){0}({step})", line(depth + 1));
+        Ok(if it.init.statements.is_empty() {
+            command
+        } else {
+            sequence(vec![self.block(&it.init, depth)?, command], depth)
+        })
     }
 
     /// Also defines the predicates that `expr` uses.
@@ -186,8 +252,12 @@ impl Writer<'_> {
         {
             let predicate = &self.tree.predicates[position];
             let body = self.test(&predicate.body)?;
-            let parameters = predicate.parameters.iter().map(|&it| format!(" ({} : number)", self.terms.variable(it)));
-            let (name, parameters) = (self.terms.predicate(position), parameters.collect::<String>());
+            let parameters = predicate
+                .parameters
+                .iter()
+                .map(|&it| format!(" ({} : number)", self.terms.variable(it)));
+            let (name, parameters) =
+                (self.terms.predicate(position), parameters.collect::<String>());
             _ = writeln!(self.definitions, "Definition {name}{parameters} : test :=\n  {body}.");
         }
         expr.operands().try_for_each(|operand| self.define_predicates(operand))
@@ -199,7 +269,11 @@ fn line(depth: usize) -> String {
 }
 
 fn sequence(commands: Vec<String>, depth: usize) -> String {
-    if commands.is_empty() { "Skip".to_owned() } else { commands.join(&format!(" ;;{}", line(depth))) }
+    if commands.is_empty() {
+        "Skip".to_owned()
+    } else {
+        commands.join(&format!(" ;;{}", line(depth)))
+    }
 }
 
 /// About how many ways lead through `block`, with each loop taken once.
@@ -210,7 +284,9 @@ fn paths(block: &ast::Block) -> u64 {
 fn statement_paths(statement: &ast::Statement) -> u64 {
     match &statement.kind {
         StatementKind::Block(block) => paths(block),
-        StatementKind::If(it) => paths(&it.then).saturating_add(it.otherwise.as_ref().map_or(1, paths)),
+        StatementKind::If(it) => {
+            paths(&it.then).saturating_add(it.otherwise.as_ref().map_or(1, paths))
+        }
         StatementKind::Loop(it) => paths(&it.body),
         _ => 1,
     }

@@ -29,10 +29,13 @@ impl Terms<'_> {
             ExprKind::Var(var) if var.index() >= self.0.variable_count => self.variable(*var),
             ExprKind::Var(var) => format!("(Var {})", self.variable(*var)),
             ExprKind::Any(bounds) => {
-                let [low, high] = bounds.each_ref().map(|it| it.as_ref().map(|it| self.number(it)).transpose());
+                let [low, high] =
+                    bounds.each_ref().map(|it| it.as_ref().map(|it| self.number(it)).transpose());
                 self.any(low?, high?)
             }
-            ExprKind::Negate(operand) => format!("(Bin {subtraction} (Num 0) {})", self.number(operand)?),
+            ExprKind::Negate(operand) => {
+                format!("(Bin {subtraction} (Num 0) {})", self.number(operand)?)
+            }
             ExprKind::Arithmetic(operator, operands) => {
                 let rounding = self.0.settings.division.rounding();
                 let name = match operator {
@@ -42,7 +45,11 @@ impl Terms<'_> {
                     Arithmetic::Div => format!("(Div {rounding:?})"),
                     Arithmetic::Rem => format!("(Rem {rounding:?})"),
                 };
-                format!("(Bin {name} {} {})", self.number(&operands[0])?, self.number(&operands[1])?)
+                format!(
+                    "(Bin {name} {} {})",
+                    self.number(&operands[0])?,
+                    self.number(&operands[1])?
+                )
             }
             _ => return Err(Unstatable::Undefined(expr.span)),
         })
@@ -60,15 +67,25 @@ impl Terms<'_> {
     }
 
     pub fn test(self, expr: &ast::Expr) -> Result<String, Unstatable> {
-        let tests = |parts: &[ast::Expr]| parts.iter().map(|it| self.test(it)).collect::<Result<Vec<_>, _>>();
+        let tests = |parts: &[ast::Expr]| {
+            parts.iter().map(|it| self.test(it)).collect::<Result<Vec<_>, _>>()
+        };
         Ok(match &expr.kind {
             ExprKind::Bool(value) => format!("(Bool {value})"),
-            ExprKind::Compare(relation, sides) => format!("(Compare {relation:?} {} {})", self.number(&sides[0])?, self.number(&sides[1])?),
+            ExprKind::Compare(relation, sides) => format!(
+                "(Compare {relation:?} {} {})",
+                self.number(&sides[0])?,
+                self.number(&sides[1])?
+            ),
             ExprKind::Not(inner) => format!("(Not {})", self.test(inner)?),
             ExprKind::And(parts) => all(tests(parts)?),
             ExprKind::Or(parts) => connect("Or", tests(parts)?),
-            ExprKind::Implies(sides) => format!("(Or (Not {}) {})", self.test(&sides[0])?, self.test(&sides[1])?),
-            ExprKind::Call(call @ Call { predicate: Some(position), .. }) => self.call(*position, call)?,
+            ExprKind::Implies(sides) => {
+                format!("(Or (Not {}) {})", self.test(&sides[0])?, self.test(&sides[1])?)
+            }
+            ExprKind::Call(call) => {
+                self.call(call.predicate.ok_or(Unstatable::Undefined(expr.span))?, call)?
+            }
             _ => return Err(Unstatable::Undefined(expr.span)),
         })
     }
@@ -93,17 +110,24 @@ impl Terms<'_> {
     fn can_fail(self, operation: &ExprKind) -> bool {
         match operation {
             ExprKind::Arithmetic(Arithmetic::Div | Arithmetic::Rem, _) => true,
-            ExprKind::Arithmetic(Arithmetic::Sub, _) | ExprKind::Negate(_) => self.0.settings.numbers == Numbers::NatStrict,
+            ExprKind::Arithmetic(Arithmetic::Sub, _) | ExprKind::Negate(_) => {
+                self.0.settings.numbers == Numbers::NatStrict
+            }
             _ => false,
         }
     }
 
     /// Gives nothing for a condition that IMP has no words for.
     pub fn hint(self, cond: &Cond) -> Option<String> {
-        let hints = |parts: &[Cond]| parts.iter().map(|it| self.hint(it)).collect::<Option<Vec<_>>>();
+        let hints =
+            |parts: &[Cond]| parts.iter().map(|it| self.hint(it)).collect::<Option<Vec<_>>>();
         Some(match cond {
             Cond::Bool(value) => format!("(Bool {value})"),
-            Cond::Compare(relation, sides) => format!("(Compare {relation:?} {} {})", self.value(&sides[0])?, self.value(&sides[1])?),
+            Cond::Compare(relation, sides) => format!(
+                "(Compare {relation:?} {} {})",
+                self.value(&sides[0])?,
+                self.value(&sides[1])?
+            ),
             Cond::Not(inner) => format!("(Not {})", self.hint(inner)?),
             Cond::All(parts) => all(hints(parts)?),
             Cond::Any(parts) => connect("Or", hints(parts)?),
@@ -114,7 +138,9 @@ impl Terms<'_> {
     fn value(self, expr: &Expr) -> Option<String> {
         let (op, operands) = match expr {
             Expr::Const(value) => return Some(literal(value)),
-            Expr::Var(var) if var.index() < self.0.variable_count => return Some(format!("(Var {})", self.variable(*var))),
+            Expr::Var(var) if var.index() < self.0.variable_count => {
+                return Some(format!("(Var {})", self.variable(*var)));
+            }
             Expr::Binary(op, operands) => (op, operands),
             _ => return None,
         };
