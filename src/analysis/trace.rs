@@ -3,7 +3,7 @@
 use impcheck_domains::{AnyDomain, Domain, work};
 
 use super::point::concerning;
-use crate::cfg::{Instruction, Loop, Mark, Program, Scopes, StatementId, StatementKind};
+use crate::cfg::{Loop, Mark, Program, Scopes, StatementId, StatementKind};
 use crate::engine::{Phase, System};
 use crate::source::Span;
 
@@ -50,22 +50,17 @@ impl<'a> Recorder<'a> {
         });
     }
 
-    /// The loop statement whose test lies in this loop and in no inner one; for a loop that `goto`
-    /// makes, its first statement.
+    /// The statement that makes this loop; for one that `goto` makes, its first statement.
     fn statement_of(&self, this: &Loop) -> Option<StatementId> {
         let System { graph, order, .. } = self.system;
-        let blocks = order.blocks[this.blocks.clone()].iter();
-        let first =
-            blocks.flat_map(|&block| graph[block].instructions.iter()).find_map(|it| match it {
-                Instruction::Mark(mark @ (Mark::Before(id) | Mark::Enter(id))) => {
-                    Some((*mark, *id))
-                }
-                _ => None,
-            });
+        let mut blocks = order.blocks[this.blocks.clone()].iter();
         let is_loop = |id: &StatementId| self.program[*id].kind == StatementKind::Loop;
-        Some(match first? {
-            (Mark::Before(_), id) if is_loop(&id) => id,
-            (_, id) => self.program[id].parent.filter(is_loop).unwrap_or(id),
-        })
+        match blocks.find_map(|&block| graph[block].first_mark())? {
+            Mark::Before(id) | Mark::Outcome(id, _) if is_loop(&id) => Some(id),
+            Mark::Before(id) | Mark::Enter(id) | Mark::Outcome(id, _) => {
+                Some(self.program[id].parent.filter(is_loop).unwrap_or(id))
+            }
+            Mark::End => None,
+        }
     }
 }

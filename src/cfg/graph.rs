@@ -116,6 +116,14 @@ pub enum Mark {
     End,
 }
 
+impl Block {
+    pub fn first_mark(&self) -> Option<Mark> {
+        self.instructions
+            .iter()
+            .find_map(|it| if let Instruction::Mark(mark) = it { Some(*mark) } else { None })
+    }
+}
+
 impl Instruction {
     /// The variable that this writes.
     pub fn target(&self) -> Option<Var> {

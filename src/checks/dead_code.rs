@@ -39,6 +39,7 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     let report = |region: &DeadRegion| {
         let place = if let Cause::Uncalled(name) = region.cause { name } else { region.span };
         let finding = Diagnostic::error(RULE.name, place, format!("dead code: {}", region.reason));
+        let finding = finding.with_label(place, "this never runs");
         match region.cause {
             Cause::Test(id) => {
                 let outcome = cfg[region.statements.start].arm == Some(true);

@@ -1,4 +1,4 @@
-use super::wording::one_sided_test;
+use super::wording::{one_sided_test, quote};
 use super::{Context, Rule};
 use crate::cfg::{Mark, Program, StatementId, StatementKind};
 use crate::diagnostic::Diagnostic;
@@ -9,11 +9,11 @@ pub const RULE: Rule = Rule {
     default_level: Level::Warning,
     summary: "A loop that never exits",
     explanation: "\
-Reports a loop whose condition is always true, and in which no `break`, `return`, `goto` or `halt`
-can be reached.
+Reports a loop whose condition is true after each iteration, and in which no `break`, `return`,
+`goto` or `halt` can be reached.
 
     i := 0;
-    while i >= 0 do i := i + 1 done    // `i >= 0` is always true: i is in [0, +inf)
+    while i < n do s := s + i done    // never exits once it is entered
 
 `while true` with a `break` that can be reached is no finding. Where a loop is meant to run for
 ever, as in a controller, put `// impcheck: allow(infinite-loop)` before it.",
@@ -23,22 +23,20 @@ ever, as in a controller, put `// impcheck: allow(infinite-loop)` before it.",
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     let Context { program, evidence, .. } = *context;
     let report = |id: StatementId| {
-        let statement = &program.cfg()[id];
-        let place = statement.test.map_or(statement.span, |test| test.span);
-        let reason = match statement.test {
-            Some(test) if !test.is_literal => one_sided_test(program, evidence, id, false),
-            _ => "nothing in it leaves".to_owned(),
+        let test = program.cfg()[id].test?;
+        let message = if evidence.reaches(Mark::Outcome(id, false)) {
+            format!(
+                "this loop never exits once it is entered: {} stays true",
+                quote(program, test.span)
+            )
+        } else if test.is_literal {
+            "this loop never exits: nothing in it leaves".to_owned()
+        } else {
+            format!("this loop never exits: {}", one_sided_test(program, evidence, id, false))
         };
-        let head = crate::source::Span { start: statement.span.start, end: place.end };
-        let place = if place.start < first_inner_start(program.cfg(), id) { head } else { place };
-        Diagnostic::error(RULE.name, place, format!("this loop never exits: {reason}"))
+        Some(Diagnostic::error(RULE.name, test.span, message).with_label(test.span, "stays true"))
     };
-    program.cfg().statement_ids().filter(|&id| is_endless(context, id)).map(report).collect()
-}
-
-/// Where the body begins, which is before the test in `do … while`.
-fn first_inner_start(cfg: &Program, id: StatementId) -> u32 {
-    cfg.statements_inside(id).next().map_or(u32::MAX, |inner| cfg[inner].span.start)
+    program.cfg().statement_ids().filter(|&id| is_endless(context, id)).filter_map(report).collect()
 }
 
 pub fn is_endless(context: &Context<'_>, id: StatementId) -> bool {
@@ -47,9 +45,10 @@ pub fn is_endless(context: &Context<'_>, id: StatementId) -> bool {
         StatementKind::Break => broken_by(cfg, inner) == Some(id),
         kind => matches!(kind, StatementKind::Leave | StatementKind::MayHalt),
     };
+    let stays_true = || evidence.stages.iter().any(|stage| stage.solution.survey.stays_true(id));
     cfg[id].kind == StatementKind::Loop
         && evidence.reaches(Mark::Outcome(id, true))
-        && !evidence.reaches(Mark::Outcome(id, false))
+        && (!evidence.reaches(Mark::Outcome(id, false)) || stays_true())
         && !cfg
             .statements_inside(id)
             .any(|inner| leaves(inner) && evidence.reaches(Mark::Before(inner)))

@@ -6,7 +6,7 @@ use super::Context;
 use super::wording::{quote, values};
 use crate::analysis::Verdict;
 use crate::cfg::{Check, CheckId, CheckKind};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 
 const MOST_INPUTS_SHOWN: usize = 8;
 
@@ -64,19 +64,19 @@ impl<'a> Context<'a> {
         });
         let subject = format!("{}{}", phrases.subject, quote(self.program, failure.check.subject));
         let span = failure.check.span;
-        match (failure.is_certain, failure.inputs) {
+        let (severity, predicate, label) = match (failure.is_certain, failure.inputs) {
             (true, _) => {
-                Diagnostic::error(rule, span, format!("{subject} {}{facts}", phrases.always))
+                (Severity::Error, phrases.always.to_owned(), "fails whenever it is reached")
             }
-            (false, Some(inputs)) => Diagnostic::error(
-                rule,
-                span,
-                format!("{subject} {}{}{facts}", phrases.can, with(inputs)),
-            ),
+            (false, Some(inputs)) => {
+                (Severity::Error, phrases.can.to_owned() + &with(inputs), "a run fails here")
+            }
             (false, None) => {
-                Diagnostic::warning(rule, span, format!("{subject} {}{facts}", phrases.may))
+                (Severity::Warning, phrases.may.to_owned(), "neither proved nor seen to fail")
             }
-        }
+        };
+        let finding = Diagnostic::error(rule, span, format!("{subject} {predicate}{facts}"));
+        Diagnostic { severity, ..finding.with_label(span, label) }
     }
 
     /// One finding for each check of `kind` that is not proved.

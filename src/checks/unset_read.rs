@@ -48,7 +48,10 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
                     Err(_) if allows_inputs => continue,
                     Err(_) => format!("`{name}` is read before it is set"),
                 };
-                findings.push(Diagnostic::error(RULE.name, span, message));
+                findings.push(
+                    Diagnostic::error(RULE.name, span, message)
+                        .with_label(span, "may be unset here"),
+                );
             }
         }
     }

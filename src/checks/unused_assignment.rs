@@ -59,7 +59,8 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
                 if walk.is_continue() && context.evidence.reaches(Mark::Before(id)) {
                     let message =
                         format!("the value assigned to `{}` is never used", cfg.show_var(var));
-                    findings.push(Diagnostic::error(RULE.name, cfg[id].span, message));
+                    let finding = Diagnostic::error(RULE.name, cfg[id].span, message);
+                    findings.push(finding.with_label(cfg[id].span, "nothing reads this value"));
                 }
             }
         }

@@ -3,19 +3,18 @@
 //! Every verdict comes from this pass alone, so a fault in the search for invariants can cost
 //! precision but not soundness.
 
-use impcheck_domains::{Domain, work};
+use impcheck_domains::{AnyDomain, Lattice, work};
 
-use super::Failure;
 use super::transfer::{System, merge};
-use crate::cfg::Instruction;
+use super::{Failure, Survey};
 
-/// Shows `observe` each instruction that can be reached, with the state before it.
-pub fn replay<D: Domain>(
+/// Shows `survey` each instruction that can be reached, with the state before it.
+pub fn replay(
     system: System<'_>,
-    top: &D,
-    invariants: &[Option<D>],
+    top: &AnyDomain,
+    invariants: &[Option<AnyDomain>],
     deadline: u64,
-    mut observe: impl FnMut(&Instruction, &D),
+    survey: &mut Survey,
 ) -> Result<(), Failure> {
     let order = system.order;
     let invariant_at = |position: usize| {
@@ -23,12 +22,13 @@ pub fn replay<D: Domain>(
         invariants[index.expect("only a head is the target of a back edge")].as_ref()
     };
     let mut is_inductive = true;
-    let mut confirm = |state: &D, head: usize| {
+    let mut confirm = |state: &AnyDomain, head: usize| {
         is_inductive &= invariant_at(head).is_some_and(|invariant| state.leq(invariant));
     };
 
     let mut arrived = vec![None; order.blocks.len()];
     arrived[0] = Some(top.clone());
+    let mut returning = vec![];
     let mut heads = order.loops.iter().map(|each| each.blocks.start).peekable();
     for (position, &block) in order.blocks.iter().enumerate() {
         let mut state = arrived[position].take();
@@ -40,10 +40,15 @@ pub fn replay<D: Domain>(
         if work::spent() > deadline {
             return Err(Failure::OutOfBudget);
         }
-        system.execute(block, state, &mut observe, |target, state| match order.position(target) {
-            target if target <= position => confirm(&state, target),
-            target => merge(&mut arrived[target], state),
+        let observe = |instruction: &_, state: &_| survey.observe(instruction, state);
+        system.execute(block, state, observe, |target, state| match order.position(target) {
+            head if head <= position => returning.push((head, state)),
+            later => merge(&mut arrived[later], state),
         });
+        for (head, state) in returning.drain(..) {
+            confirm(&state, head);
+            survey.observe_return(system.graph, order.blocks[head], &state);
+        }
     }
     if is_inductive { Ok(()) } else { Err(Failure::NotInductive) }
 }

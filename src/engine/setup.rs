@@ -64,8 +64,7 @@ impl Setup {
         invariants: Invariants<AnyDomain>,
     ) -> Result<Solution, Failure> {
         let mut survey = Survey::new(task.statement_count, task.check_count, task.keep_states);
-        let observe = |instruction: &_, state: &_| survey.observe(instruction, state);
-        replay(task.system, &self.top, &invariants, task.deadline, observe)?;
+        replay(task.system, &self.top, &invariants, task.deadline, &mut survey)?;
         Ok(Solution { invariants, survey })
     }
 }

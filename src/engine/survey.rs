@@ -1,10 +1,11 @@
 //! What the last pass of one set-up saw at the marks and the checks.
 
 use impcheck_domains::{AnyDomain, Cond, Domain, Lattice};
+use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::transfer::merge;
-use crate::cfg::{CheckId, Instruction, Mark, StatementId};
+use crate::cfg::{Block, BlockId, CheckId, Edge, Exit, Graph, Instruction, Mark, StatementId};
 
 /// What is known of a check, over all the contexts in which it runs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,6 +22,8 @@ pub struct Survey {
     pub doubts: FxHashMap<CheckId, (Cond, AnyDomain)>,
     /// For each test that has only one outcome, the states after it.
     one_sided: FxHashMap<StatementId, AnyDomain>,
+    /// For each loop that goes round, whether its test is then always true.
+    stays: FxHashMap<StatementId, bool>,
     /// The states at the end and, if they are wanted, before each statement.
     states: Vec<Option<AnyDomain>>,
 }
@@ -44,6 +47,7 @@ impl Survey {
             checks: vec![CheckFacts::default(); checks],
             doubts: FxHashMap::default(),
             one_sided: FxHashMap::default(),
+            stays: FxHashMap::default(),
             states: vec![None; if keep_states { statements + 1 } else { 1 }],
         }
     }
@@ -83,6 +87,22 @@ impl Survey {
                 }
             }
         }
+    }
+
+    /// Sees a state that comes back to `head`. Only a loop whose test is that one block counts.
+    pub fn observe_return(&mut self, graph: &Graph, head: BlockId, state: &AnyDomain) {
+        let Block { instructions, exit: Exit::Branch(test) } = &graph[head] else { return };
+        let body = graph.edges(head).find(|edge| *edge.weight() == Edge::When(true));
+        let (Some(Mark::Before(id)), Some(body)) = (graph[head].first_mark(), body) else { return };
+        if graph[body.target()].first_mark() == Some(Mark::Outcome(id, true)) {
+            let is_pure = instructions.iter().all(|instruction| instruction.target().is_none());
+            *self.stays.entry(id).or_insert(true) &= is_pure && state.entails(test);
+        }
+    }
+
+    /// Whether the test of a loop is true after every iteration, of which there is one.
+    pub fn stays_true(&self, id: StatementId) -> bool {
+        self.stays.get(&id) == Some(&true)
     }
 
     pub fn reaches(&self, mark: Mark) -> bool {
