@@ -1,8 +1,11 @@
 //! Decides conditions by all the means at hand, and finds the invariants that can be relied on.
 
+use impcheck_domains::{Cond, Interval};
+use rustc_hash::FxHashMap;
+
 use super::checker::{self, Fuel};
 use super::generate::{Conditions, Invariant, Purpose, Subject};
-use super::logic::{Answer, Implication, Logic};
+use super::logic::{Answer, Implication, Logic, Path, Step};
 use super::smtlib::Script;
 use super::solver::{Solver, SolverError};
 use crate::cfg::{self, Program};
@@ -12,6 +15,9 @@ const BASE_FUEL: u64 = 600_000_000;
 const FUEL_PER_INSTRUCTION: u64 = 200_000;
 /// The most that goes into one condition.
 const CONDITION_FUEL: u64 = 100_000_000;
+/// The most invariants of one loop that are compared with each other, and the work for each.
+const MOST_COMPARED: usize = 60;
+const COMPARISON_FUEL: u64 = 30_000;
 
 pub struct Prover<'a> {
     program: &'a Program,
@@ -77,6 +83,48 @@ impl<'a> Prover<'a> {
             }
         }
         Decision { answer, judge: Judge::Checker }
+    }
+
+    /// Leaves out each invariant past the first `given` that the others at its head imply, from the
+    /// first on. What is left says the same, and so is inductive if the whole was.
+    pub fn without_redundancy(
+        &mut self,
+        invariants: Vec<Invariant>,
+        given: usize,
+    ) -> Vec<Invariant> {
+        let mut by_head = FxHashMap::<_, Vec<_>>::default();
+        invariants
+            .iter()
+            .enumerate()
+            .for_each(|(at, it)| by_head.entry(it.head).or_default().push(at));
+        let mut is_kept = vec![true; invariants.len()];
+        for (at, Invariant { head, cond }) in invariants.iter().enumerate().skip(given) {
+            if by_head[head].len() <= MOST_COMPARED {
+                let others = by_head[head].iter().filter(|&&other| other != at && is_kept[other]);
+                is_kept[at] =
+                    !self.implies(&Cond::all(others.map(|&it| invariants[it].cond.clone())), cond);
+            }
+        }
+        invariants
+            .into_iter()
+            .zip(is_kept)
+            .filter_map(|(it, is_kept)| is_kept.then_some(it))
+            .collect()
+    }
+
+    fn implies(&mut self, premise: &Cond, conclusion: &Cond) -> bool {
+        let (mut logic, mut symbols) = (Logic::default(), FxHashMap::default());
+        let [premise, goal] = [premise, conclusion].map(|cond| {
+            cond.substitute(&mut |var| {
+                (*symbols
+                    .entry(var)
+                    .or_insert_with(|| logic.symbol(None, Step::Free(Interval::ALL))))
+                .into()
+            })
+        });
+        let claim = Implication { path: logic.assume(Path::START, premise), goal };
+        self.fuel.lend(COMPARISON_FUEL, |fuel| checker::decide(&logic, &claim, fuel))
+            == Answer::Valid
     }
 
     /// Drops invariants until those that are left hold on entry and are preserved, given each other

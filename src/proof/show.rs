@@ -3,8 +3,6 @@
 //! A short value or path is written out where it is used, which gives the textbook's substitutions.
 //! A long one gets a name, which keeps the whole linear in the program.
 
-use std::fmt::Write;
-
 use impcheck_domains::{Cond, Expr, Var};
 use rustc_hash::FxHashMap;
 
@@ -30,8 +28,8 @@ struct Writer {
     /// How many symbols have been named after each variable.
     uses: FxHashMap<String, usize>,
     values: FxHashMap<Symbol, Expr>,
-    /// Each path as a conjunction, which is empty for one that always holds.
-    paths: FxHashMap<Path, String>,
+    /// The conjuncts of each path.
+    paths: FxHashMap<Path, Vec<String>>,
     definitions: Vec<String>,
 }
 
@@ -75,19 +73,22 @@ impl Writer {
                     [*selector, values[0], values[1]].map(|it| self.expr(&self.value(it)));
                 self.define(symbol, variable, &format!("if {selector} == 0 then {a} else {b}"));
             }
-            Step::Start => self.extend(path, path, ""),
-            Step::Opaque { before } => self.extend(path, *before, "(an undefined predicate)"),
+            Step::Start => self.extend(path, path, vec![]),
+            Step::Opaque { before } => self.extend(path, *before, vec!["(undefined)".to_owned()]),
             Step::Assume { before, fact } => {
-                let text = self.cond(fact);
-                self.extend(
-                    path,
-                    *before,
-                    &if matches!(fact, Cond::Any(_)) { format!("({text})") } else { text },
-                );
+                let facts = fact.conjuncts().iter().map(|part| match part {
+                    Cond::Any(_) => format!("({})", self.cond(part)),
+                    _ => self.cond(part),
+                });
+                self.extend(path, *before, facts.collect());
             }
             Step::Join { selector, arms, .. } => {
                 let ([a, b], selector) = (arms.map(|it| self.path(it)), &self.names[selector]);
-                self.extend(path, Path::START, &format!("(if {selector} == 0 then {a} else {b})"));
+                self.extend(
+                    path,
+                    Path::START,
+                    vec![format!("(if {selector} == 0 then {a} else {b})")],
+                );
             }
         }
     }
@@ -107,13 +108,15 @@ impl Writer {
         name
     }
 
-    fn extend(&mut self, path: Path, before: Path, fact: &str) {
-        let mut text = self.paths.get(&before).cloned().unwrap_or_default();
-        _ = write!(text, "{}{fact}", if text.is_empty() { "" } else { " && " });
+    fn extend(&mut self, path: Path, before: Path, mut facts: Vec<String>) {
+        let mut conjuncts = self.paths.get(&before).cloned().unwrap_or_default();
+        facts.retain(|fact| !conjuncts.contains(fact));
+        conjuncts.append(&mut facts);
+        let text = conjuncts.join(" && ");
         if text.len() > LONGEST_PATH {
-            text = self.define(Var(path.0), "path", &text);
+            conjuncts = vec![self.define(Var(path.0), "path", &text)];
         }
-        self.paths.insert(path, text);
+        self.paths.insert(path, conjuncts);
     }
 
     fn claims(&self, claims: &[Implication]) -> String {
@@ -125,8 +128,9 @@ impl Writer {
         }
     }
 
-    fn path(&self, path: Path) -> &str {
-        Some(&*self.paths[&path]).filter(|it| !it.is_empty()).unwrap_or("true")
+    fn path(&self, path: Path) -> String {
+        let conjuncts = &self.paths[&path];
+        if conjuncts.is_empty() { "true".to_owned() } else { conjuncts.join(" && ") }
     }
 
     fn value(&self, symbol: Symbol) -> Expr {

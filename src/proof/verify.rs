@@ -6,14 +6,14 @@ use impcheck_domains::{Cond, UnknownDomain};
 use rustc_hash::FxHashMap;
 
 use super::condition::{Condition, Counterexample, Kind, Status};
-use super::generate::{Invariant, Purpose, Subject};
+use super::generate::{Conditions, Invariant, Purpose, Subject};
 use super::hints;
 use super::logic::{Implication, Logic};
-use super::prover::{Induction, Prover};
+use super::prover::Prover;
 use super::solver::SolverError;
 use super::written::Annotations;
 use crate::analysis::{Analysis, Verdict};
-use crate::cfg::{self, BlockId, CheckId, CheckKind, Flat};
+use crate::cfg::{self, BlockId, CheckKind, Flat};
 use crate::options::Options;
 use crate::program::Program;
 use crate::source::Span;
@@ -143,61 +143,62 @@ impl<'a, 'b> Attempt<'a, 'b> {
         inference: Option<(&Analysis<'_>, Vec<Invariant>)>,
     ) -> Verification<'a> {
         let (analysis, guesses) = inference.unzip();
-        let (written, decorations) = self.invariants.split_at(self.written.len());
-        let mut guesses =
-            hints::distinct(decorations.iter().cloned().chain(guesses.unwrap_or_default()));
-        guesses.retain(|guess| {
-            !written
-                .iter()
-                .any(|it| it.head == guess.head && it.cond.conjuncts().contains(&guess.cond))
-        });
-        let induction =
-            prover.keep_inductive(&self.subject, [written, &guesses].concat(), written.len());
+        let (given, guesses) = (self.written.len(), guesses.unwrap_or_default());
+        let (written, decorations) = self.invariants.split_at(given);
+        let guesses = hints::distinct(decorations.iter().cloned().chain(guesses));
+        let inductive =
+            prover.keep_inductive(&self.subject, [written, &guesses].concat(), given).kept;
+        let kept = prover.without_redundancy(inductive, given);
+        let generated = self.subject.conditions(&kept);
 
-        let mut conditions = self.invariant_conditions(&induction, &mut prover, analysis.is_some());
-        for (id, mut condition) in self.check_conditions(&induction, &mut prover) {
-            let verdict =
-                analysis.filter(|_| condition.kind != Kind::Contract).map(|it| it.verdict(id));
-            if let Some(Verdict::Violated { inputs }) = verdict {
-                condition.inputs = Some(inputs.clone());
-                if condition.status == Status::Unknown {
-                    condition.status = Status::Invalid(Counterexample::default());
-                }
-            }
-            // The check of a written invariant follows from that invariant, and so says nothing new.
-            if condition.status != Status::Valid || !self.written.contains(&condition.span) {
-                conditions.push(condition);
-            }
-        }
+        let mut conditions =
+            self.invariant_conditions(&kept, &generated, &mut prover, analysis.is_some());
+        let checks = self.check_conditions(&generated, &mut prover);
+        conditions.extend(checks.into_iter().filter(|it| self.is_worth_listing(it)));
         conditions.sort_by_key(|it| it.span.start);
+        if let Some(analysis) = analysis {
+            add_failing_runs(&mut conditions, analysis);
+        }
         let mut invariants = BTreeMap::<_, Vec<_>>::new();
-        for Invariant { head, cond } in &induction.kept {
+        for Invariant { head, cond } in &kept {
             invariants.entry(self.loops[head]).or_default().push(cond.clone());
         }
         Verification {
             program: self.program,
             conditions,
-            inferred: if analysis.is_some() {
-                self.inferred(&induction.kept[written.len()..])
-            } else {
-                vec![]
-            },
+            inferred: if analysis.is_some() { self.inferred(&kept[given..]) } else { vec![] },
             solver_failure: prover.failure,
-            logic: induction.conditions.logic,
+            logic: generated.logic,
             invariants,
             analysis: None,
+        }
+    }
+
+    /// Not so the check of a written invariant, which follows from that invariant, or of `x / 2`.
+    fn is_worth_listing(&self, check: &Condition) -> bool {
+        let is_constant = |claim: &Implication| {
+            let mut is_constant = true;
+            claim.goal.for_each_var(&mut |_| is_constant = false);
+            is_constant
+        };
+        match check.kind {
+            _ if check.status != Status::Valid => true,
+            Kind::Annotation => !self.written.contains(&check.span),
+            Kind::Check(CheckKind::Assertion) => true,
+            _ => !check.claims.iter().all(is_constant),
         }
     }
 
     /// Two for each written invariant, and two for the guesses that each loop has kept.
     fn invariant_conditions(
         &self,
-        induction: &Induction,
+        kept: &[Invariant],
+        generated: &Conditions,
         prover: &mut Prover<'_>,
         is_inferring: bool,
     ) -> Vec<Condition> {
-        let (logic, mut conditions) = (&induction.conditions.logic, BTreeMap::new());
-        for (purpose, claim) in &induction.conditions.list {
+        let (logic, mut conditions) = (&generated.logic, BTreeMap::new());
+        for (purpose, claim) in &generated.list {
             let (Purpose::Entry(at) | Purpose::Preservation(at)) = *purpose else { continue };
             let (written, is_entry) = (self.written.get(at), *purpose == Purpose::Entry(at));
             let kind = match (written.is_none() && is_inferring, is_entry) {
@@ -206,7 +207,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
                 (true, true) => Kind::InferredEntry,
                 (true, false) => Kind::InferredPreserved,
             };
-            let span = *written.unwrap_or(&self.loops[&induction.kept[at].head]);
+            let span = *written.unwrap_or(&self.loops[&kept[at].head]);
             let condition =
                 conditions.entry((span, !is_entry)).or_insert_with(|| Condition::new(kind, span));
             match written {
@@ -227,18 +228,14 @@ impl<'a, 'b> Attempt<'a, 'b> {
         merged.collect()
     }
 
-    fn check_conditions(
-        &self,
-        induction: &Induction,
-        prover: &mut Prover<'_>,
-    ) -> BTreeMap<CheckId, Condition> {
-        let (cfg, logic) = (self.program.cfg(), &induction.conditions.logic);
+    fn check_conditions(&self, generated: &Conditions, prover: &mut Prover<'_>) -> Vec<Condition> {
+        let (cfg, logic) = (self.program.cfg(), &generated.logic);
         let mut conditions: BTreeMap<_, _> =
             cfg.check_ids().filter_map(|id| Some((id, self.condition_for(&cfg[id])?))).collect();
-        for (purpose, claim) in &induction.conditions.list {
+        for (purpose, claim) in &generated.list {
             let Purpose::Check(id) = *purpose else { continue };
             let check = cfg.checks.get(id.index());
-            if check.is_none() && claim.goal != Cond::Bool(true) {
+            if check.is_none() {
                 conditions
                     .entry(id)
                     .or_insert_with(|| Condition::new(Kind::Contract, Span::default()));
@@ -251,7 +248,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
                 None => {}
             }
         }
-        conditions
+        conditions.into_values().collect()
     }
 
     /// Gives nothing for a check that is assumed.
@@ -277,5 +274,24 @@ impl<'a, 'b> Attempt<'a, 'b> {
             by_head.entry((self.loops[head], head)).or_default().push(cond.clone());
         }
         by_head.into_iter().map(|((span, _), parts)| (span, Cond::all(parts))).collect()
+    }
+}
+
+/// Gives each condition that is not proved the inputs of a run that fails there, if one is known.
+fn add_failing_runs(conditions: &mut [Condition], analysis: &Analysis<'_>) {
+    let mut runs = FxHashMap::default();
+    for check in analysis.checks() {
+        if let Verdict::Violated { inputs } = &check.verdict {
+            runs.insert((check.span, check.kind as u8), inputs);
+        }
+    }
+    for condition in conditions.iter_mut().filter(|it| it.status != Status::Valid) {
+        let kind = if let Kind::Check(kind) = condition.kind { kind } else { CheckKind::Assertion };
+        condition.inputs = runs.get(&(condition.span, kind as u8)).map(|&inputs| inputs.clone());
+        // A run that breaks an invariant does not say which of its two conditions is false.
+        let is_check = matches!(condition.kind, Kind::Annotation | Kind::Check(_));
+        if is_check && condition.inputs.is_some() && condition.status == Status::Unknown {
+            condition.status = Status::Invalid(Counterexample::default());
+        }
     }
 }
