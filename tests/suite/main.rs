@@ -2,3 +2,5 @@
 
 mod binary;
 mod cli;
+mod random_imp;
+mod soundness;
