@@ -26,6 +26,8 @@ pub struct Survey {
     stays: FxHashMap<StatementId, bool>,
     /// The states at the end and, if they are wanted, before each statement.
     states: Vec<Option<AnyDomain>>,
+    /// The states on the way into each loop, if those before statements are wanted.
+    entries: FxHashMap<StatementId, Option<AnyDomain>>,
 }
 
 /// The marks that a statement can have.
@@ -49,6 +51,7 @@ impl Survey {
             one_sided: FxHashMap::default(),
             stays: FxHashMap::default(),
             states: vec![None; if keep_states { statements + 1 } else { 1 }],
+            entries: FxHashMap::default(),
         }
     }
 
@@ -79,6 +82,9 @@ impl Survey {
             Mark::Outcome(id, _) => {
                 let after = self.one_sided.entry(id).and_modify(|kept| kept.join_with(state));
                 after.or_insert_with(|| state.clone());
+            }
+            Mark::Enter(id) if self.states.len() > 1 => {
+                merge(self.entries.entry(id).or_default(), state.clone());
             }
             Mark::Enter(_) => {}
             Mark::Before(_) | Mark::End => {
@@ -114,7 +120,7 @@ impl Survey {
         match mark {
             Mark::Before(_) | Mark::End => self.states.get(slot(mark) / SLOTS)?.as_ref(),
             Mark::Outcome(id, _) => self.one_sided.get(&id).filter(|_| self.reaches(mark)),
-            Mark::Enter(_) => None,
+            Mark::Enter(id) => self.entries.get(&id)?.as_ref(),
         }
     }
 }
