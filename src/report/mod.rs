@@ -1,5 +1,6 @@
 //! The forms in which results are printed, one file for each.
 
+mod annotated;
 mod compare;
 mod concise;
 mod dot;
@@ -19,6 +20,7 @@ pub mod verification;
 use std::io::{self, Write};
 use std::path::Path;
 
+pub use annotated::annotated;
 pub use compare::{Comparison, Score, write_side_by_side};
 pub use concise::Concise;
 pub use dot::Dot;
@@ -94,9 +96,4 @@ fn slashed(path: &Path) -> String {
 /// The line of the last character of `span`.
 fn last_line(source: &Source, span: Span) -> u32 {
     source.line(span.end.saturating_sub(1).max(span.start))
-}
-
-/// The program's text; the annotations are not written yet.
-pub fn annotated(analysis: &Analysis<'_>) -> String {
-    analysis.program().source().main().text().to_owned()
 }

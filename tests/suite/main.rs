@@ -1,6 +1,9 @@
 //! Tests of the whole product, in one binary so that they link once.
 
+mod annotated_imp;
 mod binary;
 mod cli;
+mod corpus;
+mod imp_syntax;
 mod random_imp;
 mod soundness;

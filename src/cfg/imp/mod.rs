@@ -2,6 +2,7 @@
 
 mod condition;
 mod number;
+mod set;
 mod statement;
 
 use impcheck_domains::{Cond, Expr, Int, Interval, Relation, Var};
@@ -11,8 +12,19 @@ use super::{BlockId, Builder, CheckId, CheckKind, Choice, Exit, Instruction, Mar
 use crate::options::{Language, Numbers, Unset};
 use crate::source::Span;
 use crate::syntax::imp::ast;
+use set::SetVariables;
+pub use set::WhereSet;
 
 pub fn lower(tree: &ast::Program) -> Program {
+    build(tree).0
+}
+
+/// Finds where each variable is sure to have a value.
+pub fn where_set(tree: &ast::Program) -> WhereSet {
+    build(tree).1.finish()
+}
+
+fn build(tree: &ast::Program) -> (Program, SetVariables) {
     let mut builder = Builder::new(Language::Imp);
     let end = builder.new_block();
     let numbers = match tree.settings.numbers {
@@ -37,7 +49,7 @@ pub fn lower(tree: &ast::Program) -> Program {
     builder.enter(end);
     builder.mark(Mark::End);
     builder.stop(Exit::Return);
-    builder.finish()
+    (builder.finish(), lowering.set)
 }
 
 struct Lowering<'a> {
@@ -124,41 +136,5 @@ impl Lowering<'_> {
         }
         self.temporaries_in_use += 1;
         self.temporaries[self.temporaries_in_use - 1]
-    }
-}
-
-/// The variables that have a value on every path to the current place. Reading one needs no
-/// [`Instruction::Read`].
-struct SetVariables {
-    is_set: Vec<bool>,
-    /// In the order of insertion.
-    members: Vec<Var>,
-}
-
-impl SetVariables {
-    fn new(variable_count: usize) -> SetVariables {
-        SetVariables { is_set: vec![false; variable_count], members: vec![] }
-    }
-
-    fn contains(&self, var: Var) -> bool {
-        self.is_set[var.index()]
-    }
-
-    /// Returns whether `var` is new.
-    fn insert(&mut self, var: Var) -> bool {
-        let is_new = !std::mem::replace(&mut self.is_set[var.index()], true);
-        self.members.extend(is_new.then_some(var));
-        is_new
-    }
-
-    fn checkpoint(&self) -> usize {
-        self.members.len()
-    }
-
-    /// Takes out the variables that were inserted since `checkpoint`.
-    fn roll_back(&mut self, checkpoint: usize) -> Vec<Var> {
-        let later = self.members.split_off(checkpoint);
-        later.iter().for_each(|var| self.is_set[var.index()] = false);
-        later
     }
 }

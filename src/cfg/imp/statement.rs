@@ -16,6 +16,7 @@ impl Lowering<'_> {
                 continue;
             };
             let id = self.builder.begin_statement(kind, statement.span);
+            self.set.move_past(id);
             match &statement.kind {
                 StatementKind::Loop(it) => self.repetition(id, it),
                 _ => self.effect(statement),

@@ -57,12 +57,16 @@ fn holds_claim(tokens: &Tokens<'_>, open: usize, close: usize, assigns_with_colo
 }
 
 /// Whether the head of an `if` or a loop ends just before `index`, with no `then` or `do`.
-fn follows_condition(tokens: &Tokens<'_>, index: usize) -> bool {
+pub fn follows_condition(tokens: &Tokens<'_>, index: usize) -> bool {
     use Kind::*;
     let mut depth = 0;
     for (at, token) in tokens.list[..index].iter().enumerate().rev() {
         match token.kind {
             If | ElseIf | While | For | Invariant => return at + 1 < index,
+            // As in `if (c) x = 1`, the head ended earlier.
+            kind if kind.ends_operand() && at + 1 < index && tokens.kind(at + 1) == Name => {
+                return false;
+            }
             CloseParen => depth += 1,
             OpenParen => depth -= 1,
             // The head of a `for` holds statements.
@@ -108,7 +112,8 @@ fn opens_statements(tokens: &Tokens<'_>, open: usize) -> bool {
     let second = tokens.kind(first + 1);
     match tokens.kind(first) {
         Kind::Name => second.is_assignment() || second == Kind::Equals,
-        Kind::OpenBracket => true,
+        // An annotation, or a range as in `p([0, 9])`.
+        Kind::OpenBracket => tokens.list[open - 1].span.end < tokens.list[open].span.start,
         kind => !kind.fits_expression(),
     }
 }

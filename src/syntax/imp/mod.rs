@@ -20,8 +20,11 @@ use super::MAX_SOURCE_BYTES;
 use crate::diagnostic::Diagnostic;
 use crate::options::ReadOptions;
 use crate::source::Span;
-use lexer::Tokens;
+pub use brackets::{follows_condition, is_colon_assignment};
+pub use lexer::Tokens;
 pub use settings::value_name;
+pub use settings::{is_annotated, is_from_coq, settings_comment};
+pub use token::{Kind, LINE_BREAKS};
 
 /// The most digits in a number.
 const MAX_DIGITS: usize = 100_000;

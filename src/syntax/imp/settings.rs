@@ -8,39 +8,59 @@ use crate::diagnostic::Diagnostic;
 use crate::options::{Division, Numbers, ReadOptions, SettingChoices, Settings, Unset};
 use crate::source::Span;
 
+/// The word that marks the first comment of an annotated program.
+const ANNOTATED: &str = "annotated";
+
 pub fn settings(
     tokens: &Tokens<'_>,
     options: &ReadOptions,
     errors: &mut Vec<Diagnostic>,
 ) -> Settings {
-    let mut written = SettingChoices::default();
+    let (mut pinned, mut written) = (SettingChoices::default(), SettingChoices::default());
     for &comment in &tokens.comments {
-        for (key, value) in directives(tokens.slice(comment)) {
-            if let Err(message) = choose(&mut written, key, value) {
-                errors.push(error(comment, message));
-            }
+        let text = tokens.slice(comment);
+        let choices = if is_header(text) { &mut pinned } else { &mut written };
+        for (key, value) in directives(text) {
+            errors.extend(choose(choices, key, value).err().map(|message| error(comment, message)));
         }
     }
-    let sources = [options.forced_settings, written, options.default_settings];
+    let sources = [options.forced_settings, pinned, written, options.default_settings];
     let numbers = sources.iter().find_map(|source| source.numbers);
     Settings {
-        numbers: numbers.unwrap_or_else(|| numbers_of_notation(tokens)),
+        numbers: numbers
+            .unwrap_or_else(|| if is_from_coq(tokens) { Numbers::Nat } else { Numbers::Int }),
         division: sources.iter().find_map(|it| it.division).unwrap_or(Division::Truncate),
         unset: sources.iter().find_map(|it| it.unset).unwrap_or(Unset::Any),
     }
 }
 
-/// The notations that come from Coq compute with naturals.
-fn numbers_of_notation(tokens: &Tokens<'_>) -> Numbers {
-    let is_from_coq = tokens.list.iter().any(|token| match token.kind {
+/// Whether the notation comes from Coq, where programs compute with naturals.
+pub fn is_from_coq(tokens: &Tokens<'_>) -> bool {
+    tokens.list.iter().any(|token| match token.kind {
         Kind::OpenQuote => true,
         Kind::Assign => {
             tokens.slice(token.span).starts_with("::") || tokens.slice(token.span) == "⩴"
         }
         Kind::OpenClaim => tokens.slice(token.span) != "{",
         _ => false,
-    });
-    if is_from_coq { Numbers::Nat } else { Numbers::Int }
+    })
+}
+
+/// The text of the comment that heads an annotated program, and pins its meaning.
+pub fn settings_comment(settings: Settings) -> String {
+    let Settings { numbers, division, unset } = settings;
+    let [numbers, division, unset] =
+        [value_name(&numbers), value_name(&division), value_name(&unset)];
+    format!("impcheck: {ANNOTATED}, numbers = {numbers}, division = {division}, unset = {unset}")
+}
+
+/// Whether the program has a [`settings_comment`].
+pub fn is_annotated(tokens: &Tokens<'_>) -> bool {
+    tokens.comments.iter().any(|&comment| is_header(tokens.slice(comment)))
+}
+
+fn is_header(comment: &str) -> bool {
+    directives(comment).any(|(key, _)| key == ANNOTATED)
 }
 
 /// The pairs in a comment such as `// impcheck: numbers = nat, unset = zero`.
@@ -58,6 +78,7 @@ fn directives(comment: &str) -> impl Iterator<Item = (&str, &str)> {
 
 fn choose(choices: &mut SettingChoices, key: &str, value: &str) -> Result<(), String> {
     match key {
+        ANNOTATED => Ok(()),
         "numbers" => set(&mut choices.numbers, key, value),
         "division" => set(&mut choices.division, key, value),
         "unset" => set(&mut choices.unset, key, value),

@@ -197,7 +197,8 @@ impl<'a> Grammar<'a> {
             .then_ignore(token(Kind::Semicolon).or_not());
         let before_do = ahead(|rest| after_annotations(rest) == Kind::Do)
             .ignore_then(claim.clone().repeated().at_least(1).collect());
-        let invariants = before_do.or(stated.or(braced).repeated().collect::<Vec<_>>());
+        let invariants = stated.or(braced).repeated().collect::<Vec<_>>().then(before_do.or_not());
+        let invariants = invariants.map(|(first, last)| [first, last.unwrap_or_default()].concat());
         let closes = |kind| matches!(kind, Kind::End | Kind::EndLoop);
         let closed = closed_by(token(Kind::Do).ignore_then(parts.sequence.clone()), closes);
         let open = token(Kind::Do).or_not().ignore_then(parts.single.clone());

@@ -1,0 +1,37 @@
+//! The user's own text, with what the analysis found written into it.
+
+mod imp;
+
+use crate::analysis::Analysis;
+use crate::options::Language;
+
+/// Text to add to the main file. Nothing is ever taken out.
+pub struct Insertion {
+    pub offset: usize,
+    pub text: String,
+}
+
+impl Analysis<'_> {
+    /// The program's text, with what holds at each place written into it. It is valid input with
+    /// the same meaning. Needs [`crate::Options::invariants`].
+    pub fn annotated(&self) -> String {
+        annotated(self)
+    }
+}
+
+/// The annotated program. The analysis must have kept its invariants.
+pub fn annotated(analysis: &Analysis<'_>) -> String {
+    let original = analysis.program().source().main().text();
+    let mut insertions = match analysis.program().language() {
+        Language::Imp => imp::insertions(analysis),
+        Language::C => vec![],
+    };
+    insertions.sort_by_key(|insertion| insertion.offset);
+    let (mut text, mut copied) = (String::new(), 0);
+    for insertion in insertions {
+        text += &original[copied..insertion.offset];
+        text += &insertion.text;
+        copied = insertion.offset;
+    }
+    text + &original[copied..]
+}
