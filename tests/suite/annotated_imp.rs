@@ -63,6 +63,9 @@ fn awkward_layouts_keep_their_meaning() {
     let texts = [
         "",
         "{}",
+        "x := 0; while x < 5 inv x <= 5 do x := x + 1 od; while (x < 7) inv [x > 0] x := x + 1",
+        "x ::= 0 ;; while (x < 5) {{ x <= 5 }} x ::= x + 1 ;; while (x < 9) (x ::= x + 1)",
+        "x = 0; if (x < 1) { x = 1 } else { [x > 0] } while (x < 3) { x = x + 1 }",
         "x:=0;while x<3 do x:=x+1;x:=x",
         "x := 0; { x = 0 } if (x < 1) x := 1 else x := 2; while (x < 5) x := x + 1",
         "x := 0; { x = 0 } while (x < 5) { x <= 5 } { x := x + 1 } // last",

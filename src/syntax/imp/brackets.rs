@@ -2,7 +2,7 @@
 //! name hold arguments or statements.
 
 use super::lexer::Tokens;
-use super::token::Kind;
+use super::token::{Kind, Token};
 
 /// Turns the braces of `{ P }` and `{{ P }}` into [`Kind::OpenClaim`] and [`Kind::CloseClaim`].
 pub fn find_annotations(tokens: &mut Tokens<'_>) {
@@ -42,6 +42,7 @@ fn holds_claim(tokens: &Tokens<'_>, open: usize, close: usize, assigns_with_colo
     let inside = &tokens.list[open + 1..close];
     let may_assign = match inside {
         [] => return false,
+        _ if starts_with_annotation(inside) => return false,
         [name, sign, ..] if name.kind == Name && sign.kind == Equals => true,
         [.., first, second] => first.kind == second.kind && matches!(first.kind, Plus | Minus),
         _ => false,
@@ -59,20 +60,40 @@ fn holds_claim(tokens: &Tokens<'_>, open: usize, close: usize, assigns_with_colo
 /// Whether the head of an `if` or a loop ends just before `index`, with no `then` or `do`.
 pub fn follows_condition(tokens: &Tokens<'_>, index: usize) -> bool {
     use Kind::*;
-    let mut depth = 0;
+    let (mut depth, mut has_statements) = (0, false);
     for (at, token) in tokens.list[..index].iter().enumerate().rev() {
-        match token.kind {
-            If | ElseIf | While | For | Invariant => return at + 1 < index,
-            // As in `if (c) x = 1`, the head ended earlier.
-            kind if kind.ends_operand() && at + 1 < index && tokens.kind(at + 1) == Name => {
-                return false;
+        let next = if at + 1 < index { tokens.kind(at + 1) } else { EndOfFile };
+        match (token.kind, next) {
+            (For, _) => return true,
+            (If | ElseIf | While | Invariant, _) => return next != EndOfFile && !has_statements,
+            // A body has begun, as in `if (c) x = 1`.
+            (CloseParen, OpenParen) => return false,
+            (kind, Name) if kind.ends_operand() => return false,
+            (CloseParen, _) => depth += 1,
+            (OpenParen, _) if depth > 0 => depth -= 1,
+            (OpenParen, _) => return false,
+            (kind, _) if kind.fits_expression() => {}
+            (kind, _) if depth > 0 && (kind.is_assignment() || matches!(kind, Semicolon | Declare)) => {
+                has_statements = true;
             }
-            CloseParen => depth += 1,
-            OpenParen => depth -= 1,
-            // The head of a `for` holds statements.
-            kind if depth > 0 && (kind.is_assignment() || matches!(kind, Semicolon | Declare)) => {}
-            kind if kind.fits_expression() => {}
             _ => return false,
+        }
+    }
+    false
+}
+
+/// Whether `tokens` start with `[ P ]`, and not with a range, which has a comma.
+fn starts_with_annotation(tokens: &[Token]) -> bool {
+    let mut depth = 0;
+    for token in tokens {
+        match token.kind {
+            Kind::OpenBracket => depth += 1,
+            _ if depth == 0 => return false,
+            Kind::OpenParen => depth += 1,
+            Kind::Comma if depth == 1 => return false,
+            Kind::CloseBracket if depth == 1 => return true,
+            Kind::CloseBracket | Kind::CloseParen => depth -= 1,
+            _ => {}
         }
     }
     false

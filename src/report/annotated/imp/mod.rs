@@ -100,29 +100,35 @@ impl<'a> Annotator<'a> {
         id
     }
 
-    /// Opens the body with the invariant, as Bertot does. Where that would not be read as one, or
-    /// would displace the user's, it follows the condition instead.
+    /// Opens the body with the invariant, as Bertot does: any other annotation there would be read
+    /// as one. In a decorated program, or if the user has taken that place, it follows the condition.
     fn invariant(&mut self, id: StatementId, it: &Loop) {
+        use Kind::*;
         let known = self.inputs.invariant(id, it);
+        let is_taken = it.invariants.last().is_some_and(|last| last.span.start >= it.body.span.start);
+        let first = it.body.statements.first().filter(|_| !is_taken);
+        let first = first.map(|first| self.tokens.index_at(first.span.start));
+        let is_bare = |first| !matches!(self.tokens.kind_before(first), Do | OpenBrace | OpenParen | OpenQuote | Begin | Semicolon);
         let mut written = it.invariants.iter().map(|claim| self.tokens.slice(claim.span));
-        if written.any(|claim| self.adds_nothing(&known, claim)) {
-            return;
-        }
-        match it.body.statements.first() {
-            Some(first) if it.invariants.is_empty() && !self.notation.is_decorated() => {
-                let first = self.tokens.index_at(first.span.start);
-                self.layout.before(first, self.annotation_before(first, &known));
-            }
+        match first {
+            Some(first) if is_bare(first) => self.layout.before(first, self.notation.in_square_brackets(&known)),
+            Some(first) if !self.notation.is_decorated() => self.layout.before(first, self.notation.annotation(&known)),
+            _ if written.any(|claim| self.adds_nothing(&known, claim)) => {}
             _ => {
-                let end = it.step.statements.last().map_or(it.condition.span, |last| last.span).end;
-                let mut after = self.tokens.index_at(end);
-                while matches!(self.tokens.kind(after), Kind::CloseParen | Kind::Semicolon) {
-                    after += 1;
-                }
                 let claim = self.notation.annotation(&known).concat();
-                self.layout.behind(after - 1, format!("inv {claim}"));
+                self.layout.behind(self.end_of_head(it), format!("inv {claim}"));
             }
         }
+    }
+
+    /// The last token of a loop's condition, or of the head of a `for`.
+    fn end_of_head(&self, it: &Loop) -> usize {
+        let end = it.step.statements.last().map_or(it.condition.span, |last| last.span).end;
+        let mut last = self.tokens.index_at(end) - 1;
+        while matches!(self.tokens.kind(last + 1), Kind::CloseParen | Kind::Semicolon) {
+            last += 1;
+        }
+        last
     }
 
     /// `else if` is one phrase, and nothing comes before `variables`.
