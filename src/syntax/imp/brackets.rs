@@ -73,7 +73,9 @@ pub fn follows_condition(tokens: &Tokens<'_>, index: usize) -> bool {
             (OpenParen, _) if depth > 0 => depth -= 1,
             (OpenParen, _) => return false,
             (kind, _) if kind.fits_expression() => {}
-            (kind, _) if depth > 0 && (kind.is_assignment() || matches!(kind, Semicolon | Declare)) => {
+            (kind, _)
+                if depth > 0 && (kind.is_assignment() || matches!(kind, Semicolon | Declare)) =>
+            {
                 has_statements = true;
             }
             _ => return false,

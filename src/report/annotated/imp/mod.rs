@@ -105,14 +105,24 @@ impl<'a> Annotator<'a> {
     fn invariant(&mut self, id: StatementId, it: &Loop) {
         use Kind::*;
         let known = self.inputs.invariant(id, it);
-        let is_taken = it.invariants.last().is_some_and(|last| last.span.start >= it.body.span.start);
+        let is_taken =
+            it.invariants.last().is_some_and(|last| last.span.start >= it.body.span.start);
         let first = it.body.statements.first().filter(|_| !is_taken);
         let first = first.map(|first| self.tokens.index_at(first.span.start));
-        let is_bare = |first| !matches!(self.tokens.kind_before(first), Do | OpenBrace | OpenParen | OpenQuote | Begin | Semicolon);
+        let is_bare = |first| {
+            !matches!(
+                self.tokens.kind_before(first),
+                Do | OpenBrace | OpenParen | OpenQuote | Begin | Semicolon
+            )
+        };
         let mut written = it.invariants.iter().map(|claim| self.tokens.slice(claim.span));
         match first {
-            Some(first) if is_bare(first) => self.layout.before(first, self.notation.in_square_brackets(&known)),
-            Some(first) if !self.notation.is_decorated() => self.layout.before(first, self.notation.annotation(&known)),
+            Some(first) if is_bare(first) => {
+                self.layout.before(first, self.notation.in_square_brackets(&known))
+            }
+            Some(first) if !self.notation.is_decorated() => {
+                self.layout.before(first, self.notation.annotation(&known))
+            }
             _ if written.any(|claim| self.adds_nothing(&known, claim)) => {}
             _ => {
                 let claim = self.notation.annotation(&known).concat();
