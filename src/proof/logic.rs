@@ -131,6 +131,13 @@ impl Logic {
         self.path(Step::Opaque { before })
     }
 
+    /// `path`, and then each path that it implies, from the latest back to the start.
+    pub fn implied_paths(&self, path: Path) -> impl Iterator<Item = Path> {
+        std::iter::successors(Some(path), |&it| {
+            (it != Path::START).then(|| self.step(it.0).before())
+        })
+    }
+
     /// The union of two paths, and the selector that tells them apart.
     pub fn join(&mut self, arms: [Path; 2]) -> (Path, Symbol) {
         let [mut before, mut other] = arms;

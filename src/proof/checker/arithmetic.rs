@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::clauses::Literal;
 use super::monomials::Monomials;
+use super::ranges::{Range, Ranges};
 use super::search::Search;
-use super::sum::{Side, Sum, Unknown};
+use super::sum::Sum;
 use crate::proof::logic::mask_edges;
 
 /// Past these sizes a polynomial is replaced by one unknown that equals it.
@@ -19,8 +20,15 @@ const MOST_DEGREE: usize = 8;
 /// Past this size of its numbers, nothing is known of a result.
 const MOST_BITS: u64 = 2_048;
 
-/// A lower and an upper bound. `None` is infinite.
-pub type Range = [Option<Int>; 2];
+/// Where two paths meet.
+pub struct Junction {
+    /// Holds if control comes there.
+    pub is_reached: Literal,
+    /// 0 if it comes along the first path, and 1 along the second.
+    pub selector: Sum,
+    /// For each path, some sums that are not negative on it.
+    pub facts: [Vec<Sum>; 2],
+}
 
 /// A use of an operation that the clauses do not capture in linear terms.
 #[derive(Clone)]
@@ -34,9 +42,7 @@ pub struct Arithmetic {
     pub search: Search,
     pub monomials: Monomials,
     pub applications: Vec<Application>,
-    ranges: FxHashMap<Unknown, Range>,
-    /// The sum that each abbreviation stands for.
-    abbreviations: FxHashMap<Unknown, Sum>,
+    pub ranges: Ranges,
     results: FxHashMap<(Op, Sum, Sum), Sum>,
 }
 
@@ -46,29 +52,24 @@ impl Arithmetic {
             search: Search::new(),
             monomials: Monomials::default(),
             applications: vec![],
-            ranges: FxHashMap::default(),
-            abbreviations: FxHashMap::default(),
+            ranges: Ranges::default(),
             results: FxHashMap::default(),
         }
     }
 
     /// Any value in a range.
     pub fn fresh(&mut self, range: Range) -> Sum {
-        if let [Some(low), Some(high)] = &range
-            && low == high
+        if let Range([Some(low), Some(high)]) = &range
+            && low >= high
         {
             return low.clone().into();
         }
-        let unknown = self.search.unknown(Int::ZERO);
-        self.confine(&unknown.into(), &range);
-        self.ranges.insert(unknown, range);
-        unknown.into()
-    }
-
-    fn confine(&mut self, sum: &Sum, range: &Range) {
-        for (side, limit) in Side::BOTH.into_iter().zip(range) {
-            limit.iter().for_each(|limit| self.given(&[], side.margin(sum, limit)));
+        let value = self.search.unknown(Int::ZERO).into();
+        for margin in range.margins(&value) {
+            self.ranges.learn(&margin);
+            self.given(&[], margin);
         }
+        value
     }
 
     /// Requires that if no premise is negative, `margin` is not.
@@ -87,34 +88,9 @@ impl Arithmetic {
         self.given(premises, difference);
     }
 
-    /// Bounds that follow from the ranges of the unknowns alone.
-    fn range(&self, sum: &Sum) -> Range {
-        let bound = |sum: &Sum, side: Side| {
-            sum.terms().iter().try_fold(sum.constant.clone(), |total, (unknown, by)| {
-                let end = if by.is_positive() { side } else { side.opposite() };
-                Some(total + by * self.ranges.get(unknown)?[end as usize].as_ref()?)
-            })
-        };
-        // The terms of an abbreviation may cancel against the others.
-        let spelled = sum.terms().iter().rev().find_map(|(unknown, by)| {
-            Some(sum.combine(
-                &Int::ONE,
-                &(self.abbreviations.get(unknown)? - &(*unknown).into()),
-                by,
-            ))
-        });
-        let bounds = |side| {
-            [Some(sum), spelled.as_ref()]
-                .into_iter()
-                .flatten()
-                .filter_map(move |it| bound(it, side))
-        };
-        [bounds(Side::Lower).max(), bounds(Side::Upper).min()]
-    }
-
     fn abbreviate(&mut self, sum: &Sum) -> Sum {
-        let name = self.fresh(self.range(sum));
-        self.abbreviations.extend(name.unknowns().map(|it| (it, sum.clone())));
+        let name = self.fresh(self.ranges.of(sum));
+        name.unknowns().for_each(|it| self.ranges.abbreviate(it, sum.clone()));
         self.given_zero(&[], &name - sum);
         name
     }
@@ -124,26 +100,31 @@ impl Arithmetic {
         if sum.terms().len() > MOST_TERMS { self.abbreviate(&sum) } else { sum }
     }
 
-    /// `a` if `selector` is 0, and `b` if it is 1.
+    /// `a` or `b`, by the path along which control comes to a junction. If it does not come there,
+    /// nothing reads the result.
     ///
-    /// The result says as much as it can without a split, so that the effects of many branches in a
-    /// row add up linearly.
-    pub fn choose(&mut self, selector: &Sum, a: &Sum, b: &Sum) -> Sum {
-        let difference = b - a;
-        if let Some(step) = difference.as_constant() {
-            return a + &(selector * step);
+    /// The result is some known sum plus an offset in as narrow a range as can be found. So the
+    /// effects of many branches in a row add up with no split.
+    pub fn choose(&mut self, at: &Junction, a: &Sum, b: &Sum) -> Sum {
+        if let Some(step) = (b - a).as_constant() {
+            return a + &(&at.selector * step);
         }
-        let whole = hull(self.range(a), self.range(b));
-        let offset = hull([Some(Int::ZERO), Some(Int::ZERO)], self.range(&difference));
-        let result = if looseness(&offset) < looseness(&whole) {
-            let result = a + &self.fresh(offset);
-            self.confine(&result, &whole);
-            result
-        } else {
-            self.fresh(whole)
-        };
-        self.given_zero(&[-selector], &result - a);
-        self.given_zero(&[selector.clone() + -1], &result - b);
+        let options = [Sum::default(), a.common_terms(b), a.clone(), b.clone()].map(|base| {
+            let offset =
+                |arm: usize, value: &Sum| self.ranges.given(&at.facts[arm], &(value - &base));
+            (offset(0, a).hull(offset(1, b)), base)
+        });
+        let (offset, base) =
+            options.iter().min_by_key(|(offset, _)| offset.looseness()).unwrap_or(&options[0]);
+        let result = base + &self.fresh(offset.clone());
+        let is_second = self.search.not_negative(at.selector.clone() + -1);
+        let bounds = options[0].0.margins(&result).map(|margin| (Literal::TRUE, margin));
+        let arms = [(!is_second, &result - a), (is_second, &result - b)];
+        let equations = arms.into_iter().flat_map(|(case, it)| [(case, -&it), (case, it)]);
+        for (case, margin) in bounds.chain(equations) {
+            let holds = self.search.not_negative(margin);
+            self.search.require([!at.is_reached, !case, holds]);
+        }
         result
     }
 
@@ -167,7 +148,7 @@ impl Arithmetic {
         }
         let folded = a.as_constant().zip(b.as_constant()).and_then(|(a, b)| op.apply(a, b));
         let result = folded.map_or_else(|| self.encode(op, a, b), Sum::from);
-        let result = if result.bits() > MOST_BITS { self.fresh([None, None]) } else { result };
+        let result = if result.bits() > MOST_BITS { self.fresh(Range::default()) } else { result };
         self.results.insert(key, result.clone());
         result
     }
@@ -190,7 +171,7 @@ impl Arithmetic {
             Op::Or => &(a + b) - &self.apply(Op::And, a, b),
             Op::Xor => (a + b).combine(&Int::ONE, &self.apply(Op::And, a, b), &Int::new(-2)),
             Op::Shl if a.as_constant() == Some(&Int::ONE) => {
-                let power = self.fresh([Some(Int::ONE), None]);
+                let power = self.fresh(Range([Some(Int::ONE), None]));
                 self.record(op, a, b, power)
             }
             Op::Shl | Op::Shr => {
@@ -229,8 +210,8 @@ impl Arithmetic {
 
     fn divide(&mut self, a: &Sum, b: &Sum, rounding: Rounding) -> Sum {
         let constant = b.as_constant().filter(|it| it.is_positive());
-        let quotient =
-            self.fresh(self.range(a).map(|end| Op::Div(rounding).apply(&end?, constant?)));
+        let quotient = self
+            .fresh(Range(self.ranges.of(a).0.map(|end| Op::Div(rounding).apply(&end?, constant?))));
         let remainder = a - &self.apply(Op::Mul, &quotient, b);
         let (is_positive, is_negative) = (b.clone() + -1, -b + -1);
         for (size, premise, follows_divisor) in
@@ -256,13 +237,14 @@ impl Arithmetic {
     }
 
     fn maximum(&mut self, a: &Sum, b: &Sum) -> Sum {
-        match self.range(&(a - b)) {
+        match self.ranges.of(&(a - b)).0 {
             [Some(low), _] if !low.is_negative() => return a.clone(),
             [_, Some(high)] if !high.is_positive() => return b.clone(),
             _ => {}
         }
-        let ([a_low, a_high], [b_low, b_high]) = (self.range(a), self.range(b));
-        let result = self.fresh([a_low.max(b_low), a_high.zip(b_high).map(|(a, b)| a.max(b))]);
+        let ([a_low, a_high], [b_low, b_high]) = (self.ranges.of(a).0, self.ranges.of(b).0);
+        let result =
+            self.fresh(Range([a_low.max(b_low), a_high.zip(b_high).map(|(a, b)| a.max(b))]));
         for (one, other) in [(a, b), (b, a)] {
             self.given(&[], &result - one);
             self.given(&[one - other], one - &result);
@@ -283,7 +265,7 @@ impl Arithmetic {
         if a == b {
             return a.clone();
         }
-        let result = self.fresh([None, None]);
+        let result = self.fresh(Range::default());
         for (one, other) in [(a, b), (b, a)] {
             self.given(std::slice::from_ref(one), result.clone());
             self.given(std::slice::from_ref(one), one - &result);
@@ -292,16 +274,4 @@ impl Arithmetic {
         }
         self.record(Op::And, a, b, result)
     }
-}
-
-fn hull([a_low, a_high]: Range, [b_low, b_high]: Range) -> Range {
-    [a_low.min(b_low), a_high.zip(b_high).map(|(a, b)| a.max(b))]
-}
-
-/// Orders ranges by their infinite ends, and then by width.
-fn looseness([low, high]: &Range) -> (u8, Option<Int>) {
-    (
-        u8::from(low.is_none()) + u8::from(high.is_none()),
-        low.as_ref().zip(high.as_ref()).map(|(low, high)| high - low),
-    )
 }

@@ -4,16 +4,19 @@
 //! hold. That adds solutions and loses none.
 
 use impcheck_domains::{Cond, Expr, Int, Relation, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, Junction};
 use super::clauses::Literal;
 use super::fuel::{Fuel, OutOfFuel};
+use super::ranges::Range;
 use super::sum::{Side, Sum};
 use crate::proof::logic::{Cone, Implication, Logic, Path, Step, Symbol};
 
 /// The work of encoding one node of an expression.
 const NODE_COST: usize = 12;
+/// The most facts of a branch that are used to bound the values that it leaves.
+const MOST_FACTS: usize = 8;
 
 pub struct Encoding<'a> {
     logic: &'a Logic,
@@ -21,6 +24,12 @@ pub struct Encoding<'a> {
     values: FxHashMap<Symbol, Sum>,
     /// A literal that implies each path.
     paths: FxHashMap<Path, Literal>,
+    /// The paths that the claim's own implies, which every solution takes.
+    taken: FxHashSet<Path>,
+    /// For each other path, sums that its last step requires not to be negative.
+    facts: FxHashMap<Path, Vec<Sum>>,
+    /// By their selectors.
+    junctions: FxHashMap<Symbol, Junction>,
     nodes: usize,
 }
 
@@ -36,13 +45,18 @@ impl<'a> Encoding<'a> {
             arithmetic: Arithmetic::new(),
             values: FxHashMap::default(),
             paths: FxHashMap::default(),
+            taken: logic
+                .implied_paths(claim.path)
+                .take_while(|it| cone.steps.binary_search(&it.0).is_ok())
+                .collect(),
+            facts: FxHashMap::default(),
+            junctions: FxHashMap::default(),
             nodes: 0,
         };
         for &position in &cone.steps {
             encoding.step(position);
             fuel.burn(NODE_COST * (std::mem::take(&mut encoding.nodes) + 1))?;
         }
-        encoding.require([encoding.path(claim.path)]);
         encoding.demand(Literal::TRUE, &claim.goal, false);
         Ok(encoding)
     }
@@ -59,26 +73,48 @@ impl<'a> Encoding<'a> {
             }
             Step::Free(_) => self.symbol(Var(position)),
             Step::Define(value) => self.expr(value),
-            Step::Choose { selector, values: [a, b] } => {
-                let [selector, a, b] = [*selector, *a, *b].map(|it| self.symbol(it));
-                self.arithmetic.choose(&selector, &a, &b)
+            Step::Choose { selector, values } => {
+                let [a, b] = values.map(|it| self.symbol(it));
+                let unopened = Junction {
+                    is_reached: Literal::TRUE,
+                    selector: self.symbol(*selector),
+                    facts: [vec![], vec![]],
+                };
+                self.nodes += a.terms().len() + b.terms().len() + 8;
+                self.arithmetic.choose(self.junctions.get(selector).unwrap_or(&unopened), &a, &b)
             }
         };
         self.values.insert(Var(position), self.arithmetic.shorten(value));
     }
 
     fn define_path(&mut self, path: Path) {
-        let (gate, step) = (self.arithmetic.search.gate(), self.logic.step(path.0));
+        let (step, is_taken) = (self.logic.step(path.0), self.taken.contains(&path));
+        let gate = if is_taken { Literal::TRUE } else { self.arithmetic.search.gate() };
         self.require([!gate, self.path(step.before())]);
         self.paths.insert(path, gate);
         if let Step::Assume { fact, .. } = step {
             self.demand(gate, fact, true);
-        } else if let Step::Join { selector, arms, .. } = step {
-            let selector = self.symbol(*selector);
-            let is_second = self.arithmetic.search.not_negative(selector + -1);
+            let convex =
+                fact.conjuncts().iter().filter(|it| !matches!(it, Cond::Compare(Relation::Ne, _)));
+            let margins: Vec<_> = convex.flat_map(|it| self.margins(it)).collect();
+            if is_taken {
+                margins.iter().for_each(|it| self.arithmetic.ranges.learn(it));
+            } else {
+                self.facts.insert(path, margins);
+            }
+        } else if let Step::Join { before, selector, arms } = step {
+            let facts = arms.map(|arm| self.facts_between(*before, arm));
+            let junction = Junction { is_reached: gate, selector: self.symbol(*selector), facts };
+            let is_second = self.arithmetic.search.not_negative(junction.selector.clone() + -1);
             self.require([!gate, is_second, self.path(arms[0])]);
             self.require([!gate, !is_second, self.path(arms[1])]);
+            self.junctions.insert(*selector, junction);
         }
+    }
+
+    fn facts_between(&self, before: Path, after: Path) -> Vec<Sum> {
+        let paths = self.logic.implied_paths(after).take_while(|&it| it > before).take(MOST_FACTS);
+        paths.filter_map(|it| self.facts.get(&it)).flatten().take(MOST_FACTS).cloned().collect()
     }
 
     fn path(&self, path: Path) -> Literal {
@@ -88,9 +124,9 @@ impl<'a> Encoding<'a> {
     fn symbol(&mut self, symbol: Symbol) -> Sum {
         let any_value = || match self.logic.step(symbol.0) {
             Step::Free(range) => {
-                self.arithmetic.fresh([range.low().cloned(), range.high().cloned()])
+                self.arithmetic.fresh(Range([range.low().cloned(), range.high().cloned()]))
             }
-            _ => self.arithmetic.fresh([None, None]),
+            _ => self.arithmetic.fresh(Range::default()),
         };
         self.values.entry(symbol).or_insert_with(any_value).clone()
     }
@@ -143,20 +179,7 @@ impl<'a> Encoding<'a> {
                 clause.push(gate);
                 return self.demand(gate, cond, truth);
             }
-            Cond::Fits(ty, value) => {
-                let value = self.expr(value);
-                vec![Side::Lower.margin(&value, &ty.min()), Side::Upper.margin(&value, &ty.max())]
-            }
-            Cond::Compare(relation, sides) => {
-                let excess = &self.expr(&sides[0]) - &self.expr(&sides[1]);
-                match relation {
-                    Relation::Ge => vec![excess],
-                    Relation::Gt => vec![excess + -1],
-                    Relation::Le => vec![-&excess],
-                    Relation::Lt => vec![-&excess + -1],
-                    Relation::Eq | Relation::Ne => vec![-&excess, excess],
-                }
-            }
+            Cond::Fits(..) | Cond::Compare(..) => self.margins(cond),
         };
         let mut atoms: Vec<_> =
             margins.into_iter().map(|it| self.arithmetic.search.not_negative(it)).collect();
@@ -173,5 +196,26 @@ impl<'a> Encoding<'a> {
                 gate
             }
         });
+    }
+
+    /// Sums of which none is negative exactly when an atom holds, or for `!=` when it does not.
+    fn margins(&mut self, atom: &Cond) -> Vec<Sum> {
+        match atom {
+            Cond::Fits(ty, value) => {
+                let value = self.expr(value);
+                vec![Side::Lower.margin(&value, &ty.min()), Side::Upper.margin(&value, &ty.max())]
+            }
+            Cond::Compare(relation, sides) => {
+                let excess = &self.expr(&sides[0]) - &self.expr(&sides[1]);
+                match relation {
+                    Relation::Ge => vec![excess],
+                    Relation::Gt => vec![excess + -1],
+                    Relation::Le => vec![-&excess],
+                    Relation::Lt => vec![-&excess + -1],
+                    Relation::Eq | Relation::Ne => vec![-&excess, excess],
+                }
+            }
+            _ => vec![],
+        }
     }
 }

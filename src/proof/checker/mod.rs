@@ -11,6 +11,7 @@ mod fuel;
 mod lemmas;
 mod monomials;
 mod omega;
+mod ranges;
 mod ratio;
 mod search;
 mod simplex;

@@ -66,6 +66,13 @@ impl Sum {
         }
     }
 
+    /// The terms that both have, with the same coefficient.
+    pub fn common_terms(&self, other: &Sum) -> Sum {
+        let terms =
+            self.terms.iter().filter(|(unknown, by)| other.coefficient(*unknown) == Some(by));
+        Sum { terms: terms.cloned().collect(), constant: Int::ZERO }
+    }
+
     /// The greatest common divisor of the coefficients.
     pub fn content(&self) -> Int {
         let mut divisor = Int::ZERO;
