@@ -156,7 +156,7 @@ impl<S: Shape> Linearizer<'_, S> {
 
     fn binary(&mut self, op: Op, a: &Case, b: &Case) -> Option<Vec<Case>> {
         let exact = |a: &Case, b: &Case| {
-            let form = a.form.apply(op, &b.form)?;
+            let form = a.form.apply(op, &b.form).filter(|form| !form.constant().is_oversized())?;
             Some(vec![Case::new(form, a.range.apply(op, &b.range))])
         };
         if let Some(cases) = exact(a, b) {
