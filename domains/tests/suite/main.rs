@@ -3,3 +3,5 @@
 mod laws;
 mod octagon;
 mod partitioned;
+mod sharing;
+mod values;
