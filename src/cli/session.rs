@@ -52,7 +52,7 @@ impl Session<'_> {
             Err(Error::Output(error)) if error.kind() == ErrorKind::BrokenPipe => {}
             other => other?,
         }
-        Ok(match tally.totals {
+        Ok(match &tally.totals {
             totals if totals.refused > 0 || tally.has_unsaved => Status::Trouble,
             totals if totals.has_findings() => Status::Findings,
             _ => Status::Clean,
@@ -148,7 +148,7 @@ impl Session<'_> {
 
 impl Tally {
     fn add(&mut self, remainder: Remainder, out: &mut Terminal) {
-        self.totals += remainder.totals;
+        self.totals += &remainder.totals;
         if let Some(error) = remainder.refusal {
             out.draw_errors(&error);
         }

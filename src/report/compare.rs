@@ -12,15 +12,15 @@ use super::{Palette, Table, Tone, Totals, printable};
 use crate::analysis::{Analysis, Point};
 
 /// What one set-up achieved on some files.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Score {
     pub totals: Totals,
     pub time: Duration,
 }
 
-impl AddAssign for Score {
-    fn add_assign(&mut self, other: Score) {
-        self.totals += other.totals;
+impl AddAssign<&Score> for Score {
+    fn add_assign(&mut self, other: &Score) {
+        self.totals += &other.totals;
         self.time += other.time;
     }
 }
@@ -49,8 +49,8 @@ struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    fn new(path: Option<&'a str>, setup: &'a str, Score { totals, time }: Score) -> Row<'a> {
-        let Totals { proved, unreachable, unknown, violated, .. } = totals;
+    fn new(path: Option<&'a str>, setup: &'a str, Score { totals, time }: &Score) -> Row<'a> {
+        let Totals { proved, unreachable, unknown, violated, .. } = *totals;
         let (files, checks, dead) = (totals.analyzed, totals.checks(), totals.dead_regions);
         let seconds = time.as_micros() as f64 / 1e6;
         Row { path, setup, files, checks, proved, unreachable, unknown, violated, dead, seconds }
@@ -59,7 +59,7 @@ impl<'a> Row<'a> {
 
 impl Comparison {
     fn rows_of<'a>(&'a self, path: Option<&'a str>, scores: &[Score]) -> Vec<Row<'a>> {
-        self.setups.iter().zip(scores).map(|(setup, score)| Row::new(path, setup, *score)).collect()
+        self.setups.iter().zip(scores).map(|(setup, score)| Row::new(path, setup, score)).collect()
     }
 
     /// A row for each set-up; with `per_file`, for each file and set-up.
@@ -70,7 +70,7 @@ impl Comparison {
         }
         let mut sums = vec![Score::default(); self.setups.len()];
         for (_, scores) in scored {
-            sums.iter_mut().zip(scores).for_each(|(sum, score)| *sum += *score);
+            sums.iter_mut().zip(scores).for_each(|(sum, score)| *sum += score);
         }
         self.rows_of(None, &sums)
     }

@@ -40,7 +40,11 @@ impl Form for Full {
             }
         }
         write_diagnostics(out, result, self.palette, &self.replay)?;
-        if self.is_detailed { self.write_summary(out, analysis) } else { Ok(()) }
+        if self.is_detailed {
+            self.write_summary(out, analysis)
+        } else {
+            self.write_settings(out, analysis)
+        }
     }
 
     fn close(&self, out: &mut dyn Write, totals: &Totals) -> io::Result<()> {
@@ -51,9 +55,6 @@ impl Form for Full {
         let nothing = || palette.paint(Tone::Good, "no findings").to_string();
         let findings = totals.findings(palette).unwrap_or_else(nothing);
         write!(out, "Analyzed {}: {findings}.", plural(totals.analyzed, "file"))?;
-        if totals.checks() > 0 {
-            write!(out, " Checks: {}.", totals.verdicts(palette))?;
-        }
         if totals.certified + totals.uncertified > 0 {
             let files = plural(totals.certified + totals.uncertified, "file");
             write!(out, " Certified: {} of {files}.", totals.certified)?;
@@ -61,6 +62,12 @@ impl Form for Full {
         if totals.refused > 0 {
             let refused = format!("{} could not be analyzed.", plural(totals.refused, "file"));
             write!(out, " {}", palette.paint(Tone::Severity(Severity::Error), refused))?;
+        }
+        if totals.checks() > 0 {
+            write!(out, "\nChecks: {}.", totals.verdicts(palette))?;
+        }
+        if !totals.proved_by.is_empty() {
+            write!(out, " Proofs: {}.", totals.proofs())?;
         }
         writeln!(out)
     }
@@ -114,6 +121,17 @@ impl Full {
             writeln!(out, "{place}: {}", printable(&region.reason))?;
         }
         writeln!(out)
+    }
+
+    /// Says under the findings of an IMP program what it was taken to mean.
+    fn write_settings(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+        let program = analysis.program();
+        if program.settings().is_none() || analysis.diagnostics().is_empty() {
+            return Ok(());
+        }
+        let path = program.source().main().path().to_string_lossy();
+        let remark = format!("{} was read as {}.", printable(&path), language(program));
+        writeln!(out, "{}\n", self.palette.paint(Tone::Faint, remark))
     }
 
     fn write_summary(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {

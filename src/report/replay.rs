@@ -5,7 +5,7 @@ use std::path::Path;
 
 use impcheck_domains::Int;
 
-use super::{FileResult, printable};
+use super::{FileResult, name_of, printable};
 use crate::analysis::Verdict;
 use crate::diagnostic::Diagnostic;
 
@@ -35,7 +35,10 @@ impl Replay {
         let checks = analysis.checks();
         let first = checks.partition_point(|check| check.span.start < diagnostic.span.start);
         let here = checks[first..].iter().take_while(|it| it.span.start == diagnostic.span.start);
-        let mut same = here.filter(|check| check.span == diagnostic.span);
+        // One operation can have checks of two kinds. A rule's name ends in that of its kind.
+        let mut same = here.filter(|check| {
+            check.span == diagnostic.span && diagnostic.rule.ends_with(&name_of(check.kind))
+        });
         let inputs = same.find_map(|check| match &check.verdict {
             Verdict::Violated { inputs } => Some(inputs),
             _ => None,

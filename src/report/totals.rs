@@ -1,5 +1,7 @@
 //! Counts of what was found, for summaries and the exit status.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
 use serde::Serialize;
@@ -8,7 +10,7 @@ use super::{FileResult, Palette, Tone, plural};
 use crate::analysis::Verdict;
 use crate::diagnostic::Severity;
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Totals {
     pub analyzed: usize,
     pub refused: usize,
@@ -25,6 +27,8 @@ pub struct Totals {
     pub certified: usize,
     #[serde(skip)]
     pub uncertified: usize,
+    /// The number of checks that each set-up proved.
+    pub proved_by: BTreeMap<String, usize>,
 }
 
 impl Totals {
@@ -39,7 +43,11 @@ impl Totals {
             Some(_) => totals.uncertified = 1,
             None => {}
         }
+        let mut proved_by = BTreeMap::new();
         for check in analysis.checks() {
+            if let (Verdict::Proved, Some(setup)) = (&check.verdict, &check.proved_by) {
+                *proved_by.entry(setup).or_insert(0) += 1;
+            }
             *match check.verdict {
                 Verdict::Proved => &mut totals.proved,
                 Verdict::Unreachable => &mut totals.unreachable,
@@ -47,6 +55,8 @@ impl Totals {
                 Verdict::Violated { .. } => &mut totals.violated,
             } += 1;
         }
+        totals.proved_by =
+            proved_by.into_iter().map(|(name, count)| (name.clone(), count)).collect();
         for diagnostic in analysis.diagnostics() {
             *match diagnostic.severity {
                 Severity::Error => &mut totals.errors,
@@ -78,6 +88,14 @@ impl Totals {
         list(parts, palette).unwrap_or_else(|| "none".to_owned())
     }
 
+    /// Such as `3 by interval, 1 by octagon`.
+    pub(super) fn proofs(&self) -> String {
+        let mut proofs = Vec::from_iter(&self.proved_by);
+        proofs.sort_by_key(|&(_, count)| Reverse(count));
+        let parts = proofs.iter().map(|(setup, count)| format!("{count} by {setup}"));
+        parts.collect::<Vec<_>>().join(", ")
+    }
+
     /// Such as `1 error, 2 warnings`; nothing if there is no diagnostic.
     pub(super) fn findings(&self, palette: Palette) -> Option<String> {
         let counts = [
@@ -96,8 +114,8 @@ fn list(parts: impl Iterator<Item = (Tone, String)>, palette: Palette) -> Option
     (!parts.is_empty()).then(|| parts.join(", "))
 }
 
-impl AddAssign for Totals {
-    fn add_assign(&mut self, other: Totals) {
+impl AddAssign<&Totals> for Totals {
+    fn add_assign(&mut self, other: &Totals) {
         self.analyzed += other.analyzed;
         self.refused += other.refused;
         self.proved += other.proved;
@@ -110,5 +128,8 @@ impl AddAssign for Totals {
         self.notes += other.notes;
         self.certified += other.certified;
         self.uncertified += other.uncertified;
+        for (setup, count) in &other.proved_by {
+            *self.proved_by.entry(setup.clone()).or_insert(0) += count;
+        }
     }
 }

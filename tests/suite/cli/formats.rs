@@ -51,6 +51,14 @@ fn analyze_names_the_settings_and_what_proved_what() {
 }
 
 #[test]
+fn check_names_them_too() {
+    let folder = Folder::new().file("a.imp", CLEAN).file("b.imp", RELATIONAL).file("c.imp", DEAD);
+    let report = folder.run(["check", ".", "--domain=octagon", "--numbers=nat"]).out;
+    assert!(report.contains("c.imp was read as IMP (numbers = nat, "), "{report}");
+    assert!(report.ends_with("Checks: 2 proved. Proofs: 2 by octagon.\n"), "{report}");
+}
+
+#[test]
 fn analyze_shows_the_program_the_dead_code_and_the_findings() {
     let ran = Folder::new().file("a.imp", DEAD).run(["analyze", "a.imp"]);
     assert_eq!(ran.status, 1);
