@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::{Drawing, FileResult, Form, Palette, Replay, Tone, Totals};
-use super::{annotated, concise, last_line, outcome, plural, printable, trace};
+use super::{concise, last_line, listing, outcome, plural, printable, trace};
 use crate::analysis::{Analysis, Verdict};
 use crate::diagnostic::Severity;
 use crate::program::{Program, ReadError};
@@ -89,9 +89,7 @@ impl Full {
     fn write_program(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
         let path = analysis.program().source().main().path().to_string_lossy();
         self.write_heading(out, &printable(&path))?;
-        for line in annotated(analysis).lines() {
-            writeln!(out, "{}", printable(line))?;
-        }
+        listing::write(out, analysis, self.palette)?;
         writeln!(out)
     }
 

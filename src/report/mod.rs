@@ -8,6 +8,7 @@ mod drawing;
 mod full;
 mod github;
 mod json;
+mod listing;
 pub mod outcome;
 mod replay;
 mod sarif;

@@ -94,10 +94,13 @@ fn the_commands_in_the_docs_print_what_the_docs_show() {
     let (mut tried, mut faults) = (0, vec![]);
     for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "md")) {
         let page = fs::read_to_string(&path).unwrap();
-        let folder = ["corpus", "analyzer.toml"].map(Path::new).into_iter().fold(Folder::new(), with_copy);
+        let folder =
+            ["corpus", "analyzer.toml"].map(Path::new).into_iter().fold(Folder::new(), with_copy);
         for example in examples(&page) {
             tried += 1;
-            faults.extend(try_example(&folder, &example).map(|it| format!("{}:{it}", path.display())));
+            faults.extend(
+                try_example(&folder, &example).map(|it| format!("{}:{it}", path.display())),
+            );
         }
     }
     assert!(tried > 0 && faults.is_empty(), "these print something else:\n\n{}", faults.join("\n"));

@@ -4,6 +4,7 @@ mod annotated_imp;
 mod binary;
 mod cli;
 mod corpus;
+mod docs;
 mod imp_syntax;
 mod random_imp;
 mod soundness;

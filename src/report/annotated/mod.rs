@@ -22,16 +22,21 @@ impl Analysis<'_> {
 /// The annotated program. The analysis must have kept its invariants.
 pub fn annotated(analysis: &Analysis<'_>) -> String {
     let original = analysis.program().source().main().text();
-    let mut insertions = match analysis.program().language() {
-        Language::Imp => imp::insertions(analysis),
-        Language::C => vec![],
-    };
-    insertions.sort_by_key(|insertion| insertion.offset);
     let (mut text, mut copied) = (String::new(), 0);
-    for insertion in insertions {
+    for insertion in insertions(analysis) {
         text += &original[copied..insertion.offset];
         text += &insertion.text;
         copied = insertion.offset;
     }
     text + &original[copied..]
+}
+
+/// What [`annotated`] adds, in order.
+pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
+    let mut insertions = match analysis.program().language() {
+        Language::Imp => imp::insertions(analysis),
+        Language::C => vec![],
+    };
+    insertions.sort_by_key(|insertion| insertion.offset);
+    insertions
 }

@@ -62,7 +62,9 @@ fn check_names_them_too() {
 fn analyze_shows_the_program_the_dead_code_and_the_findings() {
     let ran = Folder::new().file("a.imp", DEAD).run(["analyze", "a.imp"]);
     assert_eq!(ran.status, 1);
-    for part in ["if x < 0 then", "lines 3-4: ", "warning[dead-code]: ", "a.imp:3:3", " 4 │ "] {
+    for part in
+        ["2 │ if x < 0 then", "\n  │ ", "lines 3-4: ", "warning[dead-code]: ", "a.imp:3:3", " 4 │ "]
+    {
         assert!(ran.out.contains(part), "no {part} in {}", ran.out);
     }
 }
