@@ -20,6 +20,9 @@ const MAX_LINE_BYTES: usize = 400;
 /// How far from the start of a diagnostic a line may be and still be drawn.
 const MAX_LINE_DISTANCE: u32 = 500;
 
+/// ariadne's colour for source that is not marked, which cannot be read on a light background.
+const PALE_GREY: &str = "\x1b[38;5;249m";
+
 /// Draws diagnostics about one program.
 pub struct Drawing<'a> {
     source: &'a Source,
@@ -139,7 +142,7 @@ impl<'a> Drawing<'a> {
         let mut drawn = Vec::new();
         report.finish().write((&*name, sheet), &mut drawn)?;
         // The first line is ariadne's heading, in place of which ours stands.
-        let drawn = String::from_utf8_lossy(&drawn);
+        let drawn = String::from_utf8_lossy(&drawn).replace(PALE_GREY, "");
         drawn.lines().skip(1).try_for_each(|line| writeln!(out, "{}", line.trim_end()))
     }
 

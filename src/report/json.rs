@@ -121,7 +121,7 @@ fn write_list<T: Serialize>(
 
 /// Where something starts.
 #[derive(Serialize)]
-struct Place<'a> {
+pub(super) struct Place<'a> {
     /// The included file that holds it, if it is not in the main file.
     #[serde(skip_serializing_if = "Option::is_none")]
     path: Option<Cow<'a, str>>,
@@ -130,7 +130,7 @@ struct Place<'a> {
 }
 
 impl<'a> Place<'a> {
-    fn new(source: &'a Source, span: Span) -> Place<'a> {
+    pub(super) fn new(source: &'a Source, span: Span) -> Place<'a> {
         let (file, at) = (source.file_at(span.start), source.position(span.start));
         let path = (file.start() > 0).then(|| file.path().to_string_lossy());
         Place { path, line: at.line, column: at.column }

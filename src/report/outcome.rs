@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::json::Place;
 use super::style::name_of;
 use super::{Drawing, Palette, Tone, printable};
 use crate::cfg::CheckKind;
@@ -67,7 +68,7 @@ fn failure(kind: CheckKind) -> &'static str {
 struct Document<'a> {
     status: &'static str,
     #[serde(flatten)]
-    failure: Option<Failure>,
+    failure: Option<Failure<'a>>,
     /// Set if what ran out is the room for numbers or calls, and not the steps.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<&'static str>,
@@ -79,9 +80,9 @@ struct Document<'a> {
 }
 
 #[derive(Serialize)]
-struct Failure {
-    line: u32,
-    column: u32,
+struct Failure<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
     kind: CheckKind,
 }
 
@@ -96,8 +97,7 @@ pub fn write_json(
         Ending::Blocked => ("blocked", None),
         Ending::OutOfFuel | Ending::TooLarge => ("out-of-fuel", None),
         Ending::Failed(kind, span) => {
-            let at = program.source().position(span.start);
-            ("failed", Some(Failure { line: at.line, column: at.column, kind }))
+            ("failed", Some(Failure { place: Place::new(program.source(), span), kind }))
         }
     };
     let limit = (outcome.ending == Ending::TooLarge).then_some("size");

@@ -9,7 +9,7 @@ use super::{Palette, Tone};
 const GAP: &str = "  ";
 
 /// No column is wrapped to less than this, even if the table is then too wide.
-const NARROWEST: usize = 20;
+const NARROWEST: usize = 12;
 
 pub struct Table {
     /// The first row is the heading.

@@ -63,3 +63,13 @@ fn the_printed_command_replays_the_failure_in_a_shell() {
         serde_json::from_slice(&shell.output().unwrap().stdout).unwrap();
     assert_eq!((&ending["status"], &ending["line"]), (&json!("failed"), &json!(3)));
 }
+
+#[test]
+fn a_failure_in_an_included_file_names_that_file() {
+    let folder = Folder::new()
+        .file("h.h", "\nstatic int f(int x) { return 1 / x; }\n")
+        .file("a.c", "#include \"h.h\"\n\nint main(void) { return f(0); }\n");
+    let ending = folder.run(["run", "a.c", "--format=json"]).json();
+    assert_eq!((&ending["path"], &ending["line"]), (&json!("h.h"), &json!(2)));
+    assert!(folder.run(["check", "a.c"]).out.contains("[ h.h:2:30 ]"));
+}
