@@ -55,9 +55,11 @@ struct Contents {
 impl Config {
     /// Fails if the flags name an unknown domain.
     fn new(root: PathBuf, file: Contents, flags: &Choices) -> Result<Config, String> {
-        let mut read = ReadOptions::default();
-        read.default_settings = file.choices.reading.settings();
-        read.forced_settings = flags.reading.settings();
+        let mut read = ReadOptions {
+            default_settings: file.choices.reading.settings(),
+            forced_settings: flags.reading.settings(),
+            ..ReadOptions::default()
+        };
         file.choices.reading.apply(&mut read);
         flags.reading.apply(&mut read);
 
