@@ -54,7 +54,8 @@ git -C "$repository" commit --quiet --message snapshot
 git -C "$repository" tag snapshot
 
 echo "-- cargo package"
-(cd "$repository" && cargo package --quiet --workspace --locked)
+# This builds in the test profile, whose dependencies are in the usual place.
+cargo package --quiet --workspace --locked --allow-dirty --target-dir target
 
 echo "-- cargo install --git"
 cargo install --quiet --locked --git "file://$repository" --root "$scratch/cargo" impcheck
