@@ -6,7 +6,6 @@ mod checks;
 #[doc(hidden)]
 pub mod cli;
 mod config;
-mod counterexample;
 mod diagnostic;
 mod engine;
 mod files;
@@ -19,6 +18,7 @@ mod semantics;
 mod source;
 mod syntax;
 mod transform;
+mod trials;
 
 pub use analysis::{Analysis, CheckResult, Iteration, Point, Verdict};
 pub use cfg::CheckKind;

@@ -13,6 +13,35 @@ const SMALL_PROGRAM: usize = 1_500;
 /// The most checks that share a slice.
 const CHECKS_PER_SLICE: usize = 12;
 
+enum Step {
+    /// Runs the program on trials.
+    Search,
+    /// Polyhedra on the whole of a small program, and on the slices of a large one.
+    Relate,
+    /// Decides the checks path by path, from the last invariants.
+    Retrace,
+    Climb(Rung),
+    /// Hands guessed invariants of a small program to the proof checker.
+    Induce,
+}
+
+/// The steps after intervals, each with the thousandths of the budget that it may spend.
+const FIRST_STEPS: &[(Step, u64)] =
+    &[(Step::Search, 1), (Step::Relate, 100), (Step::Retrace, 20), (Step::Search, 4)];
+
+/// These leave overflow alone. Most overflow checks that are still open do fail, but only on runs
+/// that are too long to make.
+const LATER_STEPS: &[(Step, u64)] = &[
+    (Step::Climb(PATHS), 60),
+    (Step::Search, 10),
+    (Step::Climb(PHASES), 200),
+    (Step::Search, 40),
+    (Step::Climb(CLAIMS), 100),
+    (Step::Climb(UNROLLING), 60),
+    (Step::Induce, 60),
+    (Step::Search, 600),
+];
+
 /// A set-up that is tried on the slices of the open checks.
 struct Rung {
     name: &'static str,
@@ -22,71 +51,32 @@ struct Rung {
     unrolled: u32,
 }
 
-enum Step {
-    /// Polyhedra on the whole of a small program, and on the slices of a large one.
-    Relate,
-    Climb(Rung),
-    Search,
-}
-
-/// The steps after intervals, each with the thousandths of the budget that it may spend.
-const LADDER: &[(Step, u64)] = &[
-    (Step::Search, 1),
-    (Step::Relate, 100),
-    (Step::Search, 10),
-    (
-        Step::Climb(Rung { name: "paths", domain: PARTITIONED, cases: Cases::None, unrolled: 0 }),
-        100,
-    ),
-    (
-        Step::Climb(Rung { name: "phases", domain: PARTITIONED, cases: Cases::Tests, unrolled: 0 }),
-        200,
-    ),
-    (Step::Search, 40),
-    (
-        Step::Climb(Rung {
-            name: "claims",
-            domain: PARTITIONED,
-            cases: Cases::Claims,
-            unrolled: 0,
-        }),
-        200,
-    ),
-    (
-        Step::Climb(Rung {
-            name: "unrolling",
-            domain: PARTITIONED,
-            cases: Cases::None,
-            unrolled: 20,
-        }),
-        100,
-    ),
-    (Step::Search, 1000),
-];
-
-const PARTITIONED: &str = "partitioned-polyhedra";
 const POLYHEDRA: Rung =
     Rung { name: "polyhedra", domain: "polyhedra", cases: Cases::None, unrolled: 0 };
-
-/// A step that may spend more than this leaves overflow alone. Most overflow checks that are open by
-/// then do fail, but only on runs that are too long to make.
-const CHEAP_STEPS: usize = 3;
+const PATHS: Rung = Rung { name: "paths", domain: "partitioned-polyhedra", ..POLYHEDRA };
+const PHASES: Rung =
+    Rung { name: "phases", domain: "partitioned-z-polyhedra", cases: Cases::Tests, ..PATHS };
+const CLAIMS: Rung = Rung { name: "claims", cases: Cases::Claims, ..PATHS };
+const UNROLLING: Rung = Rung { name: "unrolling", unrolled: 20, ..PATHS };
 
 pub fn investigate<'a>(program: &'a Program, options: &'a Options) -> Inquiry<'a> {
     let mut inquiry = Inquiry::open(program, options, &[built_in_setup("interval", options)]);
-    let mut was_cut_short = false;
-    for (index, (step, share)) in LADDER.iter().enumerate() {
-        let allowance = options.budget.saturating_mul(*share);
-        let mut open = inquiry.open_checks();
-        open.retain(|&id| index < CHEAP_STEPS || program[id].kind != CheckKind::Overflow);
-        let outcome = match step {
-            Step::Search => Ok(inquiry.refute(&open, allowance)),
-            Step::Relate => relate(&mut inquiry, options, &open, allowance),
-            Step::Climb(rung) => rung.climb(&mut inquiry, options, &open, allowance),
-        };
-        was_cut_short |= outcome == Err(Failure::OutOfBudget);
+    for (step, share) in FIRST_STEPS {
+        let open = inquiry.open_checks();
+        _ = step.take(&mut inquiry, &open, options.budget.saturating_mul(*share));
     }
-    if was_cut_short && !inquiry.open_checks().is_empty() {
+    let mut outcome = Ok(());
+    for (step, share) in LATER_STEPS {
+        let mut open = inquiry.open_checks();
+        open.retain(|&id| program[id].kind != CheckKind::Overflow);
+        if open.is_empty() {
+            return inquiry;
+        }
+        outcome =
+            step.take(&mut inquiry, &open, options.budget.saturating_mul(*share)).and(outcome);
+    }
+    let is_undecided = |&id: &CheckId| program[id].kind != CheckKind::Overflow;
+    if outcome == Err(Failure::OutOfBudget) && inquiry.open_checks().iter().any(is_undecided) {
         inquiry
             .log
             .setbacks
@@ -95,38 +85,52 @@ pub fn investigate<'a>(program: &'a Program, options: &'a Options) -> Inquiry<'a
     inquiry
 }
 
-fn relate(
-    inquiry: &mut Inquiry<'_>,
-    options: &Options,
-    open: &[CheckId],
-    allowance: u64,
-) -> Result<(), Failure> {
-    if inquiry.size() <= SMALL_PROGRAM {
-        let setup = built_in_setup(POLYHEDRA.domain, options);
-        if inquiry.attempt(&setup, &inquiry.whole(), allowance).is_ok() {
-            return Ok(());
+impl Step {
+    fn take(
+        &self,
+        inquiry: &mut Inquiry<'_>,
+        open: &[CheckId],
+        allowance: u64,
+    ) -> Result<(), Failure> {
+        let is_small = inquiry.size <= SMALL_PROGRAM;
+        match self {
+            Step::Relate if is_small => {
+                let setup = built_in_setup(POLYHEDRA.domain, inquiry.options());
+                let on_whole = inquiry.attempt(&setup, &inquiry.whole(), allowance);
+                on_whole.or_else(|_| POLYHEDRA.climb(inquiry, open, allowance))?;
+            }
+            _ if open.is_empty() => {}
+            Step::Relate => POLYHEDRA.climb(inquiry, open, allowance)?,
+            Step::Search => inquiry.refute(open, allowance),
+            Step::Retrace => inquiry.retrace(allowance)?,
+            Step::Climb(rung) => rung.climb(inquiry, open, allowance)?,
+            Step::Induce if is_small => inquiry.induce(open, allowance),
+            Step::Induce => {}
         }
+        Ok(())
     }
-    POLYHEDRA.climb(inquiry, options, open, allowance)
 }
 
 impl Rung {
     fn climb(
         &self,
         inquiry: &mut Inquiry<'_>,
-        options: &Options,
         open: &[CheckId],
         allowance: u64,
     ) -> Result<(), Failure> {
-        let deadline = work::spent().saturating_add(allowance.min(inquiry.remaining()));
+        let mut setup = built_in_setup(self.domain, inquiry.options());
+        self.name.clone_into(&mut setup.name);
+        setup.guesses.cases = self.cases;
+        setup.widening.delay = setup.widening.delay.saturating_add(self.unrolled);
+
+        let deadline = work::spent() + allowance.min(inquiry.remaining());
         let mut outcome = Ok(());
         for targets in open.chunks(CHECKS_PER_SLICE) {
-            let left = deadline.checked_sub(work::spent()).ok_or(Failure::OutOfBudget)?;
-            let mut setup = built_in_setup(self.domain, options);
-            setup.name = self.name.to_owned();
-            setup.guesses.cases = self.cases;
-            setup.widening.delay = setup.widening.delay.saturating_add(self.unrolled);
-            outcome = outcome.and(inquiry.attempt(&setup, &inquiry.slice(targets), left));
+            let left = deadline
+                .checked_sub(work::spent())
+                .filter(|&left| left > 0)
+                .ok_or(Failure::OutOfBudget)?;
+            outcome = inquiry.attempt(&setup, &inquiry.slice(targets), left).and(outcome);
         }
         outcome
     }

@@ -2,10 +2,12 @@
 
 use impcheck_domains::{AnyDomain, Cond, Int, Interval};
 
+use super::induction::Induction;
 use super::stage::{Certificate, Stage};
-use crate::cfg::{CheckId, CheckKind, Mark, Program};
-use crate::counterexample::Witnesses;
+use crate::cfg::{CheckId, CheckKind, Mark, Program, StatementId};
+use crate::engine::Arrival;
 use crate::source::Span;
+use crate::trials::Witnesses;
 
 /// What is known of a check.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,12 +45,18 @@ pub struct Evidence {
     pub ranges: Vec<Interval>,
     /// The first covers the whole program.
     pub stages: Vec<Stage>,
+    pub induction: Option<Induction>,
     pub witnesses: Witnesses,
 }
 
 impl Evidence {
     pub fn reaches(&self, mark: Mark) -> bool {
         self.stages.iter().all(|stage| stage.solution.survey.reaches(mark))
+    }
+
+    /// Whether a loop's test is known to be true whenever it is reached in this way.
+    pub fn is_true_on(&self, arrival: Arrival, id: StatementId) -> bool {
+        self.stages.iter().any(|stage| stage.solution.survey.is_true_on(arrival, id))
     }
 
     /// The state of each stage at `mark`, if it was kept.
@@ -82,15 +90,18 @@ impl Evidence {
             (None, _) => Verdict::Unknown,
         };
         let prover = prover.filter(|_| matches!(verdict, Verdict::Proved | Verdict::Unreachable));
-        let proved_by = prover.map(|stage| stage.setup.clone());
+        let proved_by = prover.map(str::to_owned);
         CheckResult { kind: check.kind, span: check.span, verdict, proved_by }
     }
 
     pub fn certificates(&self, program: &Program) -> Vec<Certificate<'_>> {
-        self.stages.iter().map(|stage| stage.certificate(program, &self.ranges)).collect()
+        let of_stages = self.stages.iter().map(|stage| stage.certificate(program, &self.ranges));
+        of_stages.chain(self.induction.as_ref().map(|it| it.certificate(self))).collect()
     }
 
-    fn prover(&self, id: CheckId) -> Option<&Stage> {
-        self.stages.iter().find(|stage| stage.proves(id))
+    fn prover(&self, id: CheckId) -> Option<&str> {
+        let by_induction = self.induction.as_ref().is_some_and(|it| it.proves(id));
+        let stage = self.stages.iter().find(|stage| stage.proves(id));
+        stage.map(|stage| &*stage.setup).or(by_induction.then_some(Induction::NAME))
     }
 }

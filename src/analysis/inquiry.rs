@@ -6,12 +6,13 @@ use impcheck_domains::{AnyDomain, Domain, Var, work};
 
 use super::contracts;
 use super::evidence::Evidence;
+use super::induction::Induction;
 use super::stage::{Stage, Subject};
 use super::trace::{Iteration, Recorder};
 use crate::cfg::{self, CheckId, Flat, Program};
-use crate::counterexample::{Search, Witnesses};
 use crate::engine::{Failure, Setup, Solution, System, Task};
 use crate::options::Options;
+use crate::trials::{Search, Witnesses};
 
 /// The work that the first stage may spend on each instruction before it draws on the budget.
 const ALLOWANCE_PER_INSTRUCTION: u64 = 20_000;
@@ -21,6 +22,8 @@ pub struct Inquiry<'a> {
     pub program: &'a Program,
     pub evidence: Evidence,
     pub log: Log,
+    /// The number of instructions in the program, with its calls inlined.
+    pub size: usize,
     solver: Solver<'a>,
     search: Search<'a>,
     /// The reading of the work meter at which the budget is spent.
@@ -45,7 +48,8 @@ impl<'a> Inquiry<'a> {
         }
         let order = Rc::new(cfg::Order::new(&flat.graph));
         let budget = options.budget.saturating_mul(1000);
-        let allowance = ALLOWANCE_PER_INSTRUCTION * cfg::size(&flat.graph) as u64;
+        let size = cfg::size(&flat.graph);
+        let allowance = ALLOWANCE_PER_INSTRUCTION * size as u64;
 
         let mut log = Log::default();
         let solved = setups.iter().find_map(|setup| {
@@ -68,9 +72,14 @@ impl<'a> Inquiry<'a> {
 
         let subject = Rc::new(Subject { graph: flat.graph, order, targets: None });
         let stages = vec![Stage { setup: setup.name.clone(), subject, solution }];
-        let evidence = Evidence { ranges: flat.ranges, stages, witnesses: Witnesses::default() };
+        let evidence = Evidence {
+            ranges: flat.ranges,
+            stages,
+            induction: None,
+            witnesses: Witnesses::default(),
+        };
         let deadline = work::spent().saturating_add(budget);
-        Inquiry { program, evidence, log, solver, search: Search::new(program), deadline }
+        Inquiry { program, evidence, log, size, solver, search: Search::new(program), deadline }
     }
 
     /// The work that is left of the budget.
@@ -83,9 +92,8 @@ impl<'a> Inquiry<'a> {
         self.program.check_ids().filter(|&id| self.evidence.is_open(id)).collect()
     }
 
-    /// The number of instructions in the program, with its calls inlined.
-    pub fn size(&self) -> usize {
-        cfg::size(&self.base().graph)
+    pub fn options(&self) -> &'a Options {
+        self.solver.options
     }
 
     /// The whole program, made ready for a relational domain.
@@ -121,6 +129,20 @@ impl<'a> Inquiry<'a> {
             self.log.setbacks.append(&mut log.setbacks);
         }
         Ok(())
+    }
+
+    /// Decides the checks again, path by path, from the invariants of the last stage.
+    pub fn retrace(&mut self, allowance: u64) -> Result<(), Failure> {
+        let deadline = work::spent() + allowance.min(self.remaining());
+        let Evidence { stages, ranges, .. } = &mut self.evidence;
+        let Stage { subject, solution, .. } = stages.last_mut().expect("there is a first stage");
+        solution.retrace(self.solver.task(subject.system(ranges), deadline))
+    }
+
+    /// Asks the proof checker about the `open` checks.
+    pub fn induce(&mut self, open: &[CheckId], allowance: u64) {
+        let allowance = allowance.min(self.remaining());
+        self.evidence.induction = Induction::attempt(self.program, &self.evidence, open, allowance);
     }
 
     /// Goes on with the search for failing runs, until `wanted` all have one or `allowance` is spent.

@@ -4,12 +4,12 @@ use impcheck_domains::{AnyDomain, Domain, UnknownDomain, by_name, work};
 
 use super::auto;
 use super::inquiry::Inquiry;
-use crate::cfg::Program;
+use crate::cfg::{CheckKind, Program};
 use crate::engine::{Cases, Guesses, Setup};
 use crate::options::Options;
 
-/// With one domain, the search for failing runs gets this much work beyond what the domain took.
-const LEAST_SEARCH: u64 = 20_000;
+/// With one domain, each further step may take this much work beyond what the domain took.
+const LEAST_ALLOWANCE: u64 = 20_000;
 
 pub enum Method {
     Auto,
@@ -36,7 +36,11 @@ impl Method {
         }
         let start = work::spent();
         let mut inquiry = Inquiry::open(program, options, &setups);
-        inquiry.refute(&inquiry.open_checks(), LEAST_SEARCH + (work::spent() - start));
+        let allowance = LEAST_ALLOWANCE + (work::spent() - start);
+        inquiry.refute(&inquiry.open_checks(), allowance);
+        if inquiry.open_checks().iter().any(|&id| program[id].kind != CheckKind::Overflow) {
+            _ = inquiry.retrace(allowance);
+        }
         inquiry
     }
 }

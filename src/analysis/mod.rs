@@ -3,6 +3,7 @@
 mod auto;
 mod contracts;
 mod evidence;
+mod induction;
 mod inquiry;
 mod method;
 mod point;
@@ -26,9 +27,7 @@ use crate::proof::{self, Certification};
 pub struct Analysis<'a> {
     program: &'a Program,
     evidence: Evidence,
-    /// The listed checks, and by [`CheckId`] the position of each among them.
     checks: Vec<CheckResult>,
-    positions: Vec<usize>,
     dead: Vec<DeadRegion>,
     diagnostics: Vec<Diagnostic>,
     trace: Vec<Iteration>,
@@ -45,8 +44,6 @@ impl<'a> Analysis<'a> {
         let mut listed: Vec<CheckId> =
             cfg.check_ids().filter(|&id| cfg[id].kind != CheckKind::Unset).collect();
         listed.sort_by_key(|&id| cfg[id].span.start);
-        let mut positions = vec![usize::MAX; cfg.checks.len()];
-        listed.iter().enumerate().for_each(|(position, id)| positions[id.index()] = position);
         let checks: Vec<_> = listed.iter().map(|&id| evidence.result(cfg, id)).collect();
 
         let dead = checks::dead_regions(program, &evidence);
@@ -66,7 +63,6 @@ impl<'a> Analysis<'a> {
             program,
             evidence,
             checks,
-            positions,
             dead,
             diagnostics,
             trace,
@@ -105,6 +101,7 @@ impl<'a> Analysis<'a> {
                 names.push(&*stage.setup);
             }
         }
+        names.extend(self.evidence.induction.is_some().then_some(induction::Induction::NAME));
         names
     }
 
@@ -131,13 +128,6 @@ impl<'a> Analysis<'a> {
 
     pub(crate) fn point(&self, mark: Mark) -> Point<'_> {
         Point { analysis: self, mark }
-    }
-
-    /// A check on an unset variable is never decided.
-    pub(crate) fn verdict(&self, id: CheckId) -> &Verdict {
-        self.checks
-            .get(self.positions[id.index()])
-            .map_or(&Verdict::Unknown, |check| &check.verdict)
     }
 
     pub(crate) fn reaches(&self, mark: Mark) -> bool {

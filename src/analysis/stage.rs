@@ -54,7 +54,7 @@ impl Stage {
 
     pub fn certificate<'a>(&'a self, program: &Program, ranges: &'a [Interval]) -> Certificate<'a> {
         let Subject { graph, order, .. } = &*self.subject;
-        let Solution { invariants, survey } = &self.solution;
+        let Solution { invariants, survey, .. } = &self.solution;
         let vars: Vec<Var> = (0..ranges.len() as u32).map(Var).collect();
         let invariants = order.loops.iter().zip(invariants).map(|(each, state)| {
             (

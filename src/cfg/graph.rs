@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use impcheck_domains::{Cond, Expr, Var};
 use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
 
 use super::{ArrayId, CheckId, FunctionId, StatementId};
 use crate::source::Span;
@@ -114,6 +115,25 @@ pub enum Mark {
     Outcome(StatementId, bool),
     /// The end of the program.
     End,
+}
+
+/// The test of a statement, where it is a block of its own that changes nothing.
+pub struct LoopTest<'a> {
+    pub statement: StatementId,
+    pub cond: &'a Cond,
+    /// Where the test leads when it is true.
+    pub body: BlockId,
+}
+
+impl LoopTest<'_> {
+    pub fn at(graph: &Graph, head: BlockId) -> Option<LoopTest<'_>> {
+        let Block { instructions, exit: Exit::Branch(cond) } = &graph[head] else { return None };
+        let Mark::Before(statement) = graph[head].first_mark()? else { return None };
+        let body = graph.edges(head).find(|edge| *edge.weight() == Edge::When(true))?.target();
+        let is_whole_test = graph[body].first_mark() == Some(Mark::Outcome(statement, true));
+        let is_pure = instructions.iter().all(|instruction| instruction.target().is_none());
+        (is_whole_test && is_pure).then_some(LoopTest { statement, cond, body })
+    }
 }
 
 impl Block {

@@ -18,7 +18,7 @@ mod show;
 mod slice;
 mod temporaries;
 
-pub use access::{Accesses, Encounter};
+pub use access::{Access, Accesses, Encounter};
 pub use builder::{Aside, Builder, Suspended};
 pub use graph::*;
 pub use inline::{Flat, size};

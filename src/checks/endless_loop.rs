@@ -2,6 +2,7 @@ use super::wording::{one_sided_test, quote};
 use super::{Context, Rule};
 use crate::cfg::{Mark, Program, StatementId, StatementKind};
 use crate::diagnostic::Diagnostic;
+use crate::engine::Arrival;
 use crate::options::Level;
 
 pub const RULE: Rule = Rule {
@@ -45,10 +46,10 @@ pub fn is_endless(context: &Context<'_>, id: StatementId) -> bool {
         StatementKind::Break => broken_by(cfg, inner) == Some(id),
         kind => matches!(kind, StatementKind::Leave | StatementKind::MayHalt),
     };
-    let stays_true = || evidence.stages.iter().any(|stage| stage.solution.survey.stays_true(id));
     cfg[id].kind == StatementKind::Loop
         && evidence.reaches(Mark::Outcome(id, true))
-        && (!evidence.reaches(Mark::Outcome(id, false)) || stays_true())
+        && (!evidence.reaches(Mark::Outcome(id, false))
+            || evidence.is_true_on(Arrival::AfterIteration, id))
         && !cfg
             .statements_inside(id)
             .any(|inner| leaves(inner) && evidence.reaches(Mark::Before(inner)))

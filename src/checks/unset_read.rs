@@ -1,11 +1,14 @@
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use impcheck_domains::Var;
+use rustc_hash::FxHashSet;
 
 use super::{Context, Rule};
 use crate::analysis::Evidence;
-use crate::cfg::{Accesses, BlockId, Choice, Encounter, Graph, Instruction};
+use crate::cfg::{Access, Accesses, BlockId, Choice, Encounter, Graph, Instruction, LoopTest};
 use crate::diagnostic::Diagnostic;
+use crate::engine::Arrival;
 use crate::options::{Language, Level, Unset};
 use crate::source::Span;
 
@@ -25,8 +28,8 @@ through dead code do not count.",
     find,
 };
 
-/// The steps that the walks in a function may take for each of its blocks.
-const STEPS_PER_BLOCK: usize = 200;
+/// The steps that the walks in a function may take for each of its instructions.
+const STEPS_PER_INSTRUCTION: usize = 100;
 
 type Place = (BlockId, usize);
 
@@ -38,15 +41,15 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     for graph in cfg.functions.iter().map(|function| &function.graph) {
         let mut walker = std::cell::LazyCell::new(|| Walker::new(graph, context.evidence));
         for (place, var) in unsettings(graph).filter(|&(_, var)| cfg.name(var).is_some()) {
-            let (reads, writes) = walker.follow(var, vec![place], false);
-            let set_reads =
-                if reads.is_empty() { vec![] } else { walker.follow(var, writes, true).0 };
+            let Found { reads, writes } = walker.follow(var, vec![place], false);
+            let after_writes =
+                walker.follow(var, if reads.is_empty() { vec![] } else { writes }, true);
             for span in reads {
                 let name = cfg.show_var(var);
-                let message = match set_reads.binary_search(&span) {
-                    Ok(_) => format!("`{name}` is set on only some of the paths to this read"),
-                    Err(_) if allows_inputs => continue,
-                    Err(_) => format!("`{name}` is read before it is set"),
+                let message = match after_writes.reads.contains(&span) {
+                    true => format!("`{name}` is set on only some of the paths to this read"),
+                    false if allows_inputs => continue,
+                    false => format!("`{name}` is read before it is set"),
                 };
                 findings.push(
                     Diagnostic::error(RULE.name, span, message)
@@ -70,57 +73,76 @@ fn unsettings(graph: &Graph) -> impl Iterator<Item = (Place, Var)> {
 
 struct Walker<'a> {
     graph: &'a Graph,
+    evidence: &'a Evidence,
     accesses: Accesses<'a>,
     /// By block, the position of the first mark that is not reached.
     dead_from: Vec<Option<usize>>,
     steps_left: usize,
 }
 
+/// The accesses that a walk has come to.
+#[derive(Default)]
+struct Found {
+    reads: BTreeSet<Span>,
+    writes: Vec<Place>,
+}
+
 impl<'a> Walker<'a> {
-    fn new(graph: &'a Graph, evidence: &Evidence) -> Walker<'a> {
+    fn new(graph: &'a Graph, evidence: &'a Evidence) -> Walker<'a> {
         let is_dead =
             |it: &Instruction| matches!(it, Instruction::Mark(mark) if !evidence.reaches(*mark));
         let dead_from =
             graph.node_weights().map(|block| block.instructions.iter().position(is_dead));
-        let steps_left = STEPS_PER_BLOCK * crate::cfg::size(graph);
-        Walker { graph, accesses: Accesses::new(graph), dead_from: dead_from.collect(), steps_left }
+        let steps_left = STEPS_PER_INSTRUCTION * crate::cfg::size(graph);
+        Walker {
+            graph,
+            evidence,
+            accesses: Accesses::new(graph),
+            dead_from: dead_from.collect(),
+            steps_left,
+        }
     }
 
-    /// The reads, sorted, and the writes that live paths from `starts` come to. A path ends at a
-    /// read or write unless `goes_past` it, and where the variable is unset again.
-    fn follow(&mut self, var: Var, starts: Vec<Place>, goes_past: bool) -> (Vec<Span>, Vec<Place>) {
-        let (mut reads, mut writes) = (vec![], vec![]);
-        _ = self.accesses.walk(var, starts, |encounter| {
-            let Some(steps_left) = self.steps_left.checked_sub(1) else {
-                return ControlFlow::Break(());
-            };
-            self.steps_left = steps_left;
-            let access = match encounter {
-                Encounter::BlockEnd(block) => {
-                    return ControlFlow::Continue(self.dead_from[block.index()].is_none());
-                }
-                Encounter::Access(access) => access,
-            };
-            let is_dead =
-                self.dead_from[access.block.index()].is_some_and(|from| from < access.instruction);
-            ControlFlow::Continue(
-                match self.graph[access.block].instructions.get(access.instruction) {
-                    _ if is_dead => false,
-                    Some(Instruction::Havoc(_, Choice::Unset | Choice::Dead)) => false,
-                    Some(Instruction::Read { span, .. }) => {
-                        reads.push(*span);
-                        goes_past
+    /// Follows the live paths from `starts`. One ends at a read or a write unless it `goes_past`
+    /// them, and where the variable is unset again.
+    fn follow(&mut self, var: Var, mut starts: Vec<Place>, goes_past: bool) -> Found {
+        let Walker { graph, evidence, accesses, dead_from, steps_left } = self;
+        let (mut found, mut entered) = (Found::default(), FxHashSet::default());
+        while !starts.is_empty() {
+            _ = accesses.walk(var, std::mem::take(&mut starts), |encounter| {
+                let Some(fewer) = steps_left.checked_sub(1) else { return ControlFlow::Break(()) };
+                *steps_left = fewer;
+                ControlFlow::Continue(match encounter {
+                    Encounter::BlockEnd(block) if dead_from[block.index()].is_some() => false,
+                    // Only a path that has gone round a loop that surely runs can leave it.
+                    Encounter::BlockEnd(block) => {
+                        let test = LoopTest::at(graph, block).filter(|test| {
+                            evidence.is_true_on(Arrival::FromOutside, test.statement)
+                                && entered.insert(block)
+                        });
+                        test.map(|test| starts.push((test.body, 0))).is_none()
                     }
-                    _ if access.is_write => {
-                        writes.push((access.block, access.instruction));
-                        goes_past
+                    Encounter::Access(access) => {
+                        dead_from[access.block.index()]
+                            .is_none_or(|from| from >= access.instruction)
+                            && found.note(graph, access, goes_past)
                     }
-                    _ => true,
-                },
-            )
-        });
-        reads.sort_unstable();
-        reads.dedup();
-        (reads, writes)
+                })
+            });
+        }
+        found
+    }
+}
+
+impl Found {
+    /// Says whether the path goes on.
+    fn note(&mut self, graph: &Graph, access: Access, goes_past: bool) -> bool {
+        match graph[access.block].instructions.get(access.instruction) {
+            Some(Instruction::Havoc(_, Choice::Unset | Choice::Dead)) => return false,
+            Some(Instruction::Read { span, .. }) => _ = self.reads.insert(*span),
+            _ if access.is_write => self.writes.push((access.block, access.instruction)),
+            _ => return true,
+        }
+        goes_past
     }
 }

@@ -12,7 +12,7 @@ mod transfer;
 pub use conjectures::{Cases, Guesses};
 pub use fixpoint::Phase;
 pub use setup::{Setup, Solution, Task};
-pub use survey::{CheckFacts, Survey};
+pub use survey::{Arrival, CheckFacts, Survey};
 pub use transfer::System;
 
 /// Why a set-up gave no result.

@@ -6,7 +6,7 @@
 use impcheck_domains::{AnyDomain, Lattice, work};
 
 use super::transfer::{System, merge};
-use super::{Failure, Survey};
+use super::{Arrival, Failure, Survey};
 
 /// Shows `survey` each instruction that can be reached, with the state before it.
 pub fn replay(
@@ -33,7 +33,10 @@ pub fn replay(
     for (position, &block) in order.blocks.iter().enumerate() {
         let mut state = arrived[position].take();
         if heads.next_if_eq(&position).is_some() {
-            state.inspect(|entry| confirm(entry, position));
+            if let Some(entry) = &state {
+                confirm(entry, position);
+                survey.observe_arrival(system.graph, block, Arrival::FromOutside, entry);
+            }
             state = invariant_at(position).filter(|invariant| !invariant.is_bottom()).cloned();
         }
         let Some(state) = state else { continue };
@@ -47,7 +50,12 @@ pub fn replay(
         });
         for (head, state) in returning.drain(..) {
             confirm(&state, head);
-            survey.observe_return(system.graph, order.blocks[head], &state);
+            survey.observe_arrival(
+                system.graph,
+                order.blocks[head],
+                Arrival::AfterIteration,
+                &state,
+            );
         }
     }
     if is_inductive { Ok(()) } else { Err(Failure::NotInductive) }

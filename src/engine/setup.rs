@@ -1,6 +1,6 @@
 //! One complete analysis: a domain and a way to iterate, run to a checked result.
 
-use impcheck_domains::AnyDomain;
+use impcheck_domains::{AnyDomain, Partitioned};
 
 use super::conjectures::Guesses;
 use super::fixpoint::{Fixpoint, Invariants, Tracer};
@@ -33,6 +33,7 @@ pub struct Task<'a> {
 
 /// Invariants that have been confirmed, and what follows from them.
 pub struct Solution {
+    top: AnyDomain,
     pub invariants: Invariants<AnyDomain>,
     pub survey: Survey,
 }
@@ -65,6 +66,22 @@ impl Setup {
     ) -> Result<Solution, Failure> {
         let mut survey = Survey::new(task.statement_count, task.check_count, task.keep_states);
         replay(task.system, &self.top, &invariants, task.deadline, &mut survey)?;
-        Ok(Solution { invariants, survey })
+        Ok(Solution { top: self.top.clone(), invariants, survey })
+    }
+}
+
+impl Solution {
+    /// Decides the checks again from the same invariants, with the paths between loop heads kept
+    /// apart. That takes one pass, and proves what only a join just before a check had blurred.
+    pub fn retrace(&mut self, task: Task<'_>) -> Result<(), Failure> {
+        let lift = |state: &AnyDomain| AnyDomain::new(Partitioned::new(state.clone()));
+        let invariants: Vec<_> = self.invariants.iter().map(|it| it.as_ref().map(lift)).collect();
+        let mut finer = Survey::new(task.statement_count, task.check_count, false);
+        replay(task.system, &lift(&self.top), &invariants, task.deadline, &mut finer)?;
+        for (facts, finer) in self.survey.checks.iter_mut().zip(finer.checks) {
+            facts.may_pass &= finer.may_pass;
+            facts.may_fail &= finer.may_fail;
+        }
+        Ok(())
     }
 }

@@ -1,17 +1,23 @@
 //! What the last pass of one set-up saw at the marks and the checks.
 
 use impcheck_domains::{AnyDomain, Cond, Domain, Lattice};
-use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::transfer::merge;
-use crate::cfg::{Block, BlockId, CheckId, Edge, Exit, Graph, Instruction, Mark, StatementId};
+use crate::cfg::{BlockId, CheckId, Graph, Instruction, LoopTest, Mark, StatementId};
 
 /// What is known of a check, over all the contexts in which it runs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CheckFacts {
     pub may_pass: bool,
     pub may_fail: bool,
+}
+
+/// How control comes to the head of a loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arrival {
+    FromOutside,
+    AfterIteration,
 }
 
 pub struct Survey {
@@ -22,8 +28,8 @@ pub struct Survey {
     pub doubts: FxHashMap<CheckId, (Cond, AnyDomain)>,
     /// For each test that has only one outcome, the states after it.
     one_sided: FxHashMap<StatementId, AnyDomain>,
-    /// For each loop that goes round, whether its test is then always true.
-    stays: FxHashMap<StatementId, bool>,
+    /// For each way in which the test of a loop is reached, whether it is then always true.
+    arrivals: FxHashMap<(StatementId, Arrival), bool>,
     /// The states at the end and, if they are wanted, before each statement.
     states: Vec<Option<AnyDomain>>,
     /// The states on the way into each loop, if those before statements are wanted.
@@ -49,7 +55,7 @@ impl Survey {
             checks: vec![CheckFacts::default(); checks],
             doubts: FxHashMap::default(),
             one_sided: FxHashMap::default(),
-            stays: FxHashMap::default(),
+            arrivals: FxHashMap::default(),
             states: vec![None; if keep_states { statements + 1 } else { 1 }],
             entries: FxHashMap::default(),
         }
@@ -95,20 +101,22 @@ impl Survey {
         }
     }
 
-    /// Sees a state that comes back to `head`. Only a loop whose test is that one block counts.
-    pub fn observe_return(&mut self, graph: &Graph, head: BlockId, state: &AnyDomain) {
-        let Block { instructions, exit: Exit::Branch(test) } = &graph[head] else { return };
-        let body = graph.edges(head).find(|edge| *edge.weight() == Edge::When(true));
-        let (Some(Mark::Before(id)), Some(body)) = (graph[head].first_mark(), body) else { return };
-        if graph[body.target()].first_mark() == Some(Mark::Outcome(id, true)) {
-            let is_pure = instructions.iter().all(|instruction| instruction.target().is_none());
-            *self.stays.entry(id).or_insert(true) &= is_pure && state.entails(test);
+    /// Sees a state that comes to `head`.
+    pub fn observe_arrival(
+        &mut self,
+        graph: &Graph,
+        head: BlockId,
+        arrival: Arrival,
+        state: &AnyDomain,
+    ) {
+        if let Some(LoopTest { statement, cond, .. }) = LoopTest::at(graph, head) {
+            *self.arrivals.entry((statement, arrival)).or_insert(true) &= state.entails(cond);
         }
     }
 
-    /// Whether the test of a loop is true after every iteration, of which there is one.
-    pub fn stays_true(&self, id: StatementId) -> bool {
-        self.stays.get(&id) == Some(&true)
+    /// Whether a loop's test is reached in this way, and is then always true.
+    pub fn is_true_on(&self, arrival: Arrival, id: StatementId) -> bool {
+        self.arrivals.get(&(id, arrival)) == Some(&true)
     }
 
     pub fn reaches(&self, mark: Mark) -> bool {

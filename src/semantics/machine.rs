@@ -42,8 +42,8 @@ pub struct Machine<'a, E> {
     /// The steps that are left. Each statement takes one.
     pub fuel: u64,
     pub output: Vec<String>,
-    /// Whether the run has used a value that the real program computes and the graph does not.
-    pub is_untracked: bool,
+    /// Whether to block at a value that the real program computes and the graph does not.
+    pub must_be_real: bool,
     /// The narrower ranges in which some unset variables will be chosen.
     confined: FxHashMap<Var, Interval>,
     arrays: Vec<Cells>,
@@ -77,7 +77,7 @@ impl<'a, E: Environment> Machine<'a, E> {
             presets: FxHashMap::default(),
             fuel,
             output: vec![],
-            is_untracked: false,
+            must_be_real: false,
             confined: FxHashMap::default(),
             arrays: program.arrays.iter().map(|_| Cells::default()).collect(),
             frames: vec![],
@@ -190,8 +190,8 @@ impl<'a, E: Environment> Machine<'a, E> {
             (Choice::Unset, Some(preset)) => self.values[var.index()] = Some(preset.clone()),
             (Choice::Unset, None) if is_confined => drop(self.confined.insert(var, allowed)),
             (Choice::Unset, None) => {}
+            (Choice::Untracked, _) if self.must_be_real => return Err(Stop::Blocked),
             (Choice::Input | Choice::Untracked, _) => {
-                self.is_untracked |= choice == Choice::Untracked;
                 let value = self.choose(var, &allowed)?;
                 self.store(var, value);
             }

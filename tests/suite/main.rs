@@ -7,4 +7,5 @@ mod corpus;
 mod docs;
 mod imp_syntax;
 mod random_imp;
+mod rules;
 mod soundness;

@@ -36,9 +36,17 @@ enum Habit {
 
 impl<'a> Sampler<'a> {
     pub fn new(trial: u64, constants: &'a [Int]) -> Sampler<'a> {
-        let mut random = Rng::with_seed(trial);
-        let modesty = if trial < MODEST_TRIALS { 16 } else { [4, 8, 12, 15][random.usize(..4)] };
-        Sampler { inputs: vec![], random, constants, modesty, habits: FxHashMap::default() }
+        let mut sampler = Sampler::modest(trial, constants);
+        if trial >= MODEST_TRIALS {
+            sampler.modesty = [4, 8, 12, 15][sampler.random.usize(..4)];
+        }
+        sampler
+    }
+
+    /// A sampler of small numbers only.
+    pub fn modest(trial: u64, constants: &'a [Int]) -> Sampler<'a> {
+        let random = Rng::with_seed(trial);
+        Sampler { inputs: vec![], random, constants, modesty: 16, habits: FxHashMap::default() }
     }
 
     fn habit(&mut self, allowed: &Interval) -> Habit {

@@ -1,24 +1,18 @@
 //! Searches for inputs that fail a check, by running the program on seeded trials.
 
-mod sampler;
-mod shrink;
-
 use std::cell::OnceCell;
 
 use impcheck_domains::{Int, work};
 use rustc_hash::FxHashMap;
 
-use self::sampler::{Sampler, constants_of};
+use super::sampler::{Sampler, constants_of};
+use super::{STEP_COST, run, shrink};
 use crate::cfg::{CheckId, Program};
-use crate::semantics::{Environment, Machine, RunOptions, Script, Stop};
+use crate::semantics::{RunOptions, Script, Stop};
 
 /// For each violated check, inputs on which the interpreter has failed it.
 pub type Witnesses = FxHashMap<CheckId, Vec<Int>>;
 
-/// What a step of a run costs on the work meter.
-const STEP_COST: u64 = 8;
-/// What starting a run costs, in steps.
-const START_STEPS: u64 = 8;
 const SHORTEST_TRIAL: u64 = 256;
 /// Longer witnesses would not fit on a command line.
 const LONGEST_WITNESS_BYTES: usize = 100_000;
@@ -77,30 +71,24 @@ impl<'a> Search<'a> {
         let fuel = (fuel_of(length) + self.program.statements.len() as u64).min(most_steps);
 
         let constants = self.constants.get_or_init(|| constants_of(self.program));
-        let (stop, steps, sampler) = self.run(Sampler::new(self.trials, constants), fuel);
+        let (stop, steps, sampler) = run(self.program, Sampler::new(self.trials, constants), fuel);
         self.trials += 1;
         self.spent_by_length[length] += steps;
         if sampler.inputs.is_empty() {
-            self.is_exhausted = stop != Some(Stop::OutOfFuel);
+            self.is_exhausted = stop != Stop::OutOfFuel;
             self.spent_by_length[length] = u64::MAX / 2;
         }
-        if let Some(Stop::Failed(check)) = stop { Some((check, sampler.inputs)) } else { None }
+        if let Stop::Failed(check) = stop { Some((check, sampler.inputs)) } else { None }
     }
 
     /// If `impcheck run` fails `check` on `inputs`: how many of them it reads, and its steps.
     fn fails(&self, check: CheckId, inputs: &[Int], fuel: u64) -> Option<(usize, u64)> {
-        let (stop, steps, script) =
-            self.run(Script::new(inputs, |_, _: &[_]| {}), fuel.min(RunOptions::default().fuel));
-        (stop == Some(Stop::Failed(check))).then_some((inputs.len() - script.unread(), steps))
-    }
-
-    /// Gives no stop for a run that says nothing about the real program.
-    fn run<E: Environment>(&self, environment: E, fuel: u64) -> (Option<Stop>, u64, E) {
-        let mut machine = Machine::new(self.program, environment, fuel);
-        let stop = machine.run();
-        let steps = fuel - machine.fuel + START_STEPS + self.program.variables.len() as u64 / 16;
-        work::charge((steps * STEP_COST) as usize);
-        ((!machine.is_untracked).then_some(stop), steps, machine.environment)
+        let (stop, steps, script) = run(
+            self.program,
+            Script::new(inputs, |_, _: &[_]| {}),
+            fuel.min(RunOptions::default().fuel),
+        );
+        (stop == Stop::Failed(check)).then_some((inputs.len() - script.unread(), steps))
     }
 }
 

@@ -1,0 +1,171 @@
+//! What each rule reports, and what it leaves alone.
+
+use impcheck::{Level, Options, Program, RULES, ReadOptions, Severity, Source};
+
+fn findings_with(name: &str, text: &str, options: &Options) -> Vec<String> {
+    let program = Program::read(Source::new(name, text), &ReadOptions::default()).unwrap();
+    let analysis = program.analyze(options).unwrap();
+    let line = |offset| program.source().line(offset);
+    let shown = analysis.diagnostics().iter().map(|it| {
+        let mark = if it.severity == Severity::Error { "!" } else { "" };
+        format!("{} {}{mark}: {}", line(it.span.start), it.rule, it.message)
+    });
+    shown.collect()
+}
+
+/// Each finding must start with the expected text: its line, its rule (with `!` for an error), and
+/// its message.
+#[track_caller]
+fn expect(name: &str, text: &str, expected: &[&str]) {
+    let found = findings_with(name, text, &Options::default());
+    let agrees =
+        found.len() == expected.len() && found.iter().zip(expected).all(|(a, b)| a.starts_with(b));
+    assert!(agrees, "{text}\nfound {found:#?}\nexpected {expected:#?}");
+}
+
+#[track_caller]
+fn imp(text: &str, expected: &[&str]) {
+    expect("a.imp", text, expected);
+}
+
+#[track_caller]
+fn c(text: &str, expected: &[&str]) {
+    expect("a.c", text, expected);
+}
+
+#[test]
+fn dead_code_is_reported_once_with_its_reason() {
+    imp(
+        "x := rand(1, 10);\nif x < 0 then\n y := 1;\n if y > 2 then y := 3 end\nend",
+        &["3 dead-code: dead code: `x < 0` is never true: x is in [1, 10]"],
+    );
+    imp("while x > 0 do\n break;\n x := 1\ndone", &["3 dead-code: dead code: it follows `break`"]);
+    imp(
+        "y := x + 1;\nif y <= x then\n y := 0\nend",
+        &["3 dead-code: dead code: `y <= x` is never true: y == x + 1"],
+    );
+    c(
+        "static int f(int a) {\n return a;\n}\nint main() { return 0; }",
+        &["1 dead-code: dead code: `f` is never called"],
+    );
+}
+
+#[test]
+fn code_is_dead_only_if_it_is_in_every_context() {
+    c("int f(int a) { if (a > 0) return 1; return 2; }\nint main() { return f(1) + f(0); }", &[]);
+    c("int main() { int x = 0; goto in; if (x) { in: x++; } return x; }", &[]);
+    c("int main() { int x = 0; do { x++; break; } while (x); return x; }", &[]);
+}
+
+#[test]
+fn a_trap_is_meant_to_be_dead() {
+    c("#include <assert.h>\nint main() { int x = 1; if (x < 0) assert(0); return x; }", &[]);
+}
+
+#[test]
+fn a_constant_condition_is_not_also_dead_code() {
+    imp(
+        "x := rand(1, 10);\nif x > 0 then y := 1 end",
+        &["2 constant-condition: `x > 0` is always true: x is in [1, 10]"],
+    );
+    imp("x := 1;\nif x > 0 then y := 1 else\n y := 2 end", &["3 dead-code"]);
+    imp("if true then y := 1 end", &[]);
+}
+
+#[test]
+fn loops_that_never_exit() {
+    imp(
+        "i := 0;\nwhile i >= 0 do i := i + 1 done",
+        &["2 infinite-loop: this loop never exits: `i >= 0` is always true"],
+    );
+    imp("while true do i := i + 1; if i > 9 then break end done", &[]);
+    imp("while true do while true do break done done", &["1 infinite-loop"]);
+    imp(
+        "i := 0;\nwhile i < n do s := s + i done",
+        &["2 infinite-loop: this loop never exits once it is entered"],
+    );
+    imp("i := 0;\nwhile i < n do s := s + i; i := i + 1 done", &[]);
+    imp("while any > 0 do s := s + 1 done", &[]);
+}
+
+#[test]
+fn a_check_is_an_error_only_if_it_is_known_to_fail() {
+    imp(
+        "x := rand(0, 10);\nassert(x < 10)",
+        &["2 assertion!: the assertion `x < 10` can fail (on the input 10)"],
+    );
+    imp("x := 0;\ny := 1 / x", &["2 division-by-zero!: the divisor `x` is always zero"]);
+    imp(
+        "assume(x > 0 && y > 0 && z > 0);\nassert(x*x*x + y*y*y != z*z*z)",
+        &["2 assertion: the assertion"],
+    );
+    imp("// impcheck: numbers = nat-strict\nx := rand(0, 5);\ny := x - 1", &["3 underflow!"]);
+    c(
+        "int main() { int a[10];\nfor (int i = 0; i <= 10; i++) a[i] = 0; }",
+        &["2 constant-condition", "2 index!"],
+    );
+    c("unsigned mask(unsigned char n) { return 1u << n; }", &["1 shift!"]);
+}
+
+#[test]
+fn overflow_on_extreme_inputs_is_off_by_default() {
+    let add = "int add(int a, int b) { return a + b; }";
+    c(add, &[]);
+    c("int area(unsigned short w, unsigned short h) { return w * h; }", &["1 overflow"]);
+    let mut strict = Options::default();
+    strict.rule_levels.insert("possible-overflow".into(), Level::Error);
+    assert!(findings_with("a.c", add, &strict)[0].starts_with("1 possible-overflow!"));
+}
+
+#[test]
+fn an_input_is_not_an_unset_variable() {
+    imp("if a > 0 then s := 1 end;\nprint s", &["2 unset-variable: `s` is set on only some"]);
+    imp("while n > 0 do n := n - 1 done; print n", &[]);
+    imp("if x < 0 then x := 0 end; print x", &[]);
+    imp("a := 1; if a > 0 then s := 1 end; print s", &["1 constant-condition"]);
+    imp("i := 0; while i < 3 do s := i; i := i + 1 done; print s", &[]);
+    imp("// impcheck: unset = error\ny := x", &["2 unset-variable: `x` is read before it is set"]);
+    c("int main() { int x;\nreturn x; }", &["2 unset-variable: `x` is read before it is set"]);
+}
+
+#[test]
+fn final_values_count_as_used() {
+    imp("x := 1;\nx := 2", &["1 unused-assignment"]);
+    imp("x := 1; if y > 0 then x := 2 end", &[]);
+    imp("x := 1; print_all; x := 2", &[]);
+    c(
+        "int g;\nint get() { return g; }\nint main() { g = 1; int a = get(); g = 2; return a; }",
+        &[],
+    );
+    c("int f(int a) {\n a = 5;\n return 0; }", &["2 unused-assignment"]);
+}
+
+#[test]
+fn a_comment_allows_its_line_or_the_next_statement() {
+    imp("x := 1; // impcheck: allow(unused-assignment)\nx := 2", &[]);
+    imp("x := 1;\n// impcheck: allow(dead-code)\nif x < 0 then\n x := 2\nend", &[]);
+    imp("x := 1;\nif x < 0 then // impcheck: allow(dead-code)\n x := 2\nend", &[]);
+    imp("x := 1;\nx := 2 // impcheck: allow-file(unused-assignment)", &[]);
+    imp(
+        "// impcheck: allow(unused-assignment)\nx := 1;\nx := 2;\nx := 3",
+        &["3 unused-assignment"],
+    );
+    imp(
+        "x := 1 // impcheck: allow(dead-code, dead)",
+        &[
+            "1 unused-suppression: there is no `dead-code`",
+            "1 unused-suppression: there is no rule",
+        ],
+    );
+    imp("x := 1 // impcheck: allow(possible-overflow)", &[]);
+}
+
+#[test]
+fn the_manual_lists_each_rule_with_its_level() {
+    let manual = include_str!("../../docs/rules.md");
+    for rule in RULES {
+        let level = format!("{:?}", rule.default_level).to_lowercase();
+        let row = format!("| `{}` | {level} | {} |", rule.name, rule.summary);
+        assert!(manual.contains(&row), "{row}");
+    }
+}
