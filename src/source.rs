@@ -120,6 +120,11 @@ impl Source {
         &self.files[0]
     }
 
+    /// The files that the main one includes.
+    pub(crate) fn included(&self) -> &[SourceFile] {
+        &self.files[1..]
+    }
+
     /// The file that holds `offset`.
     pub fn file_at(&self, offset: u32) -> &SourceFile {
         &self.files[self.files.partition_point(|file| file.start <= offset) - 1]

@@ -39,7 +39,7 @@ impl<'a> Point<'a> {
     pub fn bounds(&self) -> Vec<(&'a str, Interval)> {
         let program = self.program();
         let ranges = self.visible().into_iter().filter_map(|var| {
-            let range = self.range(&var.into()).intersection(&program[var].range);
+            let range = self.range_of(var);
             (range != Interval::ALL && !range.is_bottom()).then_some((program.name(var)?, range))
         });
         let mut ranges: Vec<_> = ranges.collect();
@@ -100,6 +100,16 @@ impl<'a> Point<'a> {
             (is_closed || is_relevant) && !self.follows_from_types(part)
         };
         Cond::all(known.conjuncts().iter().filter(is_wanted).cloned())
+    }
+
+    /// The variable that `name` stands for here.
+    pub(crate) fn variable(&self, name: &str) -> Option<Var> {
+        self.visible().into_iter().find(|&var| self.program().name(var) == Some(name))
+    }
+
+    /// An interval that holds each value that `var` has here.
+    pub(crate) fn range_of(&self, var: Var) -> Interval {
+        self.range(&var.into()).intersection(&self.program()[var].range)
     }
 
     /// An interval that holds each value that `value` has here.

@@ -20,6 +20,7 @@ mod wording;
 use std::collections::BTreeMap;
 
 pub use regions::{DeadRegion, dead_regions};
+pub use suppression::is_allowed;
 
 use crate::analysis::{CheckResult, Evidence};
 use crate::cfg::CheckId;

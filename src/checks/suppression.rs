@@ -39,6 +39,12 @@ pub fn apply(program: &Program, findings: &mut Vec<Diagnostic>, is_on: impl Fn(&
     hide(findings, &own).for_each(drop);
 }
 
+/// Whether a comment allows a finding of `rule` that starts at `offset`.
+pub fn is_allowed(program: &Program, rule: &str, offset: u32) -> bool {
+    let is_here = |covers: Span| (covers.start..covers.end).contains(&offset);
+    allowances(program).iter().any(|it| it.rule == rule && is_here(it.covers))
+}
+
 /// Gives the allowances that hid nothing.
 fn hide<'a>(
     findings: &mut Vec<Diagnostic>,

@@ -11,9 +11,9 @@ mod flags;
 mod init;
 mod inputs;
 mod lambda;
+mod lsp;
 mod man;
 mod out_dir;
-mod panics;
 mod rule;
 mod run;
 mod session;
@@ -30,6 +30,7 @@ use clap::{ColorChoice, Parser};
 use self::flags::ProgramArgs;
 use self::terminal::Terminal;
 use crate::config::ConfigError;
+use crate::panics;
 use crate::program::ReadError;
 
 const HELP_STYLES: Styles = Styles::styled()
@@ -75,6 +76,8 @@ enum Command {
     Compile(compile::Args),
     /// Reduce a term of the untyped lambda calculus
     Lambda(lambda::Args),
+    /// Serve an editor as a language server, on standard input and output
+    Lsp(lsp::Args),
     /// Explain a rule, or list them all
     Rule(rule::Args),
     /// Write a commented analyzer.toml
@@ -97,6 +100,7 @@ impl Command {
             Command::Convert(args) => convert::run(args, out),
             Command::Compile(args) => compile::run(args, out),
             Command::Lambda(args) => lambda::run(args, out),
+            Command::Lsp(args) => lsp::run(args, out),
             Command::Rule(args) => rule::run(args, out),
             Command::Init(args) => init::run(args, out),
             Command::Completions(args) => completions::run(args, out),

@@ -31,7 +31,7 @@ pub use github::Github;
 pub use json::Json;
 pub use replay::Replay;
 pub use sarif::Sarif;
-pub use style::{Palette, Tone, name_of, plural, printable};
+pub use style::{Palette, Tone, clipped, name_of, plural, printable};
 pub use table::Table;
 pub use totals::Totals;
 

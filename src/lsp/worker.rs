@@ -1,0 +1,224 @@
+//! The thread that analyzes one document, and keeps the analysis to answer questions from.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use lsp_server::{ErrorCode, RequestId, Response};
+use lsp_types::{Diagnostic, Uri};
+
+use super::document::{Question, Revision};
+use super::positions::{Encoding, Positions};
+use super::watch::Watch;
+use super::{Event, View, findings};
+use crate::config::{ConfigError, Configs};
+use crate::options::{Language, Options, ReadOptions};
+use crate::panics;
+use crate::program::Program;
+use crate::source::Source;
+
+/// Edits that follow each other faster than this are analyzed together.
+const PAUSE: Duration = Duration::from_millis(40);
+
+/// How often the configuration and the headers are looked at. Not every client can watch files.
+const POLL: Duration = Duration::from_millis(400);
+
+/// The outcome of one analysis.
+pub struct Report {
+    pub uri: Uri,
+    pub revision: Revision,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Why there is no analysis, if the document is not to blame.
+    pub obstacle: Option<String>,
+    /// Whether the same text has been reported on before.
+    pub is_repeated: bool,
+}
+
+pub enum Order {
+    Replace(Revision, String),
+    Refresh,
+    Answer(RequestId, Box<Question>),
+}
+
+/// The client has closed the document.
+struct Closed;
+
+/// The document that a worker analyzes.
+pub struct Subject {
+    pub uri: Uri,
+    pub path: PathBuf,
+    pub language: Language,
+    pub encoding: Encoding,
+    pub revision: Revision,
+    pub text: String,
+}
+
+pub struct Worker {
+    subject: Subject,
+    reported: Option<Revision>,
+    watch: Watch,
+    /// Questions about the text that wait for its analysis.
+    waiting: Vec<(RequestId, Box<Question>)>,
+    inbox: Receiver<Order>,
+    events: Sender<Event>,
+}
+
+impl Worker {
+    pub fn new(subject: Subject, inbox: Receiver<Order>, events: Sender<Event>) -> Worker {
+        Worker { subject, reported: None, watch: Watch::default(), waiting: vec![], inbox, events }
+    }
+
+    pub fn run(mut self) {
+        while self.survive(Worker::analyze).and_then(|()| self.await_pause()).is_ok() {}
+        self.dismiss_waiting();
+    }
+
+    /// Does `work`. If that panics, says so and waits for the next change.
+    fn survive(&mut self, work: fn(&mut Worker) -> Result<(), Closed>) -> Result<(), Closed> {
+        panics::catch(|| work(self)).unwrap_or_else(|fault| self.give_up(fault, None))
+    }
+
+    /// Reports on the text, and answers questions until the analysis is out of date.
+    fn analyze(&mut self) -> Result<(), Closed> {
+        self.watch = Watch::configurations_of(&self.subject.path);
+        let configs = Configs::default();
+        let config = match configs.for_file(&self.subject.path) {
+            Ok(config) => config,
+            Err(ConfigError::Flags(message)) => return self.give_up(message, None),
+            Err(ConfigError::File(error)) => {
+                let positions = Positions::new(&error.source, self.subject.encoding);
+                let places = findings::places(positions, &error.diagnostics);
+                return self.give_up(error.to_string().trim_end().to_owned(), Some(places));
+            }
+        };
+        let is_excluded = config.excludes_within(&configs.absolute(&self.subject.path));
+        let language = config.read.language.or(Some(self.subject.language));
+        let read = ReadOptions { language, ..config.read.clone() };
+        let (uri, encoding) = (self.subject.uri.clone(), self.subject.encoding);
+
+        let program = Program::read(Source::new(&self.subject.path, &*self.subject.text), &read);
+        let source = program.as_ref().map_or_else(|error| &error.source, Program::source);
+        source.included().iter().for_each(|header| self.watch.add(header.path()));
+        let positions = Positions::new(source, encoding);
+        let options = Options { invariants: true, ..config.options.clone() };
+        let (analysis, diagnostics) = match program.as_ref().map(|it| it.analyze(&options)) {
+            Ok(Ok(analysis)) => {
+                let diagnostics = findings::of_analysis(&uri, positions, &analysis);
+                (Some(analysis), diagnostics)
+            }
+            Ok(Err(error)) => return self.give_up(error.to_string(), None),
+            Err(error) => (None, findings::of_refusal(&uri, positions, error)),
+        };
+        self.report(if is_excluded { vec![] } else { diagnostics }, None);
+        self.answer(analysis.as_ref().map(|analysis| View {
+            uri: &uri,
+            analysis,
+            read: &read,
+            positions,
+        }))
+    }
+
+    fn give_up(&mut self, why: String, places: Option<findings::Places>) -> Result<(), Closed> {
+        self.report(vec![findings::obstacle(&why, places)], Some(why));
+        self.answer(None)
+    }
+
+    fn report(&mut self, diagnostics: Vec<Diagnostic>, obstacle: Option<String>) {
+        let (uri, revision) = (self.subject.uri.clone(), self.subject.revision);
+        let is_repeated = self.reported.replace(revision) == Some(revision);
+        let report = Report { uri, revision, diagnostics, obstacle, is_repeated };
+        _ = self.events.send(Event::Analyzed(report));
+    }
+
+    /// Answers questions until `view` is out of date. Without a view, each answer is `null`.
+    fn answer(&mut self, view: Option<View<'_>>) -> Result<(), Closed> {
+        loop {
+            for (id, question) in self.waiting.drain(..) {
+                let response = match panics::catch(|| view.map(|view| question.answer(view))) {
+                    Ok(answer) => Response::new_ok(id, answer),
+                    Err(fault) => Response::new_err(id, ErrorCode::InternalError as i32, fault),
+                };
+                _ = self.events.send(Event::Answered(response));
+            }
+            let order = self.receive(POLL)?;
+            if order.is_some_and(|order| self.obey(order)) || self.watch.has_changed() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Takes orders until the typing pauses, or until only an answer is awaited.
+    fn await_pause(&mut self) -> Result<(), Closed> {
+        let patience = |this: &Worker| if this.waiting.is_empty() { PAUSE } else { Duration::ZERO };
+        while let Some(order) = self.receive(patience(self))? {
+            self.obey(order);
+        }
+        Ok(())
+    }
+
+    fn receive(&self, patience: Duration) -> Result<Option<Order>, Closed> {
+        match self.inbox.recv_timeout(patience) {
+            Ok(order) => Ok(Some(order)),
+            Err(RecvTimeoutError::Timeout) => Ok(None),
+            Err(RecvTimeoutError::Disconnected) => Err(Closed),
+        }
+    }
+
+    /// Whether the order calls for a new analysis.
+    fn obey(&mut self, order: Order) -> bool {
+        match order {
+            Order::Replace(revision, text) => {
+                self.dismiss_waiting();
+                (self.subject.revision, self.subject.text) = (revision, text);
+                true
+            }
+            Order::Refresh => true,
+            Order::Answer(id, question) => {
+                self.waiting.push((id, question));
+                false
+            }
+        }
+    }
+
+    fn dismiss_waiting(&mut self) {
+        for (id, _) in self.waiting.drain(..) {
+            let why = "the document has changed".to_owned();
+            let response = Response::new_err(id, ErrorCode::ContentModified as i32, why);
+            _ = self.events.send(Event::Answered(response));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_is_reported_and_the_next_text_is_analyzed() {
+        let folder = tempfile::tempdir().unwrap();
+        let subject = Subject {
+            uri: "untitled:a".parse().unwrap(),
+            path: folder.path().join("a"),
+            language: Language::Imp,
+            encoding: Encoding::Utf16,
+            revision: Revision::new(),
+            text: String::new(),
+        };
+        let ((orders, inbox), (events, outbox)) = (mpsc::channel(), mpsc::channel());
+        let mut worker = Worker::new(subject, inbox, events);
+        orders.send(Order::Replace(Revision::new(), "assert false".to_owned())).unwrap();
+        drop(orders);
+
+        assert!(worker.survive(|_| panic!("on purpose")).is_ok());
+        worker.run();
+        let messages = outbox.iter().map(|event| match event {
+            Event::Analyzed(report) => report.diagnostics[0].message.clone(),
+            _ => unreachable!("nothing was asked"),
+        });
+        let [fault, finding] = &messages.collect::<Vec<_>>()[..] else { panic!("two reports") };
+        assert!(fault.contains("impcheck has a bug"), "{fault}");
+        assert!(finding.contains("assert"), "{finding}");
+    }
+}
