@@ -8,7 +8,7 @@ use super::out_dir::OutDir;
 use super::session::Session;
 use super::verify::SolverArgs;
 use super::{Error, Status, Terminal};
-use crate::report::{self, Concise, Dot, FileResult, Form, Full, Github, Json, Sarif};
+use crate::report::{self, Concise, Dot, FileResult, Form, Full, Github, Html, Json, Sarif};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -46,6 +46,8 @@ enum Format {
     Github,
     /// The control-flow graph with its invariants, for Graphviz
     Dot,
+    /// One web page with the source, the graph and the steps of the fixpoint
+    Html,
 }
 
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
@@ -54,9 +56,10 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     if solver.is_some() && !certify {
         return Err(Error::usage("--solver needs --certify"));
     }
-    if trace && !matches!(format, Format::Full | Format::Json) {
+    if trace && !matches!(format, Format::Full | Format::Json | Format::Html) {
         return Err(Error::usage("--trace needs the format full or json"));
     }
+    let trace = trace || format == Format::Html;
     let inputs = programs.find(out_dir.as_deref().filter(|folder| OutDir::is_marked(folder)))?;
     if format == Format::Annotated && out_dir.is_none() && inputs.list.len() > 1 {
         return Err(Error::usage("--format annotated prints one program; for many, add --out-dir"));
@@ -71,6 +74,7 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
         Format::Sarif => &Sarif(replay),
         Format::Github => &Github(replay),
         Format::Dot => &Dot,
+        Format::Html => &Html(replay),
     };
     let out_dir = out_dir.map(|folder| OutDir::prepare(&folder, &inputs)).transpose()?;
     let jobs = programs.common.jobs;

@@ -1,15 +1,16 @@
 //! `impcheck compare`.
 
+use std::io::{self, Write};
 use std::time::Instant;
 
 use super::flags::PathArgs;
-use super::inputs::Input;
+use super::inputs::{Input, Inputs};
 use super::{Error, Status, Terminal, batch, panics};
 use crate::analysis::Analysis;
 use crate::files::file_error;
 use crate::options::Options;
 use crate::program::{Program, ReadError};
-use crate::report::{Comparison, FileResult, Score, Totals, write_side_by_side};
+use crate::report::{Comparison, FileResult, Form, Html, Score, Totals, write_side_by_side};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,6 +35,16 @@ enum Format {
     Json,
     /// The table of scores
     Csv,
+    /// One web page that switches between the set-ups
+    Html,
+}
+
+/// How much an analysis keeps.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Depth {
+    Verdicts,
+    Invariants,
+    Steps,
 }
 
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
@@ -51,11 +62,14 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     for name in &setups {
         first.config.options_for(name).map_err(Error::Usage)?;
     }
+    if args.format == Format::Html {
+        return write_page(&args.programs, &inputs, &setups, out);
+    }
 
     let mut comparison = Comparison { setups: setups.clone(), files: vec![] };
     if let Some(input) = inputs.only_file().filter(|_| args.format == Format::Full) {
         let program = input.read()?;
-        let runs = setups.iter().map(|name| analyze(input, &program, name, true));
+        let runs = setups.iter().map(|name| analyze(input, &program, name, Depth::Invariants));
         let (analyses, scores): (Vec<_>, Vec<_>) = runs.collect::<Result<_, _>>()?;
         let (palette, width) = (out.palette, out.width());
         write_side_by_side(out, &setups, &analyses, palette, width)?;
@@ -73,18 +87,56 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
 
     let (palette, width) = (out.palette, out.width());
     match args.format {
-        Format::Full => comparison.table(args.per_file).write(out, palette, width)?,
         Format::Json => comparison.write_json(out)?,
         Format::Csv => comparison.write_csv(out, args.per_file)?,
+        _ => comparison.table(args.per_file).write(out, palette, width)?,
     }
     let is_complete = comparison.files.iter().all(|(_, scores)| scores.is_ok());
     Ok(if is_complete { Status::Clean } else { Status::Trouble })
 }
 
+fn write_page(
+    programs: &PathArgs,
+    inputs: &Inputs,
+    setups: &[String],
+    out: &mut Terminal,
+) -> Result<Status, Error> {
+    let (page, mut status) = (Html(programs.replay()), Status::Clean);
+    let work = |input: &Input| {
+        let part = panics::catch(|| part_of_page(&page, input, setups));
+        part.map_err(|fault| file_error(&input.path, fault))?
+    };
+    let deliver = |out: &mut Terminal, part: Result<io::Result<Vec<u8>>, ReadError>| match part {
+        Ok(text) => Ok(out.write_all(&text?)?),
+        Err(error) => {
+            status = Status::Trouble;
+            out.draw_errors(&error);
+            Ok(page.file(out, FileResult::Refused(&error))?)
+        }
+    };
+    page.open(out)?;
+    batch::run(&inputs.list, programs.common.jobs, out, work, deliver)?;
+    page.close(out, &Totals::default())?;
+    Ok(status)
+}
+
+fn part_of_page(
+    page: &Html,
+    input: &Input,
+    setups: &[String],
+) -> Result<io::Result<Vec<u8>>, ReadError> {
+    let program = input.read()?;
+    let runs = setups.iter().map(|name| Ok(analyze(input, &program, name, Depth::Steps)?.0));
+    let analyses = runs.collect::<Result<Vec<_>, ReadError>>()?;
+    let results = setups.iter().map(String::as_str).zip(analyses.iter().map(FileResult::Analyzed));
+    let mut text = vec![];
+    Ok(page.compared(&mut text, &Vec::from_iter(results)).map(|()| text))
+}
+
 fn score(input: &Input, setups: &[String]) -> Result<Vec<Score>, ReadError> {
     let scores = panics::catch(|| {
         let program = input.read()?;
-        setups.iter().map(|name| Ok(analyze(input, &program, name, false)?.1)).collect()
+        setups.iter().map(|name| Ok(analyze(input, &program, name, Depth::Verdicts)?.1)).collect()
     });
     scores.map_err(|fault| file_error(&input.path, fault))?
 }
@@ -93,10 +145,11 @@ fn analyze<'a>(
     input: &Input,
     program: &'a Program,
     setup: &str,
-    invariants: bool,
+    depth: Depth,
 ) -> Result<(Analysis<'a>, Score), ReadError> {
     let failed = |message| file_error(&input.path, message);
-    let options = Options { invariants, ..input.config.options_for(setup).map_err(failed)? };
+    let (invariants, trace) = (depth >= Depth::Invariants, depth == Depth::Steps);
+    let options = Options { invariants, trace, ..input.config.options_for(setup).map_err(failed)? };
     let start = Instant::now();
     let analysis = program.analyze(&options).map_err(|error| failed(error.to_string()))?;
     let score =

@@ -107,7 +107,9 @@ impl Question {
 
     pub fn answer(&self, view: View<'_>) -> Value {
         match self {
-            Question::Hover(it) => json!(hover::at(view, it.text_document_position_params.position)),
+            Question::Hover(it) => {
+                json!(hover::at(view, it.text_document_position_params.position))
+            }
             Question::Hints(params) => json!(hints::within(view, params.range)),
             Question::Fixes(params) => json!(fixes::within(view, params.range, &params.context)),
         }

@@ -70,8 +70,9 @@ pub fn dead_region<'a>(analysis: &'a Analysis<'_>, finding: &Diagnostic) -> Opti
 /// A finding in a header is shown where the document includes it.
 pub fn convert(uri: &Uri, positions: Positions<'_>, finding: &Diagnostic) -> lsp_types::Diagnostic {
     let others = finding.labels.iter().filter(|(span, _)| *span != finding.span);
-    let mut related: Places =
-        others.filter_map(|(span, label)| link(Some(uri), positions, *span, label.clone())).collect();
+    let mut related: Places = others
+        .filter_map(|(span, label)| link(Some(uri), positions, *span, label.clone()))
+        .collect();
     let (mut span, mut message) = (finding.span, text(finding));
     if !positions.is_own(span) {
         let source = positions.source;
@@ -116,5 +117,8 @@ fn link(
         Some(uri) => uri.clone(),
         None => uri::of_path(positions.source.file_at(span.start).path())?,
     };
-    Some(DiagnosticRelatedInformation { location: Location::new(uri, positions.range(span)), message })
+    Some(DiagnosticRelatedInformation {
+        location: Location::new(uri, positions.range(span)),
+        message,
+    })
 }

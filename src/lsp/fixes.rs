@@ -21,9 +21,11 @@ pub fn within(view: View<'_>, range: Range, context: &CodeActionContext) -> Vec<
         return vec![];
     }
     let wanted = view.positions.span(range);
-    let touched = view.analysis.diagnostics().iter().filter(|finding| {
-        finding.span.start <= wanted.end && wanted.start <= finding.span.end
-    });
+    let touched = view
+        .analysis
+        .diagnostics()
+        .iter()
+        .filter(|finding| finding.span.start <= wanted.end && wanted.start <= finding.span.end);
     let mut actions: Vec<CodeAction> = vec![];
     for action in touched.take(MOST_FINDINGS).flat_map(|finding| actions_for(view, finding)) {
         if actions.iter().all(|earlier| earlier.edit != action.edit) {

@@ -11,17 +11,22 @@ const LABEL_WIDTH: usize = 120;
 
 pub fn within(view: View<'_>, range: Range) -> Vec<InlayHint> {
     let (cfg, wanted) = (view.analysis.program().cfg(), view.positions.span(range));
-    let loops = cfg.statement_ids().filter(|&id| {
-        cfg[id].kind == StatementKind::Loop && view.positions.is_own(cfg[id].span)
-    });
+    let loops = cfg
+        .statement_ids()
+        .filter(|&id| cfg[id].kind == StatementKind::Loop && view.positions.is_own(cfg[id].span));
     let hint = |id| {
         let (offset, point) = (place(view, id), view.analysis.point(Mark::Before(id)));
         let is_wanted = (wanted.start..=wanted.end).contains(&offset) && point.is_reachable();
         let invariant = is_wanted.then(|| point.summary()).filter(|text| text != "true")?;
         Some(InlayHint {
             position: view.positions.position(offset),
-            label: InlayHintLabel::String(format!("invariant: {}", clipped(&invariant, LABEL_WIDTH))),
-            tooltip: Some(InlayHintTooltip::String(format!("At each test of the loop: {invariant}"))),
+            label: InlayHintLabel::String(format!(
+                "invariant: {}",
+                clipped(&invariant, LABEL_WIDTH)
+            )),
+            tooltip: Some(InlayHintTooltip::String(format!(
+                "At each test of the loop: {invariant}"
+            ))),
             padding_left: Some(true),
             padding_right: Some(true),
             kind: None,

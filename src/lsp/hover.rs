@@ -74,7 +74,8 @@ fn written(analysis: &Analysis<'_>, id: StatementId, name: &str) -> Option<Inter
 
 /// A statement's instructions in its first block, and the mark that follows them directly.
 fn instructions_of(cfg: &Program, id: StatementId) -> Option<(&[Instruction], Option<Mark>)> {
-    let is_start = |it: &Instruction| matches!(it, Instruction::Mark(Mark::Before(at)) if *at == id);
+    let is_start =
+        |it: &Instruction| matches!(it, Instruction::Mark(Mark::Before(at)) if *at == id);
     let mut blocks = cfg[cfg[id].function].graph.node_weights().map(|block| &*block.instructions);
     let rest = blocks.find_map(|block| Some(&block[block.iter().position(is_start)? + 1..]))?;
     for (index, instruction) in rest.iter().enumerate() {

@@ -25,8 +25,8 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::document::{Document, Question};
-use super::worker::Report;
 use super::positions::Encoding;
+use super::worker::Report;
 use super::{Event, Farewell, uri};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

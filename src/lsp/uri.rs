@@ -53,7 +53,9 @@ fn path_text(uri: &Uri, is_windows: bool) -> Option<String> {
     match &*host {
         "" | "localhost" if is_windows => Some(path.trim_start_matches('/').replace('/', "\\")),
         "" | "localhost" => Some(path.into_owned()),
-        drive if is_windows && drive.ends_with(':') => Some(drive.to_owned() + &path.replace('/', "\\")),
+        drive if is_windows && drive.ends_with(':') => {
+            Some(drive.to_owned() + &path.replace('/', "\\"))
+        }
         server if is_windows => Some(format!("//{server}{path}").replace('/', "\\")),
         _ => None,
     }

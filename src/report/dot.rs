@@ -1,18 +1,13 @@
 //! The control-flow graph with its invariants, for Graphviz.
-//!
-//! A node is a run of statements as the user wrote them. Blocks that hold no statement, which
-//! lowering makes for short circuits and joins, are passed through.
 
 use std::io::{self, Write};
 
-use petgraph::visit::EdgeRef;
-use rustc_hash::FxHashSet;
-
+use super::flow::{nodes, shown_marks, successors};
 use super::style::clipped;
 use super::table::wrap;
 use super::{FileResult, Form, printable};
 use crate::analysis::Analysis;
-use crate::cfg::{BlockId, Graph, Instruction, Mark, entry_block};
+use crate::cfg::{BlockId, Graph, Mark};
 
 const LINE_WIDTH: usize = 60;
 const INVARIANT_COLOR: &str = "#0b6e99";
@@ -30,7 +25,7 @@ impl Form for Dot {
         writeln!(out, "  edge [fontname=Helvetica, fontsize=10];")?;
         for (index, function) in program.cfg().functions.iter().enumerate() {
             let graph = &function.graph;
-            if graph.node_indices().all(|block| shown_marks(graph, block).next().is_none()) {
+            if nodes(graph).next().is_none() {
                 continue;
             }
             if function.name_span.is_some() {
@@ -75,23 +70,8 @@ fn write_edges(
     prefix: &str,
     from: Option<BlockId>,
 ) -> io::Result<()> {
-    let successors = |block| graph.edges(block).map(|edge| edge.target());
     let name = from.map_or("start".to_owned(), |block| block.index().to_string());
-    let mut pending: Vec<(BlockId, Option<Mark>)> = match from {
-        Some(block) => successors(block).map(|next| (next, None)).collect(),
-        None => vec![(entry_block(), None)],
-    };
-    let mut seen = FxHashSet::default();
-    while let Some((block, outcome)) = pending.pop() {
-        let is_outcome = |mark: &Mark| matches!(mark, Mark::Outcome(..));
-        let outcome = outcome.or_else(|| marks(graph, block).next().filter(is_outcome));
-        if !seen.insert((block, outcome)) {
-            continue;
-        }
-        if shown_marks(graph, block).next().is_none() {
-            pending.extend(successors(block).map(|next| (next, outcome)));
-            continue;
-        }
+    for (block, outcome) in successors(graph, from) {
         write!(out, "  {prefix}{name} -> {prefix}{}", block.index())?;
         if let Some(mark @ Mark::Outcome(_, value)) = outcome {
             let dead = format!(", style=dashed, color=\"{DEAD_COLOR}\"");
@@ -101,17 +81,6 @@ fn write_edges(
         writeln!(out, ";")?;
     }
     Ok(())
-}
-
-fn marks(graph: &Graph, block: BlockId) -> impl Iterator<Item = Mark> {
-    graph[block].instructions.iter().filter_map(|instruction| match instruction {
-        Instruction::Mark(mark) => Some(*mark),
-        _ => None,
-    })
-}
-
-fn shown_marks(graph: &Graph, block: BlockId) -> impl Iterator<Item = Mark> {
-    marks(graph, block).filter(|mark| matches!(mark, Mark::Before(_) | Mark::End))
 }
 
 /// The invariant at `mark`, and then its statement.

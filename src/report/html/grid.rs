@@ -1,0 +1,102 @@
+//! Gives each node of a graph a row and a column, so that the drawing reads like the program.
+//!
+//! Nodes are numbered in source order and placed in that order. A node lies below all that leads
+//! forward to it, and what follows a loop lies below the whole loop. It stays in the column of its
+//! predecessors if it can, so that only the second arm of a branch moves aside.
+
+/// Further arms go below the others, which keeps a long `switch` narrow.
+pub const COLUMNS: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Cell {
+    pub row: usize,
+    pub column: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Column {
+    /// The row from which it is empty.
+    free: usize,
+    /// The last node that a node of this column leads to.
+    awaits: usize,
+}
+
+/// `successors` has an entry for each node.
+pub fn place(successors: &[Vec<usize>]) -> Vec<Cell> {
+    let heads = heads_by_last_node(successors);
+    // For each node, the first row and the column that its predecessors so far ask for.
+    let mut wishes: Vec<Option<Cell>> = vec![None; successors.len()];
+    let mut columns = [Column::default(); COLUMNS];
+    let mut cells: Vec<Cell> = vec![];
+    for (node, targets) in successors.iter().enumerate() {
+        let bottom = columns.iter().map(|column| column.free).max().unwrap_or(0);
+        let cell = choose(node, wishes[node].unwrap_or(Cell { row: bottom, column: 0 }), &columns);
+        let column = &mut columns[cell.column];
+        column.free = cell.row + 1;
+        column.awaits = targets.iter().copied().fold(column.awaits, usize::max);
+        cells.push(cell);
+
+        let members = heads[node]..=node;
+        let row = cells[members.clone()].iter().map(|cell| cell.row + 1).max().unwrap_or(0);
+        for member in members {
+            for &target in successors[member].iter().filter(|&&target| target > node) {
+                let wish = wishes[target].get_or_insert(cells[member]);
+                (wish.row, wish.column) =
+                    (wish.row.max(row), wish.column.min(cells[member].column));
+            }
+        }
+    }
+    cells
+}
+
+/// For each node, the head of the outermost loop that ends with it; or else the node itself.
+fn heads_by_last_node(successors: &[Vec<usize>]) -> Vec<usize> {
+    let mut last_nodes = Vec::from_iter(0..successors.len());
+    for (node, targets) in successors.iter().enumerate() {
+        targets.iter().filter(|&&head| head < node).for_each(|&head| last_nodes[head] = node);
+    }
+    // A loop lasts as long as the loops that start inside it.
+    let mut heads = Vec::from_iter(0..successors.len());
+    for head in (0..successors.len()).rev() {
+        let last = last_nodes[head..=last_nodes[head]].iter().copied().max().unwrap_or(head);
+        (last_nodes[head], heads[last]) = (last, head);
+    }
+    heads
+}
+
+fn choose(node: usize, wish: Cell, columns: &[Column; COLUMNS]) -> Cell {
+    let is_available = |&column: &usize| {
+        let Column { free, awaits } = columns[column];
+        free <= wish.row && (column >= wish.column || awaits <= node)
+    };
+    match (0..COLUMNS).find(is_available) {
+        Some(column) => Cell { column, ..wish },
+        None => Cell { row: columns[wish.column].free, ..wish },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cells(successors: &[&[usize]]) -> Vec<(usize, usize)> {
+        let successors: Vec<_> = successors.iter().map(|targets| targets.to_vec()).collect();
+        place(&successors).iter().map(|cell| (cell.row, cell.column)).collect()
+    }
+
+    #[test]
+    fn arms_lie_side_by_side_and_join_below() {
+        assert_eq!(cells(&[&[1, 2], &[3], &[3], &[]]), [(0, 0), (1, 0), (1, 1), (2, 0)]);
+    }
+
+    #[test]
+    fn what_follows_nested_loops_lies_below_them() {
+        let nested = cells(&[&[1, 3], &[2, 0], &[1], &[]]);
+        assert_eq!(nested, [(0, 0), (1, 0), (2, 0), (3, 0)]);
+    }
+
+    #[test]
+    fn early_returns_do_not_push_the_rest_aside() {
+        assert_eq!(cells(&[&[1, 2], &[], &[3], &[]]), [(0, 0), (1, 0), (1, 1), (2, 0)]);
+    }
+}
