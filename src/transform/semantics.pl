@@ -15,34 +15,34 @@ run(Given, Inputs) :-
 
 % s_exec(S, I, Signal, S1): I, started in S, ends in S1 by normal, break, continue or halt.
 
-s_exec(S, I, Signal, S1) :- exec(I, S, Signal, S1), !.
+s_exec(S, I, Signal, S1) :- rule(I, S, Signal, S1), !.
 
-exec(skip, S, normal, S).
-exec(assign(X, E), S, normal, S2) :- s_eval(S, E, V, S1), s_update(S1, X, V, S2).
-exec(sequence(I1, I2), S, Signal, S2) :- s_exec(S, I1, First, S1), then(First, I2, S1, Signal, S2).
-exec(if(B, I1, I2), S, Signal, S2) :-
+rule(skip, S, normal, S).
+rule(assign(X, E), S, normal, S2) :- s_eval(S, E, V, S1), s_update(S1, X, V, S2).
+rule(sequence(I1, I2), S, Signal, S2) :- s_exec(S, I1, First, S1), then(First, I2, S1, Signal, S2).
+rule(if(B, I1, I2), S, Signal, S2) :-
     s_eval(S, B, V, S1), pick(V, I1, I2, I), s_exec(S1, I, Signal, S2).
-exec(while(B, I), S, Signal, S1) :- exec(loop([], B, I, skip), S, Signal, S1).
-exec(loop(Invariants, B, I, Step), S, Signal, S3) :-
+rule(while(B, I), S, Signal, S1) :- rule(loop([], B, I, skip), S, Signal, S1).
+rule(loop(Invariants, B, I, Step), S, Signal, S3) :-
     assert_all(Invariants, S, S1),
     s_exec(S1, if(B, I, break), Body, S2),
     again(Body, loop(Invariants, B, I, Step), S2, Signal, S3).
-exec(break, S, break, S).
-exec(continue, S, continue, S).
-exec(halt, S, halt, S).
-exec(havoc(X), S, normal, S1) :- exec(assign(X, any(none, none)), S, normal, S1).
-exec(assert(B), S, normal, S1) :- s_eval(S, B, V, S1), need(V == true, failed(assertion), S1).
-exec(assume(B), S, normal, S1) :- s_eval(S, B, V, S1), need(V == true, blocked, S1).
-exec(print(Es), S, normal, S1) :- eval_all(Es, [], S, Vs, S1), show(Vs, ' ').
-exec(print_all, S, normal, S) :- show_store(S).
+rule(break, S, break, S).
+rule(continue, S, continue, S).
+rule(halt, S, halt, S).
+rule(havoc(X), S, normal, S1) :- rule(assign(X, any(none, none)), S, normal, S1).
+rule(assert(B), S, normal, S1) :- s_eval(S, B, V, S1), need(V == true, failed(assertion), S1).
+rule(assume(B), S, normal, S1) :- s_eval(S, B, V, S1), need(V == true, blocked, S1).
+rule(print(Es), S, normal, S1) :- eval_all(Es, [], S, Vs, S1), show(Vs, ' ').
+rule(print_all, S, normal, S) :- show_store(S).
 
-then(normal, I, S, Signal, S1) :- !, exec(I, S, Signal, S1).
+then(normal, I, S, Signal, S1) :- !, rule(I, S, Signal, S1).
 then(Signal, _, S, Signal, S).
 
 again(break, _, S, normal, S) :- !.
 again(halt, _, S, halt, S) :- !.
 again(_, Loop, S, Signal, S2) :-
-    Loop = loop(_, _, _, Step), s_exec(S, Step, _, S1), exec(Loop, S1, Signal, S2).
+    Loop = loop(_, _, _, Step), s_exec(S, Step, _, S1), rule(Loop, S1, Signal, S2).
 
 assert_all([], S, S).
 assert_all([B | Bs], S, S2) :- s_exec(S, assert(B), _, S1), assert_all(Bs, S1, S2).
