@@ -2,7 +2,8 @@
 
 use impcheck_domains::{Int, Var};
 
-use super::term::{Target, Term, Terms};
+use super::spell::Target;
+use super::term::{Terms, on_own_line};
 use crate::options::{ReadOptions, Settings, Unset};
 use crate::source::Source;
 use crate::syntax::imp::{self, ast::Program, value_name};
@@ -118,7 +119,7 @@ fn coq(program: &Program) -> String {
         include_str!("syntax.v"),
         terms.predicates().spell(Target::Coq),
         settings.join(", "),
-        Term::Line(terms.block(&program.body).into()).spell(Target::Coq),
+        on_own_line(terms.block(&program.body)).spell(Target::Coq),
     )
 }
 
@@ -134,14 +135,20 @@ fn prolog(program: &Program) -> String {
     let zeros = program.variables().filter(starts_at_zero).map(name);
     let settings =
         settings(program.settings).map(|(key, value)| format!("setting({key}, '{value}').\n"));
+    let (mut body, mut parts) = (terms.block(&program.body), vec![]);
+    body.split(&mut parts);
+    let parts = parts.into_iter().zip(1..).map(|(part, number)| {
+        format!("part({number},{}).\n", on_own_line(part).spell(Target::Prolog))
+    });
     format!(
-        "{}\n% The program.\n\n{}input_ranges([{}]).\nzeroed([{}]).\npredicates({}).\n\nprogram({}).\n\n\
+        "{}\n% The program.\n\n{}input_ranges([{}]).\nzeroed([{}]).\npredicates({}).\n\nprogram({}).\n{}\n\
          :- initialization(run([], [])).\n",
         include_str!("semantics.pl"),
         settings.concat(),
         ranges.collect::<Vec<_>>().join(", "),
         zeros.collect::<Vec<_>>().join(", "),
         terms.predicates().spell(Target::Prolog),
-        terms.block(&program.body).spell(Target::Prolog),
+        body.spell(Target::Prolog),
+        parts.collect::<String>(),
     )
 }

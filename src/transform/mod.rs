@@ -2,6 +2,7 @@
 
 mod convert;
 mod simplify;
+mod spell;
 mod term;
 
 pub use convert::{Conversion, ConvertError};

@@ -35,6 +35,7 @@ rule(assert(B), S, normal, S1) :- s_eval(S, B, V, S1), need(V == true, failed(as
 rule(assume(B), S, normal, S1) :- s_eval(S, B, V, S1), need(V == true, blocked, S1).
 rule(print(Es), S, normal, S1) :- eval_all(Es, [], S, Vs, S1), show(Vs, ' ').
 rule(print_all, S, normal, S) :- show_store(S).
+rule(part(N), S, Signal, S1) :- part(N, I), rule(I, S, Signal, S1).
 
 then(normal, I, S, Signal, S1) :- !, rule(I, S, Signal, S1).
 then(Signal, _, S, Signal, S).
@@ -52,7 +53,7 @@ assert_all([B | Bs], S, S2) :- s_exec(S, assert(B), _, S1), assert_all(Bs, S1, S
 
 s_eval(S, E, V, S1) :- eval(E, [], S, V, S1), !.
 
-eval(int(V), _, S, V, S).
+eval(int(V), _, S, V, S) :- need(integer(V), too_large, S).
 eval(var(X), P, S, V, S1) :-
     S = s(Store, _),
     ( memberchk(p(X, V), P) -> S1 = S

@@ -7,18 +7,13 @@ use crate::syntax::imp::ast::{
 };
 
 /// The name of a constructor in Prolog, as Bertot has it, and in Coq, as Software Foundations has.
-type Constructor = [&'static str; 2];
+pub type Constructor = [&'static str; 2];
 
 const SKIP: Constructor = ["skip", "CSkip"];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Target {
-    Prolog,
-    Coq,
-}
+const SEQUENCE: Constructor = ["sequence", "CSeq"];
 
 pub enum Term<'a> {
-    Number(&'a Int),
+    Number(Int),
     Name(&'a str),
     List(Vec<Term<'a>>),
     Apply(Constructor, Vec<Term<'a>>),
@@ -33,12 +28,50 @@ fn apply<'a, const N: usize>(constructor: Constructor, arguments: [Term<'a>; N])
     Term::Apply(constructor, arguments.into())
 }
 
+pub fn on_own_line(term: Term<'_>) -> Term<'_> {
+    if matches!(term, Term::Line(_)) { term } else { Term::Line(term.into()) }
+}
+
 fn sequence<'a>(statements: impl IntoIterator<Item = Term<'a>>) -> Term<'a> {
-    let mut lines: Vec<_> = statements.into_iter().map(|each| Term::Line(each.into())).collect();
+    let mut lines: Vec<_> = statements.into_iter().map(on_own_line).collect();
     if lines.len() < 2 {
         return lines.pop().unwrap_or_else(|| apply(SKIP, []));
     }
-    Term::Line(Term::Chain(["sequence", "CSeq"], lines).into())
+    Term::Line(Term::Chain(SEQUENCE, lines).into())
+}
+
+impl<'a> Term<'a> {
+    /// Moves large statements to `parts`, and leaves `part(N)` for each: GNU Prolog cannot compile
+    /// a large clause. Returns the size of what is left.
+    pub fn split(&mut self, parts: &mut Vec<Term<'a>>) -> usize {
+        const LARGEST: usize = 200;
+        let put_aside = |part, parts: &mut Vec<Term<'a>>| {
+            parts.push(part);
+            Term::Line(apply(["part", ""], [Term::Number(parts.len().into())]).into())
+        };
+        match self {
+            Term::Number(_) | Term::Name(_) => 1,
+            Term::Chain(SEQUENCE, statements) => (0..statements.len()).rev().fold(0, |size, at| {
+                let size = size + statements[at].split(parts);
+                if size <= LARGEST || at == 0 {
+                    return size;
+                }
+                let rest = sequence(statements.split_off(at));
+                statements.push(put_aside(rest, parts));
+                1
+            }),
+            Term::List(all) | Term::Apply(_, all) | Term::Chain(_, all) => {
+                1 + all.iter_mut().map(|each| each.split(parts)).sum::<usize>()
+            }
+            Term::Line(statement) => match statement.split(parts) {
+                size @ ..=LARGEST => size,
+                _ => {
+                    *self = put_aside(std::mem::replace(&mut **statement, apply(SKIP, [])), parts);
+                    1
+                }
+            },
+        }
+    }
 }
 
 /// Makes the terms for the parts of one program.
@@ -110,7 +143,7 @@ impl<'a> Terms<'a> {
 
     fn expr(&self, expr: &'a Expr) -> Term<'a> {
         match &expr.kind {
-            ExprKind::Number(value) => apply(["int", "ANum"], [Term::Number(value)]),
+            ExprKind::Number(value) => apply(["int", "ANum"], [Term::Number(value.clone())]),
             ExprKind::Var(var) => apply(["var", "AId"], [self.name(*var)]),
             ExprKind::Any(bounds) => {
                 let bound = |bound: &'a Option<Expr>| match bound {
@@ -165,103 +198,4 @@ fn comparison(relation: Relation) -> Constructor {
         Relation::Gt => ["gt", "BGt"],
         Relation::Ge => ["ge", "BGe"],
     }
-}
-
-impl Term<'_> {
-    pub fn spell(&self, target: Target) -> String {
-        let mut speller = Speller { target, text: String::new() };
-        speller.term(self, 1);
-        speller.text
-    }
-}
-
-struct Speller {
-    target: Target,
-    text: String,
-}
-
-impl Speller {
-    fn term(&mut self, term: &Term, depth: usize) {
-        let is_coq = self.target == Target::Coq;
-        match term {
-            Term::Number(value) if is_coq && value.is_negative() => {
-                self.text += &format!("({value})")
-            }
-            Term::Number(value) => self.text += &value.to_string(),
-            Term::Name(name) if is_coq => {
-                self.text += &format!("\"{}\"", name.replace('"', "\"\""))
-            }
-            Term::Name(name) => self.text += &atom(name),
-            Term::List(items) => {
-                self.text.push('[');
-                self.separated(items, if is_coq { "; " } else { ", " }, depth);
-                self.text.push(']');
-            }
-            Term::Apply(names, none) if none.is_empty() => self.text += names[self.target as usize],
-            Term::Apply(constructor, arguments) => {
-                self.open(*constructor);
-                self.separated(arguments, self.separator(), depth + 1);
-                self.text.push(')');
-            }
-            Term::Chain(constructor, parts) => self.chain(*constructor, parts, depth),
-            Term::Line(inner) => {
-                self.new_line(depth);
-                self.term(inner, depth);
-            }
-        }
-    }
-
-    fn chain(&mut self, constructor: Constructor, parts: &[Term], depth: usize) {
-        for (index, part) in parts.iter().enumerate() {
-            if index > 0 {
-                self.text += self.separator();
-            }
-            let inner = match part {
-                Term::Line(inner) => {
-                    self.new_line(depth);
-                    inner
-                }
-                _ => part,
-            };
-            if index + 1 < parts.len() {
-                self.open(constructor);
-            }
-            self.term(inner, depth + usize::from(matches!(inner, Term::Line(_))));
-        }
-        self.text += &")".repeat(parts.len() - 1);
-    }
-
-    fn separated(&mut self, terms: &[Term], separator: &str, depth: usize) {
-        for (index, term) in terms.iter().enumerate() {
-            self.text += if index > 0 { separator } else { "" };
-            self.term(term, depth);
-        }
-    }
-
-    fn open(&mut self, [prolog, coq]: Constructor) {
-        self.text.extend(match self.target {
-            Target::Prolog => [prolog, "(", ""],
-            Target::Coq => ["(", coq, " "],
-        });
-    }
-
-    fn separator(&self) -> &'static str {
-        if self.target == Target::Coq { " " } else { ", " }
-    }
-
-    fn new_line(&mut self, depth: usize) {
-        self.text.truncate(self.text.trim_end().len());
-        self.text.push('\n');
-        self.text += &"  ".repeat(depth.min(crate::syntax::print::DEEPEST_INDENT));
-    }
-}
-
-/// Always quoted, since a plain name may be a Prolog variable or operator.
-fn atom(name: &str) -> String {
-    let escape = |each: char| match each {
-        '\'' | '\\' => format!("\\{each}"),
-        _ if each.is_ascii_control() => format!("\\x{:x}\\", u32::from(each)),
-        _ => each.into(),
-    };
-    format!("'{}'", name.chars().map(escape).collect::<String>())
 }

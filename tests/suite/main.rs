@@ -3,11 +3,15 @@
 mod annotated_imp;
 mod binary;
 mod cli;
+mod convert;
 mod corpus;
 mod docs;
 mod html;
 mod imp_syntax;
 mod lsp;
+mod lambda;
 mod random_imp;
 mod rules;
+mod semantics;
+mod simplify;
 mod soundness;

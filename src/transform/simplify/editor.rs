@@ -184,7 +184,10 @@ impl<'a> Editor<'a> {
             return if out.ends_with(SPACES) || is_at_margin(out) { spaces } else { 0 };
         }
         out.truncate(out.trim_end_matches(SPACES).len());
-        spaces + line_end.filter(|_| is_at_margin(out)).map_or(0, str::len)
+        let Some(line_end) = line_end.filter(|_| is_at_margin(out)) else { return spaces };
+        let blank_line = line_end.repeat(2);
+        let joins_blank_lines = out.ends_with(&blank_line) && rest.starts_with(&blank_line);
+        spaces + if joins_blank_lines { blank_line.len() } else { line_end.len() }
     }
 }
 
