@@ -12,7 +12,9 @@ Inductive aexp : Type :=
   | AMinus (a1 a2 : aexp)
   | AMult (a1 a2 : aexp)
   | ADiv (a1 a2 : aexp)
-  | AMod (a1 a2 : aexp).
+  | AMod (a1 a2 : aexp)
+  (* An undefined function, in an annotation. *)
+  | AApply (name : string) (arguments : list aexp).
 
 Inductive bexp : Type :=
   | BTrue

@@ -3,7 +3,7 @@
 use impcheck_domains::{Int, Relation, Var};
 
 use crate::syntax::imp::ast::{
-    Arithmetic, Block, Expr, ExprKind, Loop, Predicate, Program, Statement, StatementKind,
+    Arithmetic, Block, Call, Expr, ExprKind, Loop, Predicate, Program, Statement, StatementKind,
 };
 
 /// The name of a constructor in Prolog, as Bertot has it, and in Coq, as Software Foundations has.
@@ -147,27 +147,42 @@ impl<'a> Terms<'a> {
             ExprKind::Var(var) => apply(["var", "AId"], [self.name(*var)]),
             ExprKind::Any(bounds) => {
                 let bound = |bound: &'a Option<Expr>| match bound {
-                    Some(bound) => apply(["some", "Some"], [self.expr(bound)]),
+                    Some(bound) => apply(["some", "Some"], [self.number(bound)]),
                     None => apply(["none", "None"], []),
                 };
                 apply(["any", "AAny"], bounds.each_ref().map(bound))
             }
-            ExprKind::Negate(operand) => apply(["neg", "ANeg"], [self.expr(operand)]),
-            ExprKind::Arithmetic(op, sides) => Term::Apply(operation(*op), self.all(&sides[..])),
+            ExprKind::Negate(operand) => apply(["neg", "ANeg"], [self.number(operand)]),
+            ExprKind::Arithmetic(op, sides) => {
+                Term::Apply(operation(*op), self.numbers(&sides[..]))
+            }
             ExprKind::Bool(true) => apply(["true", "BTrue"], []),
             ExprKind::Bool(false) => apply(["false", "BFalse"], []),
             ExprKind::Compare(relation, sides) => {
-                Term::Apply(comparison(*relation), self.all(&sides[..]))
+                Term::Apply(comparison(*relation), self.numbers(&sides[..]))
             }
             ExprKind::Not(inner) => apply(["not", "BNot"], [self.expr(inner)]),
             ExprKind::And(parts) => Term::Chain(["and", "BAnd"], self.all(parts)),
             ExprKind::Or(parts) => Term::Chain(["or", "BOr"], self.all(parts)),
             ExprKind::Implies(sides) => Term::Apply(["implies", "BImplies"], self.all(&sides[..])),
-            ExprKind::Call(call) => {
-                let arguments = Term::List(self.all(&call.arguments));
-                apply(["holds", "BHolds"], [Term::Name(&call.name), arguments])
-            }
+            ExprKind::Call(call) => self.call(["holds", "BHolds"], call),
         }
+    }
+
+    /// In an annotation, an undefined name may stand for a function.
+    fn number(&self, expr: &'a Expr) -> Term<'a> {
+        match &expr.kind {
+            ExprKind::Call(call) => self.call(["apply", "AApply"], call),
+            _ => self.expr(expr),
+        }
+    }
+
+    fn call(&self, constructor: Constructor, call: &'a Call) -> Term<'a> {
+        apply(constructor, [Term::Name(&call.name), Term::List(self.numbers(&call.arguments))])
+    }
+
+    fn numbers(&self, exprs: &'a [Expr]) -> Vec<Term<'a>> {
+        exprs.iter().map(|each| self.number(each)).collect()
     }
 
     fn all(&self, exprs: &'a [Expr]) -> Vec<Term<'a>> {

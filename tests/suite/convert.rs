@@ -160,3 +160,16 @@ fn gprolog_stops_before_a_number_wraps() {
         assert!(printed.starts_with("status: too_large\n"), "{printed}");
     }
 }
+
+#[test]
+#[ignore = "needs coqc"]
+fn coqc_accepts_the_terms() {
+    let files = programs(10).map(|text| read(&text).convert(Conversion::Coq).unwrap());
+    let files: Vec<String> =
+        files.chain([read("[ x = f(1) ]").convert(Conversion::Coq).unwrap()]).collect();
+    let modules =
+        files.iter().enumerate().map(|(n, file)| format!("Module M{n}.\n{file}End M{n}.\n"));
+    let folder = Folder::new().file("Programs.v", modules.collect::<String>());
+    let checked = Command::new("coqc").arg(folder.path("Programs.v")).output().unwrap();
+    assert!(checked.status.success(), "{}", String::from_utf8_lossy(&checked.stderr));
+}
