@@ -1,6 +1,8 @@
 //! What functions do through the functions that they call.
 
 use impcheck_domains::Var;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
 use super::{Exit, Function, FunctionId, Instruction, Program};
@@ -21,6 +23,17 @@ pub fn called_from(program: &Program, function: FunctionId) -> FxHashSet<Functio
         waiting.extend(callees(&program[next]).filter(|&callee| seen.insert(callee)));
     }
     seen
+}
+
+/// The functions, in groups that call each other. Callees come before their callers.
+pub fn groups(program: &Program) -> Vec<Vec<FunctionId>> {
+let mut graph = DiGraph::<(), ()>::new();
+program.functions.iter().for_each(|_| _ = graph.add_node(()));
+for (caller, function) in (0..).zip(&program.functions) {
+graph.extend_with_edges(callees(function).map(|callee| (caller, callee.0)));
+}
+let function = |node: NodeIndex| FunctionId(node.index() as u32);
+kosaraju_scc(&graph).into_iter().map(|group| group.into_iter().map(function).collect()).collect()
 }
 
 /// The globals that a call of `function` may write, sorted.

@@ -19,7 +19,7 @@ mod slice;
 mod temporaries;
 
 pub use access::{Access, Accesses, Encounter};
-pub use builder::{Aside, Builder, Suspended};
+pub use builder::{Aside, Bookmark, Builder};
 pub use graph::*;
 pub use inline::{Flat, size};
 pub use order::{Loop, Order};

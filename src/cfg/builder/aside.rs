@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use impcheck_domains::Var;
+use impcheck_domains::{Expr, Var};
 
 use super::Builder;
 use crate::cfg::{Block, BlockId, Edge, Exit, FunctionId, Instruction};
@@ -22,7 +22,31 @@ pub struct Aside {
     earlier_checks: usize,
 }
 
+/// A place between two instructions.
+#[derive(Clone, Copy)]
+pub struct Bookmark(BlockId, usize);
+
 impl Builder {
+#[inline]
+pub fn bookmark(&mut self) -> Bookmark { Bookmark(self.current_block(), self.pending.len()) }
+
+/// Inserts an assignment at an earlier place. Later bookmarks in its block become wrong.
+pub fn assign_at(&mut self, Bookmark(block, position): Bookmark, var: Var, value: Expr) {
+let assignment = Instruction::Assign(var, value);
+if self.block == Some(block) { return self.pending.insert(position, assignment); }
+let instructions = &mut self.graph()[block].instructions;
+let mut longer = instructions.to_vec();
+longer.insert(position, assignment);
+*instructions = longer.into();
+}
+
+/// Enters a block of another function. No block may be open.
+pub fn enter_in(&mut self, function: FunctionId, block: BlockId) {
+self.function = function;
+self.enter(block);
+}
+
+
     /// Whether there is a current block.
     pub fn is_open(&self) -> bool {
         self.block.is_some()
@@ -38,11 +62,7 @@ impl Builder {
         (self.block, self.pending) = (suspended.block, suspended.pending);
     }
 
-    /// Continues a block of another function.
-    pub fn resume_in(&mut self, function: FunctionId, suspended: Suspended) {
-        self.function = function;
-        self.resume(suspended);
-    }
+    
 
     /// Turns to a new block, until [`Self::end_aside`].
     pub fn begin_aside(&mut self) -> Aside {

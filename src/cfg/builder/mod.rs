@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use impcheck_domains::{Cond, Expr, Interval, Op, Relation, Var};
 
-pub use self::aside::{Aside, Suspended};
+pub use self::aside::{Aside, Bookmark};
 use super::{
     Array, ArrayAccess, ArrayId, Block, BlockId, Call, Check, CheckId, CheckKind, Choice, Edge,
     Exit, Function, FunctionId, Graph, Instruction, Mark, Program, Statement, StatementId,

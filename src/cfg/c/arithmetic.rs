@@ -2,6 +2,7 @@
 
 use impcheck_domains::{Cond, Expr, Int, IntType, Interval, Lattice, Op, Relation};
 
+use super::float::Float;
 use super::order::Event;
 use super::types::{common, promoted};
 use super::value::{Number, Value, comparison, congruent};
@@ -52,23 +53,14 @@ impl Lowering<'_> {
         right: Value,
         site: Site,
     ) -> Result<Value> {
-        let width = |value: &Value| match *value {
-            Value::Float { bytes, .. }
-                if matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div(_)) =>
-            {
-                Ok(bytes)
-            }
-            Value::Integer(_) => Ok(0),
-            _ => Err(value.misuse(site.whole)),
-        };
-        Ok(match (left, right) {
-            (Value::Integer(left), Value::Integer(right)) => {
-                Value::Integer(self.arithmetic(op, left, right, site))
-            }
-            (left, right) => {
-                Value::Float { literal: None, bytes: width(&left)?.max(width(&right)?) }
-            }
-        })
+        match (left, right) {
+(Value::Integer(left), Value::Integer(right)) => Ok(Value::Integer(self.arithmetic(op, left, right, site))),
+(left, right) => match (Float::balance(&left, &right).and_then(|(a, b)| a.apply(op, b)), left) {
+(Some(result), _) => Ok(Value::Float(result)),
+(None, Value::Integer(_)) => Err(right.misuse(site.right)),
+(None, left) => Err(left.misuse(site.whole)),
+},
+}
     }
 
     pub(super) fn arithmetic(&mut self, op: Op, left: Number, right: Number, site: Site) -> Number {

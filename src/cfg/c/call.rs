@@ -8,15 +8,16 @@ use super::arithmetic::{Site, fold};
 use super::condition::Test;
 use super::function::Callee;
 use super::library::{self, Meaning};
+use super::loan::Loan;
 use super::order::Event;
-use super::place::Place;
+use super::place::{Access, Memory, Place};
 use super::scope::Binding;
 use super::types::{Signature, Type};
 use super::value::{Number, Value};
 use super::{Lowering, Result, error};
 use crate::cfg::{Call, CheckKind, Choice, Exit, FunctionId, Instruction, Mark, StatementKind};
 use crate::source::Span;
-use crate::syntax::c::ast::{ExprId, ExprKind, Unary};
+use crate::syntax::c::ast::{Binary, ExprId, ExprKind, Unary};
 use crate::syntax::c::target::{BOOL, INT};
 use crate::syntax::c::unsupported;
 
@@ -64,7 +65,9 @@ impl Lowering<'_> {
             (Meaning::Expect, &[operand, _], _) => {
                 return self.value(operand).and_then(|value| self.convert(value, &result, span));
             }
-            (Meaning::Scan, ..) => self.scan(arguments)?,
+            // The result would be a pointer into the array.
+(Meaning::Fill | Meaning::Copy, _, Type::Pointer) if is_used => return Err(unsupported(span, "pointers")),
+(Meaning::Scan, ..) => self.scan(arguments)?,
             _ => self.foreign_arguments(arguments, meaning, span)?,
         }
         self.effects.record(Event::Sequence);
@@ -104,15 +107,14 @@ impl Lowering<'_> {
         }
         let mut passed = vec![];
         let values = self.arguments(arguments, span)?;
-        for ((value, parameter), &id) in
-            values.into_iter().zip(&signature.parameters).zip(arguments)
-        {
-            if let Value::Integer(number) =
-                self.convert(value, &parameter.ty, self.unit[id].span)?
-            {
-                passed.push(number.expr);
-            }
-        }
+        for (position, (value, parameter)) in values.into_iter().zip(&signature.parameters).enumerate() {
+let span = self.unit[arguments[position]].span;
+if let Type::Array(ty) = &parameter.ty {
+passed.extend(self.lend(value, Loan(function, position), ty, span)?);
+} else if let Value::Integer(number) = self.convert(value, &parameter.ty, span)? {
+passed.push(number.expr);
+}
+}
         let result = match signature.result {
             Type::Integer(ty) if is_used => Some((self.temporary(ty.range()), ty)),
             _ => None,
@@ -129,12 +131,15 @@ impl Lowering<'_> {
 
     fn arguments(&mut self, arguments: &[ExprId], span: Span) -> Result<Vec<Value>> {
         let start = self.effects.position();
-        let evaluate = |&id| {
-            let middle = self.effects.position();
-            self.value(id).inspect(|_| self.effects.unordered(start, middle, span))
-        };
-        arguments.iter().map(evaluate).collect()
-    }
+        let mut values = Vec::with_capacity(arguments.len());
+for &id in arguments {
+let middle = self.effects.position();
+values.push((self.value(id)?, self.moment()));
+self.effects.unordered(start, middle, span);
+}
+values.iter_mut().rev().for_each(|(value, moment)| self.keep_value(value, *moment));
+Ok(values.into_iter().map(|(value, _)| value).collect())
+}
 
     /// Evaluates arguments for a function with no body, which must not get hold of an array.
     fn foreign_arguments(
@@ -143,22 +148,33 @@ impl Lowering<'_> {
         meaning: Meaning,
         span: Span,
     ) -> Result<()> {
-        for (value, &id) in self.arguments(arguments, span)?.iter().zip(arguments) {
-            match value {
-                Value::Array(part) if part.array.is_some() && meaning != Meaning::Harmless => {
-                    let features = "pointers to arrays, passed to a function with no body,";
-                    return Err(unsupported(self.unit[id].span, features));
-                }
-                Value::Void => return Err(value.misuse(self.unit[id].span)),
-                _ => {}
-            }
-        }
-        Ok(())
+        let values = self.arguments(arguments, span)?;
+if let (Meaning::Fill, [Value::Array(part), Value::Integer(byte), Value::Integer(size)]) = (meaning, &values[..])
+&& part.level == 0 && matches!(part.memory, Memory::Tracked(_))
+&& byte.expr == Expr::from(0) && size.expr == values[0].ty().size(span)?
+{
+self.access(part.memory, Access::Overwrite, span);
+self.fill(part, vec![]);
+return Ok(());
+}
+for (position, (value, &id)) in values.iter().zip(arguments).enumerate() {
+match (value, meaning) {
+(Value::Void, _) => return Err(value.misuse(self.unit[id].span)),
+(Value::Array(part), Meaning::Fill | Meaning::Copy) if position == 0 => {
+self.choose(BOOL, BOOL.range(), Choice::Untracked);
+self.access(part.memory, Access::Overwrite, span);
+}
+(_, Meaning::Harmless | Meaning::Copy) => {}
+(Value::Array(part), _) => self.escape(part, self.unit[id].span)?,
+_ => {}
+}
+}
+Ok(())
     }
 
     /// The condition of an assertion or an assumption, as a declared parameter would receive it.
     fn claimed(&mut self, condition: ExprId, signature: Option<&Signature>) -> Result<Test> {
-        use crate::syntax::c::ast::Binary::{And, Compare, Or};
+        use Binary::{And, Compare, Or};
         let expr = &self.unit[condition];
         let is_truth = matches!(
             expr.kind,

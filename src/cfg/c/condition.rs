@@ -4,7 +4,7 @@ use impcheck_domains::{Cond, Int, Interval, Relation};
 
 use super::order::Event;
 use super::types::Type;
-use super::value::{Number, Value, comparison, truncated};
+use super::value::{Number, Value, comparison};
 use super::{Lowering, Result};
 use crate::cfg::{Aside, BlockId, Choice};
 use crate::source::Span;
@@ -59,8 +59,8 @@ impl Lowering<'_> {
     pub(super) fn truth(&mut self, value: Value, span: Span) -> Result<Test> {
         Ok(match value {
             Value::Integer(number) => comparison(number.expr, Relation::Ne, 0.into()).into(),
-            Value::Float { literal: Some(value), .. } => Cond::Bool(value != 0.0).into(),
-            Value::Float { .. } | Value::Arguments(_) => self.untracked_test(),
+            Value::Float(float) if let Some(value) = float.value => Cond::Bool(value != 0.0).into(),
+            Value::Float(_) | Value::Arguments(_) => self.untracked_test(),
             Value::Text(_) => Cond::Bool(true).into(),
             other => return Err(other.misuse(span)),
         })
@@ -85,15 +85,13 @@ impl Lowering<'_> {
                 comparison(left.expr, relation, right.expr).into()
             }
             // A double holds each `int` exactly, so `i < 1e6` is a comparison of integers.
-            (Integer(left), Float { literal: Some(limit), bytes: 8 })
-                if left.ty.bits <= INT.bits
-                    && let Some(limit) = truncated(limit).filter(|_| limit.fract() == 0.0) =>
+            (Integer(left), Float(limit)) if left.ty.bits <= INT.bits && limit.bytes == 8 && limit.value.is_some_and(|value| value.fract() == 0.0) && let Some(limit) = limit.truncated() =>
             {
                 comparison(left.expr, relation, limit.into()).into()
             }
-            (Integer(_) | Float { .. }, Integer(_) | Float { .. })
+            (Integer(_) | Float(_), Integer(_) | Float(_))
             | (Arguments(_), Integer(_) | Value::Pointer) => self.untracked_test(),
-            (Integer(_) | Float { .. }, other) | (other, _) => return Err(other.misuse(span)),
+            (Integer(_) | Float(_), other) | (other, _) => return Err(other.misuse(span)),
         })
     }
 
@@ -158,6 +156,19 @@ impl Lowering<'_> {
             }
         }
         self.builder.enter(after);
+    }
+
+    /// Has `lower` build one of `count` arms: the first whose `test` holds, or else the last. Each
+    /// goes on at `after`.
+    pub(super) fn first_of(&mut self, count: usize, test: impl Fn(usize) -> Cond, after: BlockId, mut lower: impl FnMut(&mut Self, usize)) {
+        for position in 0..count {
+            let blocks = (position + 1 < count).then(|| self.split(test(position).into()));
+            blocks.into_iter().for_each(|[_, this]| self.builder.enter(this));
+            lower(self, position);
+            self.builder.jump(after);
+            blocks.into_iter().for_each(|[other, _]| self.builder.enter(other));
+        }
+        self.builder.jump(after);
     }
 
     pub(super) fn zero_or_one(&mut self, test: Test) -> Number {

@@ -6,7 +6,7 @@ use impcheck_domains::{Expr, Var};
 
 use super::entry::{Start, Static};
 use super::initializer::{Cells, Source, scalar};
-use super::place::Place;
+use super::place::{Access, Memory, Place};
 use super::scope::Binding;
 use super::types::{ArrayType, Qualified, Type, supported};
 use super::value::{Number, Value};
@@ -34,7 +34,7 @@ impl Lowering<'_> {
         let mut kind = StatementKind::Empty;
         for (declarator, initializer) in &declaration.declarators {
             let name = declarator.name.expect("a declaration names what it declares");
-            let declared = self.derive(base.clone(), declarator, false)?;
+            let declared = self.derive(base.clone(), declarator)?;
             let object = Object { name, declared, initializer: initializer.as_ref() };
             match (specifiers.storage, &object.declared.ty) {
                 (Storage::Typedef, _) => {
@@ -167,7 +167,7 @@ impl Lowering<'_> {
         };
         let Some(cells) = cells else {
             self.statics.linked.remove(&name.symbol);
-            self.scopes.bind(name.symbol, Binding::Refused("pointers"));
+            self.scopes.bind(name.symbol, Binding::Refused("objects whose initializers need pointers, structs or floats"));
             return Ok(());
         };
         if let (&Place::Variable(_, ty), [(_, Expr::Const(value))], true) =
@@ -214,13 +214,11 @@ impl Lowering<'_> {
                 if !std::mem::replace(&mut ty.is_complete, true) {
                     ty.lengths[0] = Expr::Const(length.into());
                 }
-                let array = match ty.element {
+                let memory = match ty.element {
                     Type::Integer(element) if !declared.is_volatile => {
-                        Some(self.builder.array(spelling, element.range(), is_local))
-                    }
-                    _ => None,
+                        Memory::Tracked(self.builder.array(spelling, element.range(), is_local)) } _ => Memory::Untracked,
                 };
-                Place::whole_array(array, Rc::new(ty))
+                Place::whole_array(memory, Rc::new(ty))
             }
             ref other => Place::Untracked(other.clone()),
         };
@@ -232,10 +230,7 @@ impl Lowering<'_> {
     pub(super) fn make_unset(&mut self, place: &Place) {
         match place {
             Place::Variable(var, _) => self.builder.havoc(*var, Choice::Unset),
-            Place::Value(Value::Array(part)) if let Some(array) = part.array => {
-                let range = self.builder.program[array].range.clone();
-                self.builder.create_array(array, false, &range);
-            }
+            Place::Value(Value::Array(part)) if let Memory::Tracked(array) = part.memory => self.access_array(array, Access::Overwrite),
             _ => {}
         }
     }

@@ -1,14 +1,15 @@
 //! The function where a run starts: it sets up static storage, and calls `main` or an entry point.
 
 use impcheck_domains::{Cond, Expr, Int, Interval, Relation};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Lowering;
+use super::{Lowering, Result};
+use super::loan::Loan;
 use super::initializer::Cells;
 use super::place::Place;
 use super::types::Type;
 use super::value::Value;
-use crate::cfg::{Call, Choice, Exit, FunctionId, Mark, Suspended};
+use crate::cfg::{Call, Choice, Exit,, Mark, BlockId};
 use crate::options::ReadOptions;
 use crate::syntax::c::Symbol;
 use crate::syntax::c::ast::{Function, Item, Storage};
@@ -39,11 +40,11 @@ pub enum Start {
 impl Lowering<'_> {
     pub(super) fn entry<'f>(
         &mut self,
-        block: Suspended,
+        block: BlockId,
         definitions: impl Iterator<Item = &'f Function>,
         options: &ReadOptions,
     ) {
-        self.builder.resume_in(self.builder.program.entry, block);
+        self.builder.enter_in(self.builder.program.entry, block);
         for object in std::mem::take(&mut self.statics.all) {
             // An entry point can be called at any time, after any other.
             let is_known = self.has_main || object.is_const;
@@ -60,18 +61,9 @@ impl Lowering<'_> {
         let chosen = (entries.len() > 1)
             .then(|| self.choose(INT, Interval::between(0, last), Choice::Input));
         let end = self.builder.new_block();
-        for (position, function) in entries.iter().enumerate() {
-            let mut next = None;
-            if let Some(chosen) = chosen.as_ref().filter(|_| position + 1 < entries.len()) {
-                let is_this = Cond::compare(chosen.expr.clone(), Relation::Le, Int::from(position));
-                let [other, this] = self.split(is_this.into());
-                self.builder.enter(this);
-                next = Some(other);
-            }
-            self.call_entry(function, options);
-            self.builder.jump(end);
-            next.into_iter().for_each(|block| self.builder.enter(block));
-        }
+        let chosen = chosen.map_or(0.into(), |number| number.expr);
+let is_this = |position| Cond::compare(chosen.clone(), Relation::Le, Int::from(position));
+self.first_of(entries.len(), is_this, end, |this, position| { this.attempt(|this| this.call_entry(entries[position], options)); });
         self.builder.enter(end);
         if !self.has_main {
             self.builder.mark(Mark::End);
@@ -80,8 +72,8 @@ impl Lowering<'_> {
     }
 
     /// The functions that any declaration makes `static`.
-    fn internal_functions(&self) -> rustc_hash::FxHashSet<Symbol> {
-        let mut internal = rustc_hash::FxHashSet::default();
+    fn internal_functions(&self) -> FxHashSet<Symbol> {
+        let mut internal = FxHashSet::default();
         for item in self.unit.items.iter().filter(|_| !self.has_main) {
             match item {
                 Item::Function(function) if function.specifiers.storage == Storage::Static => {
@@ -114,11 +106,13 @@ impl Lowering<'_> {
         }
     }
 
-    fn call_entry(&mut self, function: &Function, options: &ReadOptions) {
-        let (id, signature): (FunctionId, _) =
+    fn call_entry(&mut self, function: &Function, options: &ReadOptions) -> Result<()> { let (id, signature) =
             self.defined(function).expect("an entry point has a body");
         let mut arguments: Vec<Expr> = vec![];
-        for (parameter, declared) in function.parameters().iter().zip(&signature.parameters) {
+        for (position, (parameter, declared)) in function.parameters().iter().zip(&signature.parameters).enumerate() {
+if let Type::Array(ty) = &declared.ty {
+arguments.extend(self.lend_unknown(Loan(id, position), ty, function.name().span)?);
+}
             let Type::Integer(ty) = declared.ty else { continue };
             let name = parameter.declarator.name.map(|name| &self.unit.names[name.symbol]);
             let is_count = self.has_main && arguments.is_empty();
@@ -137,6 +131,6 @@ impl Lowering<'_> {
             }
             arguments.push(var.into());
         }
-        self.builder.call(Call { function: id, arguments, result: None });
+        self.builder.call(Call { function: id, arguments, result: None }); Ok(())
     }
 }

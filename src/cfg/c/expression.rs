@@ -3,6 +3,7 @@
 use impcheck_domains::{Int, Interval, Op};
 
 use super::arithmetic::{Site, fold};
+use super::float::Float;
 use super::order::Event;
 use super::place::Place;
 use super::types::{Qualified, Type, promoted};
@@ -20,7 +21,7 @@ impl Lowering<'_> {
             ExprKind::Integer(bits, ty) => {
                 Ok(Value::Integer(Number::constant(integer_value(bits, ty), ty)))
             }
-            ExprKind::Float(literal, bytes) => Ok(Value::Float { literal, bytes }),
+            ExprKind::Float(literal, bytes) => Ok(Value::Float(Float { value: literal, bytes })),
             ExprKind::Text(ref bytes) => Ok(Value::Text(bytes.len())),
             ExprKind::Name(_) | ExprKind::Index(..) | ExprKind::Unary(Unary::Dereference, _) => {
                 let place = self.place(id)?;
@@ -99,11 +100,12 @@ impl Lowering<'_> {
         span: Span,
     ) -> Result<(Value, Value)> {
         let start = self.effects.position();
-        let left = self.value(left)?;
-        let middle = self.effects.position();
-        let right = self.value(right)?;
-        self.effects.unordered(start, middle, span);
-        Ok((left, right))
+        let mut left = self.value(left)?;
+let middle = self.moment();
+let right = self.value(right)?;
+self.keep_value(&mut left, middle);
+self.effects.unordered(start, middle.position, span);
+Ok((left, right))
     }
 
     pub(super) fn type_of(&mut self, id: ExprId) -> Result<Qualified> {
@@ -122,9 +124,8 @@ impl Lowering<'_> {
     fn unary(&mut self, op: Unary, operand: ExprId, span: Span) -> Result<Value> {
         let number = match (op, self.value(operand)?) {
             (_, Value::Integer(number)) => Number { ty: promoted(number.ty), ..number },
-            (Unary::Plus, float @ Value::Float { .. }) => return Ok(float),
-            (Unary::Minus, Value::Float { literal, bytes }) => {
-                return Ok(Value::Float { literal: literal.map(|value| -value), bytes });
+            (Unary::Plus, float @ Value::Float(_)) => return Ok(float),
+            (Unary::Minus, Value::Float(float)) => { return Ok(Value::Float(Float { value: float.value.map(|value| -value), ..float }));
             }
             (_, other) => return Err(other.misuse(span)),
         };
@@ -148,9 +149,12 @@ impl Lowering<'_> {
     ) -> Result<Value> {
         let (target_span, source_span) = (self.unit[target].span, self.unit[source].span);
         let start = self.effects.position();
-        let place = self.place(target)?;
-        let middle = self.effects.position();
-        let mut value = self.value(source)?;
+        let mut place = self.place(target)?;
+let moment = self.moment();
+let (middle, mut value) = (moment.position, self.value(source)?);
+if let Place::Cell(_, index, _) = &mut place {
+self.keep(index, &Interval::ALL, moment);
+}
         if let Some(op) = op {
             let before_read = self.effects.position();
             let old = self.read(place.clone(), target_span)?;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use impcheck_domains::{IntType, Var};
 
 use super::jump::Jumps;
+use super::loan::Loan;
 use super::place::Place;
 use super::scope::Binding;
 use super::types::{Qualified, Signature, Type};
@@ -59,7 +60,7 @@ impl Lowering<'_> {
     pub(super) fn declare_definition(&mut self, function: &Function) -> Result<()> {
         let (name, base) = (function.name(), self.base_type(&function.specifiers)?);
         let spelling = &self.unit.names[name.symbol];
-        let Type::Function(signature) = self.derive(base, &function.declarator, false)?.ty else {
+        let Type::Function(signature) = self.derive(base, &function.declarator)?.ty else {
             unreachable!("a definition declares a function");
         };
         if self.functions.get(&name.symbol).is_some_and(|earlier| earlier.id.is_some()) {
@@ -81,9 +82,7 @@ impl Lowering<'_> {
 
     pub(super) fn define(&mut self, function: &Function) {
         let Some((id, signature)) = self.defined(function) else { return };
-        if self.builder.program[id].graph.node_count() > 0 {
-            return;
-        }
+        
         self.builder.begin_function(id);
         let is_main = self.builder.program[id].name == "main";
         self.frame = Frame { id: Some(id), is_main, ..Frame::default() };
@@ -92,8 +91,7 @@ impl Lowering<'_> {
             (self.frame.result, self.builder.program[id].result) = (Some((var, ty)), Some(var));
         }
         self.scoped(|this| {
-            for (parameter, declared) in function.parameters().iter().zip(&signature.parameters) {
-                this.parameter(id, parameter.declarator.name, declared);
+            for (position, (parameter, declared)) in function.parameters().iter().zip(&signature.parameters).enumerate() { this.parameter(Loan(id, position),, parameter.declarator.name, declared);
             }
             for statement in &function.body {
                 if !this.frame.jumps.has_any() {
@@ -118,7 +116,7 @@ impl Lowering<'_> {
         self.frame = Frame::default();
     }
 
-    fn parameter(&mut self, function: FunctionId, name: Option<Name>, declared: &Qualified) {
+    fn parameter(&mut self, loan @ Loan(function, _): Loan, name: Option<Name>, declared: &Qualified) {
         let spelling =
             name.map(|name| &self.unit.names[name.symbol]).filter(|_| !declared.is_volatile);
         let binding = match declared.ty {
@@ -136,7 +134,8 @@ impl Lowering<'_> {
             Type::Pointer if self.frame.is_main => {
                 Binding::Object(Place::Value(Value::Arguments(2)))
             }
-            Type::Unsupported(features) => Binding::Refused(features),
+            Type::Array(ref ty) => Binding::Object(self.borrow(loan, ty)),
+Type::Unsupported(features) => Binding::Refused(features),
             ref other => Binding::Object(Place::Untracked(other.clone())),
         };
         if let Some(name) = name {
@@ -152,9 +151,7 @@ impl Lowering<'_> {
                 self.leave();
             }
             (Some(value), None) => {
-                if let array @ Value::Array(_) = self.value(value)? {
-                    return Err(array.misuse(span));
-                }
+                if let Value::Array(part) = self.value(value)? { self.escape(&part, span)?; }
                 self.leave();
             }
             (None, _) => self.return_without_value(),

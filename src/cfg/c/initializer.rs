@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use impcheck_domains::{Expr, Int, Interval};
 
-use super::place::Part;
+use super::place::{Memory, Part};
 use super::types::{ArrayType, Type};
 use super::value::{Number, Value};
 use super::{Lowering, Result, error};
 use crate::cfg::{ArrayAccess, Instruction};
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::c::ast::{Element, ExprId, ExprKind, Initializer};
 use crate::syntax::c::target::CHAR;
+use crate::syntax::c::unsupported;
 
 /// Some cells of an object by their flat indices, ascending. The others are zero.
 pub type Cells<T> = Vec<(u64, T)>;
@@ -157,6 +159,7 @@ impl Lowering<'_> {
         is_static: bool,
     ) -> Result<Cells<Expr>> {
         let (start, mut values) = (self.effects.position(), Vec::with_capacity(cells.len()));
+let mut moments = vec![];
         for (at, source) in cells {
             let span = match source {
                 Source::Expression(id) => self.unit[id].span,
@@ -176,20 +179,19 @@ impl Lowering<'_> {
                 Value::Integer(number) if is_static && number.expr.as_const().is_none() => {
                     return Err(self.not_constant(&number, span));
                 }
-                Value::Integer(number) => values.push((at, number.expr)),
-                _ => {}
-            }
+                Value::Integer(number) => { values.push((at, number.expr)); moments.extend((!is_static).then(|| self.moment())); } _ => {} }
             self.effects.unordered(start, middle, span);
         }
-        Ok(values)
+        for ((_, value), moment) in values.iter_mut().zip(moments).rev() { self.keep(value, &Interval::ALL, moment); }
+Ok(values)
     }
 
-    fn not_constant(&self, number: &Number, span: Span) -> Box<crate::diagnostic::Diagnostic> {
+    fn not_constant(&self, number: &Number, span: Span) -> Box<Diagnostic> {
         let mut is_named = false;
         number.expr.for_each_var(&mut |var| is_named |= self.builder.program.name(var).is_some());
         match is_named {
             true => error(span, "the initializer of a static object must be constant"),
-            false => crate::syntax::c::unsupported(
+            false => unsupported(
                 span,
                 "static initializers that are not integer constants",
             ),
@@ -198,7 +200,7 @@ impl Lowering<'_> {
 
     /// Starts the life of an array with these cells.
     pub(super) fn fill(&mut self, part: &Part, cells: Cells<Expr>) {
-        let Some(array) = part.array else { return };
+        let Memory::Tracked(array) = part.memory else { return };
         let is_full =
             part.ty.cells(0).as_const() == Some(&Int::from(cells.len())) && !cells.is_empty();
         let constants = cells

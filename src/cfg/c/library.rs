@@ -23,7 +23,11 @@ pub enum Meaning {
     /// Changes nothing that is tracked, not even an array that it is given. Its result is not
     /// modelled.
     Harmless,
-    /// Stores an input in each variable whose address it is given.
+    /// `memset`.
+Fill,
+/// Writes to the array that it is given first, and only reads any others.
+Copy,
+/// Stores an input in each variable whose address it is given.
     Scan,
     Refused(&'static str),
 }
@@ -67,11 +71,14 @@ pub fn function(name: &str) -> Option<(Meaning, Type)> {
             (Meaning::Input(None), integer(UNSIGNED_LONG))
         }
         "sleep" | "alarm" => (Meaning::Input(None), integer(UNSIGNED)),
-        "scanf" | "fscanf" | "sscanf" => (Meaning::Scan, integer(INT)),
+        "memset" => (Meaning::Fill, Type::Pointer),
+"memcpy" | "memmove" | "strcpy" | "strncpy" | "strcat" | "strncat" => (Meaning::Copy, Type::Pointer),
+"sprintf" | "snprintf" => (Meaning::Copy, integer(INT)),
+"scanf" | "fscanf" | "sscanf" => (Meaning::Scan, integer(INT)),
         "printf" | "fprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc" | "fflush"
         | "strcmp" | "strncmp" | "memcmp" | "isalnum" | "isalpha" | "iscntrl" | "isdigit"
         | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace" | "isupper" | "isxdigit"
-        | "tolower" | "toupper" | "isnan" | "isinf" | "isfinite" | "__errno_value" => {
+        | "tolower" | "toupper" | "isnan" | "isinf" | "isfinite"  => {
             (Meaning::Harmless, integer(INT))
         }
         "strlen" | "strnlen" | "strspn" | "strcspn" | "fwrite" => {

@@ -10,7 +10,10 @@ mod condition;
 mod declaration;
 mod entry;
 mod expression;
+mod float;
+mod footprint;
 mod function;
+mod loan;
 mod initializer;
 mod jump;
 mod library;
@@ -42,6 +45,7 @@ struct Lowering<'a> {
     scopes: scope::Scopes,
     functions: FxHashMap<Symbol, function::Callee>,
     statics: entry::Statics,
+loans: loan::Loans,
     /// About the function that is being lowered.
     frame: function::Frame,
     unset: unset::Tracker,
@@ -69,7 +73,7 @@ pub fn lower(
         scopes: scope::Scopes::new(unit.names.spellings().len()),
         functions: FxHashMap::default(),
         statics: entry::Statics::default(),
-        frame: function::Frame::default(),
+        loans: loan::Loans::default(), frame: function::Frame::default(),
         unset: unset::Tracker::default(),
         effects: order::Log::default(),
         is_in_logic: false,
@@ -84,12 +88,14 @@ pub fn lower(
             Item::Function(function) => this.declare_definition(function),
         });
     }
-    let entry = lowering.builder.suspend();
+    let entry = lowering.builder.new_block();
+lowering.builder.jump(entry);
     for function in definitions.clone() {
         lowering.define(function);
     }
     lowering.entry(entry, definitions, options);
-    lowering.finish()
+    lowering.fill_gaps();
+lowering.finish()
 }
 
 fn error(span: Span, message: impl Into<String>) -> Box<Diagnostic> {
@@ -98,7 +104,7 @@ fn error(span: Span, message: impl Into<String>) -> Box<Diagnostic> {
 
 impl Lowering<'_> {
     fn finish(self) -> std::result::Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
-        let Lowering { builder, mut errors, mut warnings, effects, .. } = self;
+        let Lowering { builder, mut errors, mut warnings, effects, loans, .. } = self;
         let program = builder.finish();
         if !errors.is_empty() {
             // What is not supported does no harm in a function that nothing calls.
@@ -107,7 +113,7 @@ impl Lowering<'_> {
                 .retain(|(function, error)| error.rule != UNSUPPORTED || called.contains(function));
         }
         if errors.is_empty() {
-            warnings.extend(effects.conflicts(&program));
+            warnings.extend(effects.conflicts(&program, &loans));
             return Ok((program, warnings));
         }
         let mut errors: Vec<Diagnostic> = errors.into_iter().map(|(_, error)| error).collect();

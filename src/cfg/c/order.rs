@@ -4,12 +4,15 @@
 //! operands that C does not order are compared.
 
 use std::ops::Range;
+use std::rc::Rc;
 
-use impcheck_domains::Var;
-use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashSet;
+use impcheck_domains::{Expr, Interval, Var};
 
-use crate::cfg::{Exit, FunctionId, Instruction, Program, calls};
+use super::Lowering;
+use super::footprint::{Footprint, Summaries};
+use super::loan::{Loan, Loans};
+use super::value::Value;
+use crate::cfg::{Bookmark, FunctionId, Program};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -18,8 +21,9 @@ pub enum Event {
     /// An array is named by its [`crate::cfg::Array::least`].
     Read(Var),
     Write(Var),
-    Call(FunctionId),
-    Check,
+    /// An access to the array that was passed for a parameter.
+Through { loan: Loan, is_write: bool },
+Call(FunctionId), Check,
     /// The run may end here without failing.
     Stop,
     /// What came before is complete.
@@ -44,7 +48,7 @@ impl Log {
     #[inline]
     pub fn record(&mut self, event: Event) {
         self.events.push(event);
-        if matches!(event, Event::Write(_) | Event::Call(_) | Event::Stop) {
+        if matches!(event, Event::Write(_) | Event::Through { is_write: true, .. } | Event::Call(_) | Event::Stop) {
             self.last_change = self.events.len();
         }
     }
@@ -77,7 +81,7 @@ impl Log {
     }
 
     /// One warning for each expression in which the order matters.
-    pub fn conflicts(&self, program: &Program) -> Vec<Diagnostic> {
+    pub fn conflicts(&self, program: &Program, loans: &Loans) -> Vec<Diagnostic> {
         let summaries = std::cell::LazyCell::new(|| Summaries::new(program));
         let footprint = |events: &Range<usize>| {
             let mut all = Footprint::default();
@@ -86,7 +90,12 @@ impl Log {
                     Event::Read(var) => _ = all.reads.insert(var),
                     Event::Write(var) => _ = all.writes.insert(var),
                     Event::Call(function) => all.include(summaries.of(function)),
-                    Event::Check => all.may_fail = true,
+                    Event::Through { loan, is_write } => {
+let arrays = loans.arrivals.get(&loan).into_iter().flatten().flatten();
+let touched = if is_write { &mut all.writes } else { &mut all.reads };
+touched.extend(arrays.map(|&array| program[array].least));
+}
+Event::Check => all.may_fail = true,
                     Event::Stop => all.may_stop = true,
                     Event::Sequence => {}
                 }
@@ -114,99 +123,48 @@ impl Log {
     }
 }
 
-/// What some code may do.
-#[derive(Default)]
-struct Footprint {
-    reads: FxHashSet<Var>,
-    writes: FxHashSet<Var>,
-    may_fail: bool,
-    may_stop: bool,
+/// A place in both the log and the graph.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    pub position: usize,
+    bookmark: Bookmark,
 }
 
-impl Footprint {
-    fn include(&mut self, other: &Footprint) {
-        self.reads.extend(&other.reads);
-        self.writes.extend(&other.writes);
-        self.may_fail |= other.may_fail;
-        self.may_stop |= other.may_stop;
+impl Lowering<'_> {
+    #[inline]
+    pub(super) fn moment(&mut self) -> Moment {
+        Moment { position: self.effects.position(), bookmark: self.builder.bookmark() }
     }
 
-    /// How it matters to `other` whether this comes first, if it does.
-    fn disturbs(&self, other: &Footprint, program: &Program) -> Option<String> {
-        let is_used = |var: &&Var| other.reads.contains(var) || other.writes.contains(var);
-        if let Some(&var) = self.writes.iter().filter(is_used).min() {
-            let array = || program.arrays.iter().find(|array| array.least == var);
-            let name = program.name(var).or_else(|| Some(&array()?.name))?;
-            return Some(format!("one operand changes `{name}` while another uses it"));
+    /// Makes `expr` stand for the value that it had at `moment`, if later operands may have changed
+    /// that. Of several moments, the latest must be dealt with first.
+    pub(super) fn keep(&mut self, expr: &mut Expr, range: &Interval, moment: Moment) {
+        if self.effects.last_change <= moment.position {
+            return;
         }
-        (self.may_stop && (other.may_fail || !other.writes.is_empty()))
-            .then(|| "one operand can end the run before another is evaluated".to_owned())
-    }
-}
-
-/// What a call of each function may do to anything but its own locals.
-struct Summaries {
-    /// Functions that call each other share one.
-    footprints: Vec<Footprint>,
-    positions: Vec<usize>,
-}
-
-impl Summaries {
-    fn new(program: &Program) -> Summaries {
-        let mut graph = DiGraph::<(), ()>::new();
-        program.functions.iter().for_each(|_| _ = graph.add_node(()));
-        for (caller, function) in program.functions.iter().enumerate() {
-            graph.extend_with_edges(
-                calls::callees(function).map(|callee| (caller as u32, callee.0)),
-            );
+        let (later, program) = (&self.effects.events[moment.position..], &self.builder.program);
+        let function = &program[self.frame.id.unwrap_or(program.entry)];
+        let mut may_change = false;
+        expr.for_each_var(&mut |var| {
+            let changes = |event: &Event| match *event {
+                Event::Call(_) => !function.owns(var),
+                other => other == Event::Write(var),
+            };
+            may_change = may_change || (program.name(var).is_some() && later.iter().any(changes));
+        });
+        if may_change {
+            let copy = self.temporary(range.clone());
+            self.builder.assign_at(moment.bookmark, copy, std::mem::replace(expr, copy.into()));
         }
-        let mut summaries =
-            Summaries { footprints: vec![], positions: vec![usize::MAX; graph.node_count()] };
-        // Callees come before their callers.
-        for group in petgraph::algo::kosaraju_scc(&graph) {
-            let mut all = Footprint::default();
-            for &member in &group {
-                add_own_effects(&program.functions[member.index()], &mut all);
-                let known = |callee: NodeIndex| {
-                    summaries.footprints.get(summaries.positions[callee.index()])
-                };
-                graph.neighbors(member).filter_map(known).for_each(|callee| all.include(callee));
-            }
-            group.iter().for_each(|member| {
-                summaries.positions[member.index()] = summaries.footprints.len()
-            });
-            summaries.footprints.push(all);
-        }
-        summaries
     }
 
-    fn of(&self, function: FunctionId) -> &Footprint {
-        &self.footprints[self.positions[function.index()]]
-    }
-}
-
-fn add_own_effects(function: &crate::cfg::Function, all: &mut Footprint) {
-    let is_shared = |var: &Var| !function.owns(*var);
-    for id in function.graph.node_indices() {
-        let block = &function.graph[id];
-        let mut read = |var| all.reads.extend(Some(var).filter(is_shared));
-        block.exit.for_each_read(&mut read);
-        let mut is_load = false;
-        for instruction in block.instructions.iter() {
-            instruction.for_each_read(&mut read);
-            all.writes.extend(instruction.target().filter(is_shared));
-            match instruction {
-                Instruction::Check(..) => all.may_fail = true,
-                // The assumptions that follow a load only bound the value that was read.
-                Instruction::Assume(_) => all.may_stop |= !is_load,
-                _ => {
-                    is_load = matches!(instruction, Instruction::Array(_))
-                        && instruction.target().is_some()
-                }
-            }
+    #[inline]
+    pub(super) fn keep_value(&mut self, value: &mut Value, moment: Moment) {
+        match value {
+            _ if self.effects.last_change <= moment.position => {}
+            Value::Integer(number) => self.keep(&mut number.expr, &number.range, moment),
+            Value::Array(part) => self.keep(&mut Rc::make_mut(part).start, &Interval::ALL, moment),
+            _ => {}
         }
-        let ends = |it: &Instruction| matches!(it, Instruction::Mark(crate::cfg::Mark::End));
-        all.may_stop |=
-            matches!(block.exit, Exit::Halt) && block.instructions.last().is_some_and(ends);
     }
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use impcheck_domains::{Cond, Expr, IntType, Op, Relation, Var};
 
 use super::arithmetic::fold;
+use super::loan::Loan;
 use super::order::Event;
 use super::scope::Binding;
 use super::types::{ArrayType, Type};
@@ -13,7 +14,7 @@ use super::{Lowering, Result, error};
 use crate::cfg::{ArrayId, CheckKind, Choice};
 use crate::source::Span;
 use crate::syntax::c::ast::{ExprId, ExprKind, Unary};
-use crate::syntax::c::target::CHAR;
+use crate::syntax::c::target::{CHAR, INT};
 use crate::syntax::c::{Symbol, unsupported};
 
 /// What an expression designates.
@@ -21,27 +22,46 @@ use crate::syntax::c::{Symbol, unsupported};
 pub enum Place {
     Variable(Var, IntType),
     /// An index into all the cells of the array, row after row.
-    Cell(ArrayId, Expr, IntType),
+    Cell(Memory, Expr, IntType),
     /// An object whose value is not kept: a float, a pointer, or a volatile integer.
     Untracked(Type),
     /// Something that cannot be assigned to.
     Value(Value),
 }
 
+/// Where the cells of an array are.
+#[derive(Clone, Copy, Debug)]
+pub enum Memory {
+    Tracked(ArrayId),
+    /// In the array that was passed for this parameter.
+    Borrowed(Loan),
+    Untracked,
+}
+
 /// An array, or a row of one.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Part {
-    /// `None` if the cells are not tracked.
-    pub array: Option<ArrayId>,
+    pub memory: Memory,
     pub ty: Rc<ArrayType>,
-    /// How many indices have been applied, and what they come to as one index.
+    /// How many indices have been applied.
     pub level: usize,
-    pub index: Expr,
+    /// The index of its first cell.
+    pub start: Expr,
+}
+
+/// What is done to the cells of an array.
+#[derive(Clone)]
+pub enum Access {
+    Load(Var, Expr),
+    /// An index and a value.
+    Store(Expr, Expr),
+    /// Any of them may get any value.
+    Overwrite,
 }
 
 impl Place {
-    pub fn whole_array(array: Option<ArrayId>, ty: Rc<ArrayType>) -> Place {
-        Place::Value(Value::Array(Rc::new(Part { array, ty, level: 0, index: 0.into() })))
+    pub fn whole_array(memory: Memory, ty: Rc<ArrayType>) -> Place {
+        Place::Value(Value::Array(Rc::new(Part { memory, ty, level: 0, start: 0.into() })))
     }
 }
 
@@ -85,7 +105,10 @@ impl Lowering<'_> {
                 "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => {
                     Ok(Place::Value(Value::Pointer))
                 }
-                spelling => Err(error(span, format!("`{spelling}` is not declared"))),
+                // The library may set it at any time.
+"errno" => Ok(Place::Untracked(Type::Integer(INT))),
+word @ ("true" | "false") => Ok(Place::Value(Value::Integer(Number::constant(i32::from(word == "true").into(), INT)))),
+spelling => Err(error(span, format!("`{spelling}` is not declared"))),
             },
         }
     }
@@ -102,24 +125,18 @@ impl Lowering<'_> {
         let length = part.ty.lengths[part.level].clone();
         let is_inside = Cond::all([
             comparison(index.expr.clone(), Relation::Ge, 0.into()),
-            comparison(index.expr.clone(), Relation::Lt, length.clone()),
+            comparison(index.expr.clone(), Relation::Lt, length),
         ]);
         self.check(CheckKind::Index, span, subject, is_inside);
-        let index = match part.level {
-            0 => index.expr,
-            _ => fold(Op::Add, fold(Op::Mul, part.index.clone(), length), index.expr),
-        };
-        let (array, level) = (part.array, part.level + 1);
-        match (array, &part.ty.element) {
-            _ if level < part.ty.lengths.len() => Place::Value(Value::Array(Rc::new(Part {
-                array,
-                ty: Rc::clone(&part.ty),
-                level,
-                index,
-            }))),
-            (Some(array), &Type::Integer(ty)) => Place::Cell(array, index, ty),
-            (_, element) => Place::Untracked(element.clone()),
-        }
+        let level = part.level + 1;
+let is_cell = level == part.ty.lengths.len();
+let offset = if is_cell { index.expr } else { fold(Op::Mul, index.expr, part.ty.cells(level)) };
+let start = if part.start == Expr::from(0) { offset } else { fold(Op::Add, part.start.clone(), offset) };
+match part.ty.element {
+_ if !is_cell => Place::Value(Value::Array(Rc::new(Part { level, start, ..part.clone() }))),
+Type::Integer(ty) => Place::Cell(part.memory, start, ty),
+ref element => Place::Untracked(element.clone()),
+}
     }
 
     #[inline]
@@ -130,18 +147,45 @@ impl Lowering<'_> {
                 self.before_read(var, span);
                 Number::variable(var, ty)
             }
-            Place::Cell(array, index, ty) => {
-                self.effects.record(Event::Read(self.builder.program[array].least));
-                let target = self.builder.local(None, ty.range());
-                self.builder.load(target, array, index);
-                Number::variable(target, ty)
-            }
+            Place::Cell(Memory::Untracked, _, ty) => self.choose(ty, ty.range(), Choice::Input),
+Place::Cell(memory, index, ty) => {
+let target = self.temporary(ty.range());
+self.access(memory, Access::Load(target, index), span);
+Number::variable(target, ty)
+}
             Place::Untracked(ty) => return self.arbitrary(&ty, Choice::Input, span),
             Place::Value(value) => return Ok(value),
         }))
     }
 
-    /// Stores `value`, and gives it as it was stored.
+    pub(super) fn access(&mut self, memory: Memory, access: Access, span: Span) {
+let is_write = !matches!(access, Access::Load(..));
+match memory {
+Memory::Tracked(array) => {
+let least = self.builder.program[array].least;
+self.effects.record(if is_write { Event::Write(least) } else { Event::Read(least) });
+self.access_array(array, access);
+}
+Memory::Borrowed(loan) => {
+self.effects.record(Event::Through { loan, is_write });
+self.leave_gap(loan, access, span);
+}
+Memory::Untracked => {}
+}
+}
+
+pub(super) fn access_array(&mut self, array: ArrayId, access: Access) {
+match access {
+Access::Load(target, index) => self.builder.load(target, array, index),
+Access::Store(index, value) => self.builder.store(array, index, value),
+Access::Overwrite => {
+let range = self.builder.program[array].range.clone();
+self.builder.create_array(array, false, &range);
+}
+}
+}
+
+/// Stores `value`, and gives it as it was stored.
     pub(super) fn write(&mut self, place: Place, value: Value, span: Span) -> Result<Value> {
         Ok(Value::Integer(match place {
             Place::Variable(var, ty) => {
@@ -154,14 +198,13 @@ impl Lowering<'_> {
                 }
                 Number { expr: var.into(), ..number }
             }
-            Place::Cell(array, index, ty) => {
-                let number = self.convert_to_integer(value, ty, span)?;
-                self.effects.record(Event::Write(self.builder.program[array].least));
-                self.builder.store(array, index, number.expr.clone());
+            Place::Cell(memory, index, ty) => {
+let number = self.convert_to_integer(value, ty, span)?;
+self.access(memory, Access::Store(index, number.expr.clone()), span);
                 number
             }
             Place::Untracked(ty) => return self.convert(value, &ty, span),
-            Place::Value(Value::Arguments(_)) => return Err(unsupported(span, "pointers")),
+            Place::Value(value) if matches!(value.ty(), Type::Pointer) => return Err(unsupported(span, "pointers")),
             Place::Value(_) => return Err(error(span, "this cannot be assigned to")),
         }))
     }

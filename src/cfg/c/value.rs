@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use impcheck_domains::{Cond, Expr, Int, IntType, Interval, Relation, Var};
 
-use super::place::Part;
+use super::float::Float;
+use super::place::{Memory, Part};
 use super::types::{ArrayType, Type};
 use super::{Lowering, Result, error};
 use crate::cfg::Choice;
@@ -17,11 +18,7 @@ use crate::syntax::c::unsupported;
 pub enum Value {
     Void,
     Integer(Number),
-    /// Only the value of a literal is known.
-    Float {
-        literal: Option<f64>,
-        bytes: u8,
-    },
+    Float(Float),
     /// A string literal of this length. It can be handed on, like any other pointer.
     Text(usize),
     /// A pointer to nothing that is tracked. It can be handed on, and no more.
@@ -79,10 +76,7 @@ pub fn comparison(left: Expr, relation: Relation, right: Expr) -> Cond {
     }
 }
 
-/// The integer part of a floating-point literal, if it is not huge.
-pub fn truncated(literal: f64) -> Option<Int> {
-    (literal.abs() < 2f64.powi(100)).then(|| Int::from(literal as i128))
-}
+
 
 impl Value {
     pub fn ty(&self) -> Type {
@@ -92,10 +86,11 @@ impl Value {
         match self {
             Value::Void => Type::Void,
             Value::Integer(number) => Type::Integer(number.ty),
-            &Value::Float { bytes, .. } => Type::Float { bytes },
+            Value::Float(float) => Type::Float { bytes: float.bytes },
             Value::Text(length) => array(Type::Integer(CHAR), vec![Int::from(length + 1).into()]),
             Value::Pointer | Value::Arguments(_) => Type::Pointer,
-            Value::Array(part) => {
+            Value::Array(part) if part.level == 0 && matches!(part.memory, Memory::Borrowed(_)) => Type::Pointer,
+Value::Array(part) => {
                 array(part.ty.element.clone(), part.ty.lengths[part.level..].to_vec())
             }
         }
@@ -105,7 +100,7 @@ impl Value {
     pub fn misuse(&self, span: Span) -> Box<Diagnostic> {
         match self {
             Value::Void => error(span, "this has no value"),
-            Value::Integer(_) | Value::Float { .. } => error(span, "this must be an integer"),
+            Value::Integer(_) | Value::Float(_) => error(span, "this must be an integer"),
             _ => unsupported(span, "pointers"),
         }
     }
@@ -119,16 +114,14 @@ impl Lowering<'_> {
             (&Type::Integer(ty), value) => {
                 Value::Integer(self.convert_to_integer(value, ty, span)?)
             }
-            (&Type::Float { bytes }, Value::Integer(_) | Value::Float { .. }) => {
-                Value::Float { literal: None, bytes }
-            }
+            (&Type::Float { bytes }, value) => Value::Float(Float::of(&value, bytes).ok_or_else(|| value.misuse(span))?),
             (Type::Pointer, Value::Text(_) | Value::Pointer | Value::Arguments(_)) => {
                 Value::Pointer
             }
             (Type::Pointer, Value::Integer(null)) if null.expr == Expr::from(0) => Value::Pointer,
-            (Type::Pointer, _) => return Err(unsupported(span, "pointers")),
+            (Type::Pointer, Value::Array(part)) => self.escape(&part, span).map(|()| Value::Pointer)?,
+(Type::Pointer, _) => return Err(unsupported(span, "pointers")),
             (Type::Unsupported(features), _) => return Err(unsupported(span, features)),
-            (Type::Float { .. }, value) => return Err(value.misuse(span)),
             _ => return Err(error(span, "no value can be converted to an array or a function")),
         })
     }
@@ -146,7 +139,7 @@ impl Lowering<'_> {
                 let test = self.truth(value, span)?;
                 Number { ty, ..self.zero_or_one(test) }
             }
-            Value::Float { literal, .. } => match literal.and_then(truncated) {
+            Value::Float(float) => match float.truncated() {
                 Some(value) if ty.contains(&value) => Number::constant(value, ty),
                 _ => self.choose(ty, ty.range(), Choice::Untracked),
             },
@@ -165,7 +158,7 @@ impl Lowering<'_> {
     pub(super) fn arbitrary(&mut self, ty: &Type, choice: Choice, span: Span) -> Result<Value> {
         Ok(match *ty {
             Type::Integer(ty) => Value::Integer(self.choose(ty, ty.range(), choice)),
-            Type::Float { bytes } => Value::Float { literal: None, bytes },
+            Type::Float { bytes } => Value::Float(Float::unknown(bytes)),
             Type::Void => Value::Void,
             Type::Unsupported(features) => return Err(unsupported(span, features)),
             Type::Pointer | Type::Array(_) | Type::Function(_) => Value::Pointer,

@@ -1,5 +1,4 @@
-/* The library may set errno at any time. */
-#define errno __errno_value()
+/* errno itself is known to lowering. */
 #define EPERM 1
 #define ENOENT 2
 #define EIO 5

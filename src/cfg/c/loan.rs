@@ -1,0 +1,174 @@
+//! Arrays as arguments.
+//!
+//! A parameter such as `int a[]` or `const int *a` stands for three integers: which array it is,
+//! where in that array it starts, and how long it is. Each access through it is left as a gap in
+//! the graph. Once all calls are known, the gap becomes a choice among the arrays that can arrive.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use impcheck_domains::{Cond, Expr, Int, Interval, Relation, Var};
+use rustc_hash::FxHashMap;
+
+use super::place::{Access, Memory, Part, Place};
+use super::types::{ArrayType, Type};
+use super::value::Value;
+use super::{Lowering, Result};
+use crate::cfg::{ArrayId, BlockId, FunctionId, calls};
+use crate::source::Span;
+use crate::syntax::c::unsupported;
+
+/// An array parameter: a function, and a position among its parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Loan(pub FunctionId, pub usize);
+
+/// The arrays that can arrive at a parameter. `None` is one that is not tracked, such as a string.
+pub type Arrivals = BTreeSet<Option<ArrayId>>;
+
+#[derive(Default)]
+pub struct Loans {
+    pub arrivals: FxHashMap<Loan, Arrivals>,
+    /// The parameters that each is handed on to.
+    handed_on: FxHashMap<Loan, Vec<Loan>>,
+    selectors: FxHashMap<Loan, Var>,
+    gaps: Vec<Gap>,
+    /// Where a parameter is used as a mere pointer, which is harmless if it leads to no array.
+    escapes: Vec<(Loan, Span)>,
+}
+
+struct Gap {
+    loan: Loan,
+    span: Span,
+    blocks: [BlockId; 2],
+    access: Access,
+}
+
+
+
+impl Lowering<'_> {
+    /// Adds the parameters that stand for an array, and gives that array.
+    pub(super) fn borrow(&mut self, loan: Loan, ty: &ArrayType) -> Place {
+        let [selector, start, length] = [(); 3].map(|()| self.builder.local(None, Interval::at_least(0)));
+        self.builder.program[loan.0].parameters.extend([selector, start, length]);
+        self.loans.selectors.insert(loan, selector);
+        let mut ty = ArrayType { is_complete: true, ..ty.clone() };
+        ty.lengths[0] = length.into();
+        let memory = if matches!(ty.element, Type::Integer(_)) { Memory::Borrowed(loan) } else { Memory::Untracked };
+let part = Part { memory,, ty: Rc::new(ty), level: 0, start: start.into() };
+        Place::Value(Value::Array(Rc::new(part)))
+    }
+
+    /// The three arguments that pass `value` to a parameter of type `ty`.
+    pub(super) fn lend(&mut self, value: Value, loan: Loan, ty: &ArrayType, span: Span) -> Result<[Expr; 3]> {
+        let Value::Array(part) = value else {
+            self.convert(value, &Type::Pointer, span)?;
+            return self.lend_unknown(loan, ty, span); };
+        let has_same_cells = match (&part.ty.element, &ty.element) {
+            (Type::Integer(a), Type::Integer(b)) => a == b,
+            (Type::Float { bytes: a }, Type::Float { bytes: b }) => a == b,
+            _ => false,
+        };
+        if !has_same_cells || part.ty.lengths[part.level + 1..] != ty.lengths[1..] {
+            return Err(unsupported(span, "pointers to arrays of another type"));
+        }
+        let selector = match part.memory {
+            Memory::Borrowed(own) => {
+                self.loans.handed_on.entry(own).or_default().push(loan);
+                self.loans.selectors[&own].into()
+            }
+            Memory::Tracked(array) => {
+                self.loans.arrivals.entry(loan).or_default().insert(Some(array));
+                Expr::Const(array.0.into())
+            }
+            Memory::Untracked if matches!(ty.element, Type::Integer(_)) => return self.lend_unknown(loan, ty, span),
+            Memory::Untracked => 0.into(),
+        };
+        Ok([selector, part.start.clone(), part.ty.lengths[part.level].clone()])
+    }
+
+    /// The arguments that pass a pointer to something unknown.
+pub(super) fn lend_unknown(&mut self, loan: Loan, ty: &ArrayType, span: Span) -> Result<[Expr; 3]> {
+if !matches!(ty.element, Type::Integer(_)) { return Err(unsupported(span, "pointers")); }
+self.loans.arrivals.entry(loan).or_default().insert(None);
+Ok([0.into(), 0.into(), 0.into()])
+}
+
+    /// Allows an array to be used as a pointer that nothing follows, unless its cells are tracked.
+    pub(super) fn escape(&mut self, part: &Part, span: Span) -> Result<()> {
+        match part.memory {
+            Memory::Tracked(_) => return Err(escape_error(span)),
+            Memory::Borrowed(loan) => self.loans.escapes.push((loan, span)),
+            Memory::Untracked => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn leave_gap(&mut self, loan: Loan, access: Access, span: Span) {
+        let blocks = [(); 2].map(|()| self.builder.new_block());
+        self.builder.jump(blocks[0]);
+        self.builder.enter(blocks[1]);
+        self.loans.gaps.push(Gap { loan, span, blocks, access });
+    }
+
+    /// Needs each function to be complete, and no block to be open.
+    pub(super) fn fill_gaps(&mut self) {
+        self.loans.spread_arrivals();
+        for (loan, span) in std::mem::take(&mut self.loans.escapes) {
+            if self.loans.arrivals.get(&loan).is_some_and(|all| all.iter().any(Option::is_some)) {
+                self.errors.push((loan.0, *escape_error(span)));
+            }
+        }
+        let gaps = std::mem::take(&mut self.loans.gaps);
+        let ambiguous = if gaps.is_empty() { BTreeSet::new() } else { self.arrays_of_recursive_functions() };
+        for gap in gaps {
+            let arrivals = self.loans.arrivals.get(&gap.loan).cloned().unwrap_or_default();
+            let features = if arrivals.contains(&None) {
+                "pointers that may lead to anything but an array of the program"
+            } else if arrivals.iter().flatten().any(|array| ambiguous.contains(array)) {
+                "pointers to the local arrays of recursive functions"
+            } else {
+                self.fill_gap(&gap, arrivals.into_iter().flatten().collect());
+                continue;
+            };
+            self.errors.push((gap.loan.0, *unsupported(gap.span, features)));
+        }
+    }
+
+    fn fill_gap(&mut self, gap: &Gap, arrays: Vec<ArrayId>) {
+        let selector = self.loans.selectors[&gap.loan];
+        self.builder.enter_in(gap.loan.0, gap.blocks[0]);
+        let is_this = |position: usize| Cond::compare(selector, Relation::Le, Int::from(arrays[position].0));
+        self.first_of(arrays.len(), is_this, gap.blocks[1], |this, position| this.access_array(arrays[position], gap.access.clone()));
+    }
+
+    /// Each call of such a function has its own, which a parameter cannot tell apart.
+    fn arrays_of_recursive_functions(&self) -> BTreeSet<ArrayId> {
+        let program = &self.builder.program;
+        let is_recursive = |group: &Vec<FunctionId>| {
+            group.len() > 1 || calls::callees(&program[group[0]]).any(|callee| callee == group[0])
+        };
+        let recursive = calls::groups(program).into_iter().filter(is_recursive).flatten();
+        recursive.flat_map(|function| program[function].local_arrays.iter().copied()).collect()
+    }
+}
+
+impl Loans {
+    fn spread_arrivals(&mut self) {
+        let mut waiting: Vec<(Loan, Option<ArrayId>)> = vec![];
+        for (&loan, arrays) in &self.arrivals {
+            waiting.extend(arrays.iter().map(|&array| (loan, array)));
+        }
+        while let Some((loan, array)) = waiting.pop() {
+            for &next in self.handed_on.get(&loan).into_iter().flatten() {
+                if self.arrivals.entry(next).or_default().insert(array) {
+                    waiting.push((next, array));
+                }
+            }
+        }
+    }
+}
+
+fn escape_error(span: Span) -> Box<crate::diagnostic::Diagnostic> {
+    let help = "an array can be indexed, or passed to a function that this file defines";
+    Box::new(unsupported(span, "pointers").with_help(help))
+}
