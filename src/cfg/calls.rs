@@ -27,13 +27,16 @@ pub fn called_from(program: &Program, function: FunctionId) -> FxHashSet<Functio
 
 /// The functions, in groups that call each other. Callees come before their callers.
 pub fn groups(program: &Program) -> Vec<Vec<FunctionId>> {
-let mut graph = DiGraph::<(), ()>::new();
-program.functions.iter().for_each(|_| _ = graph.add_node(()));
-for (caller, function) in (0..).zip(&program.functions) {
-graph.extend_with_edges(callees(function).map(|callee| (caller, callee.0)));
-}
-let function = |node: NodeIndex| FunctionId(node.index() as u32);
-kosaraju_scc(&graph).into_iter().map(|group| group.into_iter().map(function).collect()).collect()
+    let mut graph = DiGraph::<(), ()>::new();
+    program.functions.iter().for_each(|_| _ = graph.add_node(()));
+    for (caller, function) in (0..).zip(&program.functions) {
+        graph.extend_with_edges(callees(function).map(|callee| (caller, callee.0)));
+    }
+    let function = |node: NodeIndex| FunctionId(node.index() as u32);
+    kosaraju_scc(&graph)
+        .into_iter()
+        .map(|group| group.into_iter().map(function).collect())
+        .collect()
 }
 
 /// The globals that a call of `function` may write, sorted.

@@ -27,25 +27,28 @@ pub struct Aside {
 pub struct Bookmark(BlockId, usize);
 
 impl Builder {
-#[inline]
-pub fn bookmark(&mut self) -> Bookmark { Bookmark(self.current_block(), self.pending.len()) }
+    #[inline]
+    pub fn bookmark(&mut self) -> Bookmark {
+        Bookmark(self.current_block(), self.pending.len())
+    }
 
-/// Inserts an assignment at an earlier place. Later bookmarks in its block become wrong.
-pub fn assign_at(&mut self, Bookmark(block, position): Bookmark, var: Var, value: Expr) {
-let assignment = Instruction::Assign(var, value);
-if self.block == Some(block) { return self.pending.insert(position, assignment); }
-let instructions = &mut self.graph()[block].instructions;
-let mut longer = instructions.to_vec();
-longer.insert(position, assignment);
-*instructions = longer.into();
-}
+    /// Inserts an assignment at an earlier place. Later bookmarks in its block become wrong.
+    pub fn assign_at(&mut self, Bookmark(block, position): Bookmark, var: Var, value: Expr) {
+        let assignment = Instruction::Assign(var, value);
+        if self.block == Some(block) {
+            return self.pending.insert(position, assignment);
+        }
+        let instructions = &mut self.graph()[block].instructions;
+        let mut longer = instructions.to_vec();
+        longer.insert(position, assignment);
+        *instructions = longer.into();
+    }
 
-/// Enters a block of another function. No block may be open.
-pub fn enter_in(&mut self, function: FunctionId, block: BlockId) {
-self.function = function;
-self.enter(block);
-}
-
+    /// Enters a block of another function. No block may be open.
+    pub fn enter_in(&mut self, function: FunctionId, block: BlockId) {
+        self.function = function;
+        self.enter(block);
+    }
 
     /// Whether there is a current block.
     pub fn is_open(&self) -> bool {
@@ -61,8 +64,6 @@ self.enter(block);
     pub fn resume(&mut self, suspended: Suspended) {
         (self.block, self.pending) = (suspended.block, suspended.pending);
     }
-
-    
 
     /// Turns to a new block, until [`Self::end_aside`].
     pub fn begin_aside(&mut self) -> Aside {

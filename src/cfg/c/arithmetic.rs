@@ -54,13 +54,17 @@ impl Lowering<'_> {
         site: Site,
     ) -> Result<Value> {
         match (left, right) {
-(Value::Integer(left), Value::Integer(right)) => Ok(Value::Integer(self.arithmetic(op, left, right, site))),
-(left, right) => match (Float::balance(&left, &right).and_then(|(a, b)| a.apply(op, b)), left) {
-(Some(result), _) => Ok(Value::Float(result)),
-(None, Value::Integer(_)) => Err(right.misuse(site.right)),
-(None, left) => Err(left.misuse(site.whole)),
-},
-}
+            (Value::Integer(left), Value::Integer(right)) => {
+                Ok(Value::Integer(self.arithmetic(op, left, right, site)))
+            }
+            (left, right) => {
+                match (Float::balance(&left, &right).and_then(|(a, b)| a.apply(op, b)), left) {
+                    (Some(result), _) => Ok(Value::Float(result)),
+                    (None, Value::Integer(_)) => Err(right.misuse(site.right)),
+                    (None, left) => Err(left.misuse(site.whole)),
+                }
+            }
+        }
     }
 
     pub(super) fn arithmetic(&mut self, op: Op, left: Number, right: Number, site: Site) -> Number {

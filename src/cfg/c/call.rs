@@ -66,8 +66,10 @@ impl Lowering<'_> {
                 return self.value(operand).and_then(|value| self.convert(value, &result, span));
             }
             // The result would be a pointer into the array.
-(Meaning::Fill | Meaning::Copy, _, Type::Pointer) if is_used => return Err(unsupported(span, "pointers")),
-(Meaning::Scan, ..) => self.scan(arguments)?,
+            (Meaning::Fill | Meaning::Copy, _, Type::Pointer) if is_used => {
+                return Err(unsupported(span, "pointers"));
+            }
+            (Meaning::Scan, ..) => self.scan(arguments)?,
             _ => self.foreign_arguments(arguments, meaning, span)?,
         }
         self.effects.record(Event::Sequence);
@@ -107,14 +109,16 @@ impl Lowering<'_> {
         }
         let mut passed = vec![];
         let values = self.arguments(arguments, span)?;
-        for (position, (value, parameter)) in values.into_iter().zip(&signature.parameters).enumerate() {
-let span = self.unit[arguments[position]].span;
-if let Type::Array(ty) = &parameter.ty {
-passed.extend(self.lend(value, Loan(function, position), ty, span)?);
-} else if let Value::Integer(number) = self.convert(value, &parameter.ty, span)? {
-passed.push(number.expr);
-}
-}
+        for (position, (value, parameter)) in
+            values.into_iter().zip(&signature.parameters).enumerate()
+        {
+            let span = self.unit[arguments[position]].span;
+            if let Type::Array(ty) = &parameter.ty {
+                passed.extend(self.lend(value, Loan(function, position), ty, span)?);
+            } else if let Value::Integer(number) = self.convert(value, &parameter.ty, span)? {
+                passed.push(number.expr);
+            }
+        }
         let result = match signature.result {
             Type::Integer(ty) if is_used => Some((self.temporary(ty.range()), ty)),
             _ => None,
@@ -132,14 +136,14 @@ passed.push(number.expr);
     fn arguments(&mut self, arguments: &[ExprId], span: Span) -> Result<Vec<Value>> {
         let start = self.effects.position();
         let mut values = Vec::with_capacity(arguments.len());
-for &id in arguments {
-let middle = self.effects.position();
-values.push((self.value(id)?, self.moment()));
-self.effects.unordered(start, middle, span);
-}
-values.iter_mut().rev().for_each(|(value, moment)| self.keep_value(value, *moment));
-Ok(values.into_iter().map(|(value, _)| value).collect())
-}
+        for &id in arguments {
+            let middle = self.effects.position();
+            values.push((self.value(id)?, self.moment()));
+            self.effects.unordered(start, middle, span);
+        }
+        values.iter_mut().rev().for_each(|(value, moment)| self.keep_value(value, *moment));
+        Ok(values.into_iter().map(|(value, _)| value).collect())
+    }
 
     /// Evaluates arguments for a function with no body, which must not get hold of an array.
     fn foreign_arguments(
@@ -149,27 +153,30 @@ Ok(values.into_iter().map(|(value, _)| value).collect())
         span: Span,
     ) -> Result<()> {
         let values = self.arguments(arguments, span)?;
-if let (Meaning::Fill, [Value::Array(part), Value::Integer(byte), Value::Integer(size)]) = (meaning, &values[..])
-&& part.level == 0 && matches!(part.memory, Memory::Tracked(_))
-&& byte.expr == Expr::from(0) && size.expr == values[0].ty().size(span)?
-{
-self.access(part.memory, Access::Overwrite, span);
-self.fill(part, vec![]);
-return Ok(());
-}
-for (position, (value, &id)) in values.iter().zip(arguments).enumerate() {
-match (value, meaning) {
-(Value::Void, _) => return Err(value.misuse(self.unit[id].span)),
-(Value::Array(part), Meaning::Fill | Meaning::Copy) if position == 0 => {
-self.choose(BOOL, BOOL.range(), Choice::Untracked);
-self.access(part.memory, Access::Overwrite, span);
-}
-(_, Meaning::Harmless | Meaning::Copy) => {}
-(Value::Array(part), _) => self.escape(part, self.unit[id].span)?,
-_ => {}
-}
-}
-Ok(())
+        if let (Meaning::Fill, [Value::Array(part), Value::Integer(byte), Value::Integer(size)]) =
+            (meaning, &values[..])
+            && part.level == 0
+            && matches!(part.memory, Memory::Tracked(_))
+            && byte.expr == Expr::from(0)
+            && size.expr == values[0].ty().size(span)?
+        {
+            self.access(part.memory, Access::Overwrite, span);
+            self.fill(part, vec![]);
+            return Ok(());
+        }
+        for (position, (value, &id)) in values.iter().zip(arguments).enumerate() {
+            match (value, meaning) {
+                (Value::Void, _) => return Err(value.misuse(self.unit[id].span)),
+                (Value::Array(part), Meaning::Fill | Meaning::Copy) if position == 0 => {
+                    self.choose(BOOL, BOOL.range(), Choice::Untracked);
+                    self.access(part.memory, Access::Overwrite, span);
+                }
+                (_, Meaning::Harmless | Meaning::Copy) => {}
+                (Value::Array(part), _) => self.escape(part, self.unit[id].span)?,
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// The condition of an assertion or an assumption, as a declared parameter would receive it.

@@ -3,6 +3,7 @@
 use impcheck_domains::{Cond, Int, Interval, Relation};
 
 use super::order::Event;
+use super::place::Memory;
 use super::types::Type;
 use super::value::{Number, Value, comparison};
 use super::{Lowering, Result};
@@ -62,6 +63,10 @@ impl Lowering<'_> {
             Value::Float(float) if let Some(value) = float.value => Cond::Bool(value != 0.0).into(),
             Value::Float(_) | Value::Arguments(_) => self.untracked_test(),
             Value::Text(_) => Cond::Bool(true).into(),
+            Value::Array(part) => {
+                self.insist_on_array(&part, span);
+                Cond::Bool(true).into()
+            }
             other => return Err(other.misuse(span)),
         })
     }
@@ -85,9 +90,21 @@ impl Lowering<'_> {
                 comparison(left.expr, relation, right.expr).into()
             }
             // A double holds each `int` exactly, so `i < 1e6` is a comparison of integers.
-            (Integer(left), Float(limit)) if left.ty.bits <= INT.bits && limit.bytes == 8 && limit.value.is_some_and(|value| value.fract() == 0.0) && let Some(limit) = limit.truncated() =>
+            (Integer(left), Float(limit))
+                if left.ty.bits <= INT.bits
+                    && limit.bytes == 8
+                    && limit.value.is_some_and(|value| value.fract() == 0.0)
+                    && let Some(limit) = limit.truncated() =>
             {
                 comparison(left.expr, relation, limit.into()).into()
+            }
+            // No pointer that is allowed leads to an array whose cells are tracked.
+            (Value::Array(part), Value::Pointer)
+                if matches!(relation, Relation::Eq | Relation::Ne)
+                    && !matches!(part.memory, Memory::Untracked) =>
+            {
+                self.insist_on_array(&part, span);
+                Cond::Bool(relation == Relation::Ne).into()
             }
             (Integer(_) | Float(_), Integer(_) | Float(_))
             | (Arguments(_), Integer(_) | Value::Pointer) => self.untracked_test(),
@@ -160,7 +177,13 @@ impl Lowering<'_> {
 
     /// Has `lower` build one of `count` arms: the first whose `test` holds, or else the last. Each
     /// goes on at `after`.
-    pub(super) fn first_of(&mut self, count: usize, test: impl Fn(usize) -> Cond, after: BlockId, mut lower: impl FnMut(&mut Self, usize)) {
+    pub(super) fn first_of(
+        &mut self,
+        count: usize,
+        test: impl Fn(usize) -> Cond,
+        after: BlockId,
+        mut lower: impl FnMut(&mut Self, usize),
+    ) {
         for position in 0..count {
             let blocks = (position + 1 < count).then(|| self.split(test(position).into()));
             blocks.into_iter().for_each(|[_, this]| self.builder.enter(this));

@@ -167,7 +167,10 @@ impl Lowering<'_> {
         };
         let Some(cells) = cells else {
             self.statics.linked.remove(&name.symbol);
-            self.scopes.bind(name.symbol, Binding::Refused("objects whose initializers need pointers, structs or floats"));
+            self.scopes.bind(
+                name.symbol,
+                Binding::Refused("objects whose initializers need pointers, structs or floats"),
+            );
             return Ok(());
         };
         if let (&Place::Variable(_, ty), [(_, Expr::Const(value))], true) =
@@ -216,7 +219,9 @@ impl Lowering<'_> {
                 }
                 let memory = match ty.element {
                     Type::Integer(element) if !declared.is_volatile => {
-                        Memory::Tracked(self.builder.array(spelling, element.range(), is_local)) } _ => Memory::Untracked,
+                        Memory::Tracked(self.builder.array(spelling, element.range(), is_local))
+                    }
+                    _ => Memory::Untracked,
                 };
                 Place::whole_array(memory, Rc::new(ty))
             }
@@ -230,7 +235,9 @@ impl Lowering<'_> {
     pub(super) fn make_unset(&mut self, place: &Place) {
         match place {
             Place::Variable(var, _) => self.builder.havoc(*var, Choice::Unset),
-            Place::Value(Value::Array(part)) if let Memory::Tracked(array) = part.memory => self.access_array(array, Access::Overwrite),
+            Place::Value(Value::Array(part)) if let Memory::Tracked(array) = part.memory => {
+                self.access_array(array, Access::Overwrite)
+            }
             _ => {}
         }
     }

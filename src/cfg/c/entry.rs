@@ -3,13 +3,13 @@
 use impcheck_domains::{Cond, Expr, Int, Interval, Relation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Lowering, Result};
-use super::loan::Loan;
 use super::initializer::Cells;
+use super::loan::Loan;
 use super::place::Place;
 use super::types::Type;
 use super::value::Value;
-use crate::cfg::{Call, Choice, Exit,, Mark, BlockId};
+use super::{Lowering, Result};
+use crate::cfg::{BlockId, Call, Choice, Exit, Mark};
 use crate::options::ReadOptions;
 use crate::syntax::c::Symbol;
 use crate::syntax::c::ast::{Function, Item, Storage};
@@ -62,8 +62,10 @@ impl Lowering<'_> {
             .then(|| self.choose(INT, Interval::between(0, last), Choice::Input));
         let end = self.builder.new_block();
         let chosen = chosen.map_or(0.into(), |number| number.expr);
-let is_this = |position| Cond::compare(chosen.clone(), Relation::Le, Int::from(position));
-self.first_of(entries.len(), is_this, end, |this, position| { this.attempt(|this| this.call_entry(entries[position], options)); });
+        let is_this = |position| Cond::compare(chosen.clone(), Relation::Le, Int::from(position));
+        self.first_of(entries.len(), is_this, end, |this, position| {
+            this.attempt(|this| this.call_entry(entries[position], options));
+        });
         self.builder.enter(end);
         if !self.has_main {
             self.builder.mark(Mark::End);
@@ -106,13 +108,19 @@ self.first_of(entries.len(), is_this, end, |this, position| { this.attempt(|this
         }
     }
 
-    fn call_entry(&mut self, function: &Function, options: &ReadOptions) -> Result<()> { let (id, signature) =
-            self.defined(function).expect("an entry point has a body");
+    fn call_entry(&mut self, function: &Function, options: &ReadOptions) -> Result<()> {
+        let (id, signature) = self.defined(function).expect("an entry point has a body");
         let mut arguments: Vec<Expr> = vec![];
-        for (position, (parameter, declared)) in function.parameters().iter().zip(&signature.parameters).enumerate() {
-if let Type::Array(ty) = &declared.ty {
-arguments.extend(self.lend_unknown(Loan(id, position), ty, function.name().span)?);
-}
+        for (position, (parameter, declared)) in
+            function.parameters().iter().zip(&signature.parameters).enumerate()
+        {
+            if let Type::Array(ty) = &declared.ty {
+                arguments.extend(self.lend_unknown(
+                    Loan(id, position),
+                    ty,
+                    function.name().span,
+                )?);
+            }
             let Type::Integer(ty) = declared.ty else { continue };
             let name = parameter.declarator.name.map(|name| &self.unit.names[name.symbol]);
             let is_count = self.has_main && arguments.is_empty();
@@ -131,6 +139,7 @@ arguments.extend(self.lend_unknown(Loan(id, position), ty, function.name().span)
             }
             arguments.push(var.into());
         }
-        self.builder.call(Call { function: id, arguments, result: None }); Ok(())
+        self.builder.call(Call { function: id, arguments, result: None });
+        Ok(())
     }
 }

@@ -101,11 +101,11 @@ impl Lowering<'_> {
     ) -> Result<(Value, Value)> {
         let start = self.effects.position();
         let mut left = self.value(left)?;
-let middle = self.moment();
-let right = self.value(right)?;
-self.keep_value(&mut left, middle);
-self.effects.unordered(start, middle.position, span);
-Ok((left, right))
+        let middle = self.moment();
+        let right = self.value(right)?;
+        self.keep_value(&mut left, middle);
+        self.effects.unordered(start, middle.position, span);
+        Ok((left, right))
     }
 
     pub(super) fn type_of(&mut self, id: ExprId) -> Result<Qualified> {
@@ -125,7 +125,8 @@ Ok((left, right))
         let number = match (op, self.value(operand)?) {
             (_, Value::Integer(number)) => Number { ty: promoted(number.ty), ..number },
             (Unary::Plus, float @ Value::Float(_)) => return Ok(float),
-            (Unary::Minus, Value::Float(float)) => { return Ok(Value::Float(Float { value: float.value.map(|value| -value), ..float }));
+            (Unary::Minus, Value::Float(float)) => {
+                return Ok(Value::Float(Float { value: float.value.map(|value| -value), ..float }));
             }
             (_, other) => return Err(other.misuse(span)),
         };
@@ -150,11 +151,11 @@ Ok((left, right))
         let (target_span, source_span) = (self.unit[target].span, self.unit[source].span);
         let start = self.effects.position();
         let mut place = self.place(target)?;
-let moment = self.moment();
-let (middle, mut value) = (moment.position, self.value(source)?);
-if let Place::Cell(_, index, _) = &mut place {
-self.keep(index, &Interval::ALL, moment);
-}
+        let moment = self.moment();
+        let (middle, mut value) = (moment.position, self.value(source)?);
+        if let Place::Cell(_, index, _) = &mut place {
+            self.keep(index, &Interval::ALL, moment);
+        }
         if let Some(op) = op {
             let before_read = self.effects.position();
             let old = self.read(place.clone(), target_span)?;

@@ -22,7 +22,12 @@ impl Float {
             Value::Float(float) => float.value,
             Value::Integer(integer) => {
                 let is_exact = |value: &i64| value.unsigned_abs() < 1 << f64::MANTISSA_DIGITS;
-                integer.expr.as_const().and_then(Int::to_i64).filter(is_exact).map(|value| value as f64)
+                integer
+                    .expr
+                    .as_const()
+                    .and_then(Int::to_i64)
+                    .filter(is_exact)
+                    .map(|value| value as f64)
             }
             _ => return None,
         };

@@ -44,18 +44,26 @@ pub struct Summaries {
 
 impl Summaries {
     pub fn new(program: &Program) -> Summaries {
-        let mut summaries = Summaries { footprints: vec![], positions: vec![usize::MAX; program.functions.len()] };
-for group in calls::groups(program) {
-let mut all = Footprint::default();
-for function in group.iter().map(|&member| &program[member]) {
-add_own_effects(function, &mut all);
-let known = |callee: FunctionId| summaries.footprints.get(summaries.positions[callee.index()]);
-calls::callees(function).filter_map(known).for_each(|callee| all.include(callee));
-// A callee can reach the arrays that it is lent.
-for var in &function.locals { all.reads.remove(var); all.writes.remove(var); }
-}
-group.iter().for_each(|member| summaries.positions[member.index()] = summaries.footprints.len());
-summaries.footprints.push(all);
+        let mut summaries =
+            Summaries { footprints: vec![], positions: vec![usize::MAX; program.functions.len()] };
+        for group in calls::groups(program) {
+            let mut all = Footprint::default();
+            for function in group.iter().map(|&member| &program[member]) {
+                add_own_effects(function, &mut all);
+                let known = |callee: FunctionId| {
+                    summaries.footprints.get(summaries.positions[callee.index()])
+                };
+                calls::callees(function).filter_map(known).for_each(|callee| all.include(callee));
+                // A callee can reach the arrays that it is lent.
+                for var in &function.locals {
+                    all.reads.remove(var);
+                    all.writes.remove(var);
+                }
+            }
+            group.iter().for_each(|member| {
+                summaries.positions[member.index()] = summaries.footprints.len()
+            });
+            summaries.footprints.push(all);
         }
         summaries
     }

@@ -82,7 +82,7 @@ impl Lowering<'_> {
 
     pub(super) fn define(&mut self, function: &Function) {
         let Some((id, signature)) = self.defined(function) else { return };
-        
+
         self.builder.begin_function(id);
         let is_main = self.builder.program[id].name == "main";
         self.frame = Frame { id: Some(id), is_main, ..Frame::default() };
@@ -91,7 +91,10 @@ impl Lowering<'_> {
             (self.frame.result, self.builder.program[id].result) = (Some((var, ty)), Some(var));
         }
         self.scoped(|this| {
-            for (position, (parameter, declared)) in function.parameters().iter().zip(&signature.parameters).enumerate() { this.parameter(Loan(id, position),, parameter.declarator.name, declared);
+            for (position, (parameter, declared)) in
+                function.parameters().iter().zip(&signature.parameters).enumerate()
+            {
+                this.parameter(Loan(id, position), parameter.declarator.name, declared);
             }
             for statement in &function.body {
                 if !this.frame.jumps.has_any() {
@@ -116,7 +119,12 @@ impl Lowering<'_> {
         self.frame = Frame::default();
     }
 
-    fn parameter(&mut self, loan @ Loan(function, _): Loan, name: Option<Name>, declared: &Qualified) {
+    fn parameter(
+        &mut self,
+        loan @ Loan(function, _): Loan,
+        name: Option<Name>,
+        declared: &Qualified,
+    ) {
         let spelling =
             name.map(|name| &self.unit.names[name.symbol]).filter(|_| !declared.is_volatile);
         let binding = match declared.ty {
@@ -135,7 +143,7 @@ impl Lowering<'_> {
                 Binding::Object(Place::Value(Value::Arguments(2)))
             }
             Type::Array(ref ty) => Binding::Object(self.borrow(loan, ty)),
-Type::Unsupported(features) => Binding::Refused(features),
+            Type::Unsupported(features) => Binding::Refused(features),
             ref other => Binding::Object(Place::Untracked(other.clone())),
         };
         if let Some(name) = name {
@@ -151,7 +159,9 @@ Type::Unsupported(features) => Binding::Refused(features),
                 self.leave();
             }
             (Some(value), None) => {
-                if let Value::Array(part) = self.value(value)? { self.escape(&part, span)?; }
+                if let Value::Array(part) = self.value(value)? {
+                    self.escape(&part, span)?;
+                }
                 self.leave();
             }
             (None, _) => self.return_without_value(),

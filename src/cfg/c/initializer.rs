@@ -159,7 +159,7 @@ impl Lowering<'_> {
         is_static: bool,
     ) -> Result<Cells<Expr>> {
         let (start, mut values) = (self.effects.position(), Vec::with_capacity(cells.len()));
-let mut moments = vec![];
+        let mut moments = vec![];
         for (at, source) in cells {
             let span = match source {
                 Source::Expression(id) => self.unit[id].span,
@@ -179,11 +179,18 @@ let mut moments = vec![];
                 Value::Integer(number) if is_static && number.expr.as_const().is_none() => {
                     return Err(self.not_constant(&number, span));
                 }
-                Value::Integer(number) => { values.push((at, number.expr)); moments.extend((!is_static).then(|| self.moment())); } _ => {} }
+                Value::Integer(number) => {
+                    values.push((at, number.expr));
+                    moments.extend((!is_static).then(|| self.moment()));
+                }
+                _ => {}
+            }
             self.effects.unordered(start, middle, span);
         }
-        for ((_, value), moment) in values.iter_mut().zip(moments).rev() { self.keep(value, &Interval::ALL, moment); }
-Ok(values)
+        for ((_, value), moment) in values.iter_mut().zip(moments).rev() {
+            self.keep(value, &Interval::ALL, moment);
+        }
+        Ok(values)
     }
 
     fn not_constant(&self, number: &Number, span: Span) -> Box<Diagnostic> {
@@ -191,10 +198,7 @@ Ok(values)
         number.expr.for_each_var(&mut |var| is_named |= self.builder.program.name(var).is_some());
         match is_named {
             true => error(span, "the initializer of a static object must be constant"),
-            false => unsupported(
-                span,
-                "static initializers that are not integer constants",
-            ),
+            false => unsupported(span, "static initializers that are not integer constants"),
         }
     }
 

@@ -24,10 +24,10 @@ pub enum Meaning {
     /// modelled.
     Harmless,
     /// `memset`.
-Fill,
-/// Writes to the array that it is given first, and only reads any others.
-Copy,
-/// Stores an input in each variable whose address it is given.
+    Fill,
+    /// Writes to the array that it is given first, and only reads any others.
+    Copy,
+    /// Stores an input in each variable whose address it is given.
     Scan,
     Refused(&'static str),
 }
@@ -72,13 +72,15 @@ pub fn function(name: &str) -> Option<(Meaning, Type)> {
         }
         "sleep" | "alarm" => (Meaning::Input(None), integer(UNSIGNED)),
         "memset" => (Meaning::Fill, Type::Pointer),
-"memcpy" | "memmove" | "strcpy" | "strncpy" | "strcat" | "strncat" => (Meaning::Copy, Type::Pointer),
-"sprintf" | "snprintf" => (Meaning::Copy, integer(INT)),
-"scanf" | "fscanf" | "sscanf" => (Meaning::Scan, integer(INT)),
+        "memcpy" | "memmove" | "strcpy" | "strncpy" | "strcat" | "strncat" => {
+            (Meaning::Copy, Type::Pointer)
+        }
+        "sprintf" | "snprintf" => (Meaning::Copy, integer(INT)),
+        "scanf" | "fscanf" | "sscanf" => (Meaning::Scan, integer(INT)),
         "printf" | "fprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc" | "fflush"
         | "strcmp" | "strncmp" | "memcmp" | "isalnum" | "isalpha" | "iscntrl" | "isdigit"
         | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace" | "isupper" | "isxdigit"
-        | "tolower" | "toupper" | "isnan" | "isinf" | "isfinite"  => {
+        | "tolower" | "toupper" | "isnan" | "isinf" | "isfinite" => {
             (Meaning::Harmless, integer(INT))
         }
         "strlen" | "strnlen" | "strspn" | "strcspn" | "fwrite" => {

@@ -14,7 +14,8 @@ use super::place::{Access, Memory, Part, Place};
 use super::types::{ArrayType, Type};
 use super::value::Value;
 use super::{Lowering, Result};
-use crate::cfg::{ArrayId, BlockId, FunctionId, calls};
+use crate::cfg::{ArrayId, BlockId, FunctionId, Program, calls};
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::c::unsupported;
 
@@ -34,35 +35,46 @@ pub struct Loans {
     gaps: Vec<Gap>,
     /// Where a parameter is used as a mere pointer, which is harmless if it leads to no array.
     escapes: Vec<(Loan, Span)>,
+    /// Where a parameter is taken to be an array of the program.
+    uses: Vec<(Loan, Span)>,
 }
 
 struct Gap {
     loan: Loan,
-    span: Span,
     blocks: [BlockId; 2],
     access: Access,
 }
 
-
-
 impl Lowering<'_> {
     /// Adds the parameters that stand for an array, and gives that array.
     pub(super) fn borrow(&mut self, loan: Loan, ty: &ArrayType) -> Place {
-        let [selector, start, length] = [(); 3].map(|()| self.builder.local(None, Interval::at_least(0)));
+        let [selector, start, length] =
+            [(); 3].map(|()| self.builder.local(None, Interval::at_least(0)));
         self.builder.program[loan.0].parameters.extend([selector, start, length]);
         self.loans.selectors.insert(loan, selector);
         let mut ty = ArrayType { is_complete: true, ..ty.clone() };
         ty.lengths[0] = length.into();
-        let memory = if matches!(ty.element, Type::Integer(_)) { Memory::Borrowed(loan) } else { Memory::Untracked };
-let part = Part { memory,, ty: Rc::new(ty), level: 0, start: start.into() };
+        let memory = if matches!(ty.element, Type::Integer(_)) {
+            Memory::Borrowed(loan)
+        } else {
+            Memory::Untracked
+        };
+        let part = Part { memory, ty: Rc::new(ty), level: 0, start: start.into() };
         Place::Value(Value::Array(Rc::new(part)))
     }
 
     /// The three arguments that pass `value` to a parameter of type `ty`.
-    pub(super) fn lend(&mut self, value: Value, loan: Loan, ty: &ArrayType, span: Span) -> Result<[Expr; 3]> {
+    pub(super) fn lend(
+        &mut self,
+        value: Value,
+        loan: Loan,
+        ty: &ArrayType,
+        span: Span,
+    ) -> Result<[Expr; 3]> {
         let Value::Array(part) = value else {
             self.convert(value, &Type::Pointer, span)?;
-            return self.lend_unknown(loan, ty, span); };
+            return self.lend_unknown(loan, ty, span);
+        };
         let has_same_cells = match (&part.ty.element, &ty.element) {
             (Type::Integer(a), Type::Integer(b)) => a == b,
             (Type::Float { bytes: a }, Type::Float { bytes: b }) => a == b,
@@ -80,18 +92,27 @@ let part = Part { memory,, ty: Rc::new(ty), level: 0, start: start.into() };
                 self.loans.arrivals.entry(loan).or_default().insert(Some(array));
                 Expr::Const(array.0.into())
             }
-            Memory::Untracked if matches!(ty.element, Type::Integer(_)) => return self.lend_unknown(loan, ty, span),
+            Memory::Untracked if matches!(ty.element, Type::Integer(_)) => {
+                return self.lend_unknown(loan, ty, span);
+            }
             Memory::Untracked => 0.into(),
         };
         Ok([selector, part.start.clone(), part.ty.lengths[part.level].clone()])
     }
 
     /// The arguments that pass a pointer to something unknown.
-pub(super) fn lend_unknown(&mut self, loan: Loan, ty: &ArrayType, span: Span) -> Result<[Expr; 3]> {
-if !matches!(ty.element, Type::Integer(_)) { return Err(unsupported(span, "pointers")); }
-self.loans.arrivals.entry(loan).or_default().insert(None);
-Ok([0.into(), 0.into(), 0.into()])
-}
+    pub(super) fn lend_unknown(
+        &mut self,
+        loan: Loan,
+        ty: &ArrayType,
+        span: Span,
+    ) -> Result<[Expr; 3]> {
+        if !matches!(ty.element, Type::Integer(_)) {
+            return Err(unsupported(span, "pointers"));
+        }
+        self.loans.arrivals.entry(loan).or_default().insert(None);
+        Ok([0.into(), 0.into(), 0.into()])
+    }
 
     /// Allows an array to be used as a pointer that nothing follows, unless its cells are tracked.
     pub(super) fn escape(&mut self, part: &Part, span: Span) -> Result<()> {
@@ -103,53 +124,65 @@ Ok([0.into(), 0.into(), 0.into()])
         Ok(())
     }
 
+    pub(super) fn insist_on_array(&mut self, part: &Part, span: Span) {
+        if let Memory::Borrowed(loan) = part.memory {
+            self.loans.uses.push((loan, span));
+        }
+    }
+
     pub(super) fn leave_gap(&mut self, loan: Loan, access: Access, span: Span) {
         let blocks = [(); 2].map(|()| self.builder.new_block());
         self.builder.jump(blocks[0]);
         self.builder.enter(blocks[1]);
-        self.loans.gaps.push(Gap { loan, span, blocks, access });
+        self.loans.uses.push((loan, span));
+        self.loans.gaps.push(Gap { loan, blocks, access });
     }
 
     /// Needs each function to be complete, and no block to be open.
     pub(super) fn fill_gaps(&mut self) {
         self.loans.spread_arrivals();
-        for (loan, span) in std::mem::take(&mut self.loans.escapes) {
-            if self.loans.arrivals.get(&loan).is_some_and(|all| all.iter().any(Option::is_some)) {
-                self.errors.push((loan.0, *escape_error(span)));
-            }
+        let Loans { arrivals, escapes, uses, .. } = &self.loans;
+        let ambiguous =
+            std::cell::LazyCell::new(|| arrays_of_recursive_functions(&self.builder.program));
+        let arriving = |loan: &Loan| arrivals.get(loan).into_iter().flatten();
+        for (loan, span) in escapes.iter().filter(|(loan, _)| arriving(loan).any(Option::is_some)) {
+            self.errors.push((loan.0, *escape_error(*span)));
         }
-        let gaps = std::mem::take(&mut self.loans.gaps);
-        let ambiguous = if gaps.is_empty() { BTreeSet::new() } else { self.arrays_of_recursive_functions() };
-        for gap in gaps {
-            let arrivals = self.loans.arrivals.get(&gap.loan).cloned().unwrap_or_default();
-            let features = if arrivals.contains(&None) {
-                "pointers that may lead to anything but an array of the program"
-            } else if arrivals.iter().flatten().any(|array| ambiguous.contains(array)) {
-                "pointers to the local arrays of recursive functions"
-            } else {
-                self.fill_gap(&gap, arrivals.into_iter().flatten().collect());
-                continue;
-            };
-            self.errors.push((gap.loan.0, *unsupported(gap.span, features)));
+        for (loan, span) in uses {
+            let features = arriving(loan).find_map(|array| match array {
+                None => Some("pointers that may lead to anything but an array of the program"),
+                Some(array) => ambiguous
+                    .contains(array)
+                    .then_some("pointers to the local arrays of recursive functions"),
+            });
+            self.errors.extend(features.map(|features| (loan.0, *unsupported(*span, features))));
+        }
+        drop(ambiguous);
+        for gap in std::mem::take(&mut self.loans.gaps) {
+            self.fill_gap(&gap);
         }
     }
 
-    fn fill_gap(&mut self, gap: &Gap, arrays: Vec<ArrayId>) {
+    fn fill_gap(&mut self, gap: &Gap) {
+        let arrays: Vec<ArrayId> =
+            self.loans.arrivals.get(&gap.loan).into_iter().flatten().flatten().copied().collect();
         let selector = self.loans.selectors[&gap.loan];
         self.builder.enter_in(gap.loan.0, gap.blocks[0]);
-        let is_this = |position: usize| Cond::compare(selector, Relation::Le, Int::from(arrays[position].0));
-        self.first_of(arrays.len(), is_this, gap.blocks[1], |this, position| this.access_array(arrays[position], gap.access.clone()));
+        let is_this =
+            |position: usize| Cond::compare(selector, Relation::Le, Int::from(arrays[position].0));
+        self.first_of(arrays.len(), is_this, gap.blocks[1], |this, position| {
+            this.access_array(arrays[position], gap.access.clone())
+        });
     }
+}
 
-    /// Each call of such a function has its own, which a parameter cannot tell apart.
-    fn arrays_of_recursive_functions(&self) -> BTreeSet<ArrayId> {
-        let program = &self.builder.program;
-        let is_recursive = |group: &Vec<FunctionId>| {
-            group.len() > 1 || calls::callees(&program[group[0]]).any(|callee| callee == group[0])
-        };
-        let recursive = calls::groups(program).into_iter().filter(is_recursive).flatten();
-        recursive.flat_map(|function| program[function].local_arrays.iter().copied()).collect()
-    }
+/// Each call of such a function has its own, which a parameter cannot tell apart.
+fn arrays_of_recursive_functions(program: &Program) -> BTreeSet<ArrayId> {
+    let is_recursive = |group: &Vec<FunctionId>| {
+        group.len() > 1 || calls::callees(&program[group[0]]).any(|callee| callee == group[0])
+    };
+    let recursive = calls::groups(program).into_iter().filter(is_recursive).flatten();
+    recursive.flat_map(|function| program[function].local_arrays.iter().copied()).collect()
 }
 
 impl Loans {
@@ -168,7 +201,7 @@ impl Loans {
     }
 }
 
-fn escape_error(span: Span) -> Box<crate::diagnostic::Diagnostic> {
+fn escape_error(span: Span) -> Box<Diagnostic> {
     let help = "an array can be indexed, or passed to a function that this file defines";
     Box::new(unsupported(span, "pointers").with_help(help))
 }

@@ -13,10 +13,10 @@ mod expression;
 mod float;
 mod footprint;
 mod function;
-mod loan;
 mod initializer;
 mod jump;
 mod library;
+mod loan;
 mod order;
 mod place;
 mod scope;
@@ -45,7 +45,7 @@ struct Lowering<'a> {
     scopes: scope::Scopes,
     functions: FxHashMap<Symbol, function::Callee>,
     statics: entry::Statics,
-loans: loan::Loans,
+    loans: loan::Loans,
     /// About the function that is being lowered.
     frame: function::Frame,
     unset: unset::Tracker,
@@ -73,7 +73,8 @@ pub fn lower(
         scopes: scope::Scopes::new(unit.names.spellings().len()),
         functions: FxHashMap::default(),
         statics: entry::Statics::default(),
-        loans: loan::Loans::default(), frame: function::Frame::default(),
+        loans: loan::Loans::default(),
+        frame: function::Frame::default(),
         unset: unset::Tracker::default(),
         effects: order::Log::default(),
         is_in_logic: false,
@@ -89,13 +90,13 @@ pub fn lower(
         });
     }
     let entry = lowering.builder.new_block();
-lowering.builder.jump(entry);
+    lowering.builder.jump(entry);
     for function in definitions.clone() {
         lowering.define(function);
     }
     lowering.entry(entry, definitions, options);
     lowering.fill_gaps();
-lowering.finish()
+    lowering.finish()
 }
 
 fn error(span: Span, message: impl Into<String>) -> Box<Diagnostic> {

@@ -22,8 +22,12 @@ pub enum Event {
     Read(Var),
     Write(Var),
     /// An access to the array that was passed for a parameter.
-Through { loan: Loan, is_write: bool },
-Call(FunctionId), Check,
+    Through {
+        loan: Loan,
+        is_write: bool,
+    },
+    Call(FunctionId),
+    Check,
     /// The run may end here without failing.
     Stop,
     /// What came before is complete.
@@ -48,7 +52,10 @@ impl Log {
     #[inline]
     pub fn record(&mut self, event: Event) {
         self.events.push(event);
-        if matches!(event, Event::Write(_) | Event::Through { is_write: true, .. } | Event::Call(_) | Event::Stop) {
+        if matches!(
+            event,
+            Event::Write(_) | Event::Through { is_write: true, .. } | Event::Call(_) | Event::Stop
+        ) {
             self.last_change = self.events.len();
         }
     }
@@ -91,11 +98,11 @@ impl Log {
                     Event::Write(var) => _ = all.writes.insert(var),
                     Event::Call(function) => all.include(summaries.of(function)),
                     Event::Through { loan, is_write } => {
-let arrays = loans.arrivals.get(&loan).into_iter().flatten().flatten();
-let touched = if is_write { &mut all.writes } else { &mut all.reads };
-touched.extend(arrays.map(|&array| program[array].least));
-}
-Event::Check => all.may_fail = true,
+                        let arrays = loans.arrivals.get(&loan).into_iter().flatten().flatten();
+                        let touched = if is_write { &mut all.writes } else { &mut all.reads };
+                        touched.extend(arrays.map(|&array| program[array].least));
+                    }
+                    Event::Check => all.may_fail = true,
                     Event::Stop => all.may_stop = true,
                     Event::Sequence => {}
                 }

@@ -106,9 +106,12 @@ impl Lowering<'_> {
                     Ok(Place::Value(Value::Pointer))
                 }
                 // The library may set it at any time.
-"errno" => Ok(Place::Untracked(Type::Integer(INT))),
-word @ ("true" | "false") => Ok(Place::Value(Value::Integer(Number::constant(i32::from(word == "true").into(), INT)))),
-spelling => Err(error(span, format!("`{spelling}` is not declared"))),
+                "errno" => Ok(Place::Untracked(Type::Integer(INT))),
+                word @ ("true" | "false") => Ok(Place::Value(Value::Integer(Number::constant(
+                    i32::from(word == "true").into(),
+                    INT,
+                )))),
+                spelling => Err(error(span, format!("`{spelling}` is not declared"))),
             },
         }
     }
@@ -129,14 +132,21 @@ spelling => Err(error(span, format!("`{spelling}` is not declared"))),
         ]);
         self.check(CheckKind::Index, span, subject, is_inside);
         let level = part.level + 1;
-let is_cell = level == part.ty.lengths.len();
-let offset = if is_cell { index.expr } else { fold(Op::Mul, index.expr, part.ty.cells(level)) };
-let start = if part.start == Expr::from(0) { offset } else { fold(Op::Add, part.start.clone(), offset) };
-match part.ty.element {
-_ if !is_cell => Place::Value(Value::Array(Rc::new(Part { level, start, ..part.clone() }))),
-Type::Integer(ty) => Place::Cell(part.memory, start, ty),
-ref element => Place::Untracked(element.clone()),
-}
+        let is_cell = level == part.ty.lengths.len();
+        let offset =
+            if is_cell { index.expr } else { fold(Op::Mul, index.expr, part.ty.cells(level)) };
+        let start = if part.start == Expr::from(0) {
+            offset
+        } else {
+            fold(Op::Add, part.start.clone(), offset)
+        };
+        match part.ty.element {
+            _ if !is_cell => {
+                Place::Value(Value::Array(Rc::new(Part { level, start, ..part.clone() })))
+            }
+            Type::Integer(ty) => Place::Cell(part.memory, start, ty),
+            ref element => Place::Untracked(element.clone()),
+        }
     }
 
     #[inline]
@@ -148,44 +158,48 @@ ref element => Place::Untracked(element.clone()),
                 Number::variable(var, ty)
             }
             Place::Cell(Memory::Untracked, _, ty) => self.choose(ty, ty.range(), Choice::Input),
-Place::Cell(memory, index, ty) => {
-let target = self.temporary(ty.range());
-self.access(memory, Access::Load(target, index), span);
-Number::variable(target, ty)
-}
+            Place::Cell(memory, index, ty) => {
+                let target = self.temporary(ty.range());
+                self.access(memory, Access::Load(target, index), span);
+                Number::variable(target, ty)
+            }
             Place::Untracked(ty) => return self.arbitrary(&ty, Choice::Input, span),
             Place::Value(value) => return Ok(value),
         }))
     }
 
     pub(super) fn access(&mut self, memory: Memory, access: Access, span: Span) {
-let is_write = !matches!(access, Access::Load(..));
-match memory {
-Memory::Tracked(array) => {
-let least = self.builder.program[array].least;
-self.effects.record(if is_write { Event::Write(least) } else { Event::Read(least) });
-self.access_array(array, access);
-}
-Memory::Borrowed(loan) => {
-self.effects.record(Event::Through { loan, is_write });
-self.leave_gap(loan, access, span);
-}
-Memory::Untracked => {}
-}
-}
+        let is_write = !matches!(access, Access::Load(..));
+        match memory {
+            Memory::Tracked(array) => {
+                let least = self.builder.program[array].least;
+                self.effects.record(if is_write {
+                    Event::Write(least)
+                } else {
+                    Event::Read(least)
+                });
+                self.access_array(array, access);
+            }
+            Memory::Borrowed(loan) => {
+                self.effects.record(Event::Through { loan, is_write });
+                self.leave_gap(loan, access, span);
+            }
+            Memory::Untracked => {}
+        }
+    }
 
-pub(super) fn access_array(&mut self, array: ArrayId, access: Access) {
-match access {
-Access::Load(target, index) => self.builder.load(target, array, index),
-Access::Store(index, value) => self.builder.store(array, index, value),
-Access::Overwrite => {
-let range = self.builder.program[array].range.clone();
-self.builder.create_array(array, false, &range);
-}
-}
-}
+    pub(super) fn access_array(&mut self, array: ArrayId, access: Access) {
+        match access {
+            Access::Load(target, index) => self.builder.load(target, array, index),
+            Access::Store(index, value) => self.builder.store(array, index, value),
+            Access::Overwrite => {
+                let range = self.builder.program[array].range.clone();
+                self.builder.create_array(array, false, &range);
+            }
+        }
+    }
 
-/// Stores `value`, and gives it as it was stored.
+    /// Stores `value`, and gives it as it was stored.
     pub(super) fn write(&mut self, place: Place, value: Value, span: Span) -> Result<Value> {
         Ok(Value::Integer(match place {
             Place::Variable(var, ty) => {
@@ -199,12 +213,14 @@ self.builder.create_array(array, false, &range);
                 Number { expr: var.into(), ..number }
             }
             Place::Cell(memory, index, ty) => {
-let number = self.convert_to_integer(value, ty, span)?;
-self.access(memory, Access::Store(index, number.expr.clone()), span);
+                let number = self.convert_to_integer(value, ty, span)?;
+                self.access(memory, Access::Store(index, number.expr.clone()), span);
                 number
             }
             Place::Untracked(ty) => return self.convert(value, &ty, span),
-            Place::Value(value) if matches!(value.ty(), Type::Pointer) => return Err(unsupported(span, "pointers")),
+            Place::Value(value) if matches!(value.ty(), Type::Pointer) => {
+                return Err(unsupported(span, "pointers"));
+            }
             Place::Value(_) => return Err(error(span, "this cannot be assigned to")),
         }))
     }

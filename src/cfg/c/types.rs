@@ -191,18 +191,29 @@ impl Lowering<'_> {
 
     /// The type that `declarator` makes of `base`. Variable lengths are evaluated here.
     pub(super) fn derive(&mut self, base: Qualified, declarator: &Declarator) -> Result<Qualified> {
-let sized = match (declarator.bits, &base.ty) {
-(Some(bits), &Type::Integer(ty)) => Qualified { ty: Type::Integer(IntType { bits, ..ty }), ..base },
-_ => base,
-};
-self.apply(sized, &declarator.derivations, false)
-}
+        let sized = match (declarator.bits, &base.ty) {
+            (Some(bits), &Type::Integer(ty)) => {
+                Qualified { ty: Type::Integer(IntType { bits, ..ty }), ..base }
+            }
+            _ => base,
+        };
+        self.apply(sized, &declarator.derivations, false)
+    }
 
-fn apply(&mut self, mut base: Qualified, derivations: &[Derivation], is_parameter: bool) -> Result<Qualified> {
-for derivation in derivations.iter().rev() {
-base = match derivation {
+    fn apply(
+        &mut self,
+        mut base: Qualified,
+        derivations: &[Derivation],
+        is_parameter: bool,
+    ) -> Result<Qualified> {
+        for derivation in derivations.iter().rev() {
+            base = match derivation {
                 Derivation::Pointer => Type::Pointer.into(),
-                Derivation::Array(Some(length)) if is_parameter && self.constant(*length).is_err() => Type::Pointer.into(),
+                Derivation::Array(Some(length))
+                    if is_parameter && self.constant(*length).is_err() =>
+                {
+                    Type::Pointer.into()
+                }
                 Derivation::Array(None) => Qualified { ty: ArrayType::of(base.ty, None), ..base },
                 Derivation::Array(Some(length)) => match supported(self.length(*length))? {
                     Some(length) => Qualified { ty: ArrayType::of(base.ty, Some(length)), ..base },
@@ -224,24 +235,28 @@ base = match derivation {
     }
 
     /// A parameter has the type of an array if it can be indexed, whichever way it is written.
-fn parameter_type(&mut self, parameter: &TypeName) -> Result<Qualified> {
-let base = self.base_type(&parameter.specifiers)?;
-let declared = match &parameter.declarator.derivations[..] {
-[Derivation::Pointer | Derivation::Array(_), rest @ ..] => {
-let element = self.apply(base, rest, true)?;
-match ArrayType::of(element.ty, None) {
-Type::Unsupported(_) => Type::Pointer.into(),
-ty => Qualified { ty, ..element },
-}
-}
-all => self.apply(base, all, true)?,
-};
-Ok(match &declared.ty {
-Type::Array(array) if !declared.is_volatile && !matches!(array.element, Type::Pointer) => declared,
-Type::Array(_) | Type::Function(_) => Type::Pointer.into(),
-_ => declared,
-})
-}
+    fn parameter_type(&mut self, parameter: &TypeName) -> Result<Qualified> {
+        let base = self.base_type(&parameter.specifiers)?;
+        let declared = match &parameter.declarator.derivations[..] {
+            [Derivation::Pointer | Derivation::Array(_), rest @ ..] => {
+                let element = self.apply(base, rest, true)?;
+                match ArrayType::of(element.ty, None) {
+                    Type::Unsupported(_) => Type::Pointer.into(),
+                    ty => Qualified { ty, ..element },
+                }
+            }
+            all => self.apply(base, all, true)?,
+        };
+        Ok(match &declared.ty {
+            Type::Array(array)
+                if !declared.is_volatile && !matches!(array.element, Type::Pointer) =>
+            {
+                declared
+            }
+            Type::Array(_) | Type::Function(_) => Type::Pointer.into(),
+            _ => declared,
+        })
+    }
 
     fn length(&mut self, id: ExprId) -> Result<Expr> {
         let span = self.unit[id].span;

@@ -76,8 +76,6 @@ pub fn comparison(left: Expr, relation: Relation, right: Expr) -> Cond {
     }
 }
 
-
-
 impl Value {
     pub fn ty(&self) -> Type {
         let array = |element, lengths| {
@@ -89,8 +87,10 @@ impl Value {
             Value::Float(float) => Type::Float { bytes: float.bytes },
             Value::Text(length) => array(Type::Integer(CHAR), vec![Int::from(length + 1).into()]),
             Value::Pointer | Value::Arguments(_) => Type::Pointer,
-            Value::Array(part) if part.level == 0 && matches!(part.memory, Memory::Borrowed(_)) => Type::Pointer,
-Value::Array(part) => {
+            Value::Array(part) if part.level == 0 && matches!(part.memory, Memory::Borrowed(_)) => {
+                Type::Pointer
+            }
+            Value::Array(part) => {
                 array(part.ty.element.clone(), part.ty.lengths[part.level..].to_vec())
             }
         }
@@ -114,13 +114,17 @@ impl Lowering<'_> {
             (&Type::Integer(ty), value) => {
                 Value::Integer(self.convert_to_integer(value, ty, span)?)
             }
-            (&Type::Float { bytes }, value) => Value::Float(Float::of(&value, bytes).ok_or_else(|| value.misuse(span))?),
+            (&Type::Float { bytes }, value) => {
+                Value::Float(Float::of(&value, bytes).ok_or_else(|| value.misuse(span))?)
+            }
             (Type::Pointer, Value::Text(_) | Value::Pointer | Value::Arguments(_)) => {
                 Value::Pointer
             }
             (Type::Pointer, Value::Integer(null)) if null.expr == Expr::from(0) => Value::Pointer,
-            (Type::Pointer, Value::Array(part)) => self.escape(&part, span).map(|()| Value::Pointer)?,
-(Type::Pointer, _) => return Err(unsupported(span, "pointers")),
+            (Type::Pointer, Value::Array(part)) => {
+                self.escape(&part, span).map(|()| Value::Pointer)?
+            }
+            (Type::Pointer, _) => return Err(unsupported(span, "pointers")),
             (Type::Unsupported(features), _) => return Err(unsupported(span, features)),
             _ => return Err(error(span, "no value can be converted to an array or a function")),
         })

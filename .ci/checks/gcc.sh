@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Holds the C front end to gcc and its undefined-behaviour sanitizer.
+set -euo pipefail
+source .ci/tools.sh
+
+# The types of C are those of x86-64.
+if [ "$(uname -m)" != x86_64 ]; then
+  echo "gcc.sh needs an x86-64 machine" >&2
+  exit 1
+fi
+
+debian_install gcc libc6-dev
+cargo test --test suite c::gcc -- --ignored
