@@ -1,0 +1,35 @@
+// Receives frames: a start byte, a length, and a payload.
+// expect: clean
+#include <stdint.h>
+
+enum { START = 0x7E, MOST_BYTES = 8 };
+enum state { IDLE, LENGTH, PAYLOAD };
+
+uint8_t next_byte(void);
+void frame_is_complete(unsigned length);
+
+int main(void) {
+  enum state state = IDLE;
+  uint8_t payload[MOST_BYTES];
+  unsigned length = 0, received = 0;
+  for (;;) {
+    uint8_t byte = next_byte();
+    switch (state) {
+    case IDLE:
+      if (byte == START) state = LENGTH;
+      break;
+    case LENGTH:
+      length = byte;
+      received = 0;
+      state = length > 0 && length <= MOST_BYTES ? PAYLOAD : IDLE;
+      break;
+    case PAYLOAD:
+      payload[received++] = byte; // expect: proved
+      if (received >= length) {
+        frame_is_complete(length);
+        state = IDLE;
+      }
+      break;
+    }
+  }
+}
