@@ -1,6 +1,5 @@
 // CRC-16/ARC, with a table for each half of a byte.
 // expect: clean
-#include <assert.h>
 #include <stddef.h>
 #include <stdint.h>
 

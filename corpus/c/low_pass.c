@@ -19,8 +19,9 @@ static int16_t saturate(int32_t value) {
 int main(void) {
   int16_t level = 0;
   for (;;) {
-    int32_t sum = KEEP * level + TAKE * read_sample(); // expect: proved by interval
+    int32_t sum = KEEP * level + TAKE * read_sample();
+    assert(sum >> 15 >= INT16_MIN && sum >> 15 <= INT16_MAX); // expect: proved by interval
     level = sum >> 15;
-    write_sample(saturate(4 * level)); // expect: proved by interval
+    write_sample(saturate(4 * level));
   }
 }

@@ -1,6 +1,5 @@
 // A first-order low-pass filter in Q15 fixed point. Its gain is above one, and its sum is too narrow.
 // expect: clean
-#include <assert.h>
 #include <stdint.h>
 
 #define Q15(x) ((int32_t)((x) * 32768 + 0.5))
@@ -21,6 +20,6 @@ int main(void) {
   for (;;) {
     int32_t sum = KEEP * level + TAKE * read_sample(); // expect: fails, violated
     level = saturate(sum >> 15);
-    write_sample(saturate(4 * level)); // expect: proved by interval
+    write_sample(saturate(4 * level));
   }
 }

@@ -2,6 +2,7 @@
 
 mod annotated_imp;
 mod binary;
+mod c;
 mod cli;
 mod convert;
 mod corpus;

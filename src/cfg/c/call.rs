@@ -12,7 +12,7 @@ use super::loan::Loan;
 use super::order::Event;
 use super::place::{Access, Memory, Place};
 use super::scope::Binding;
-use super::types::{Signature, Type};
+use super::types::{Qualified, Signature, Type};
 use super::value::{Number, Value};
 use super::{Lowering, Result, error};
 use crate::cfg::{Call, CheckKind, Choice, Exit, FunctionId, Instruction, Mark, StatementKind};
@@ -107,6 +107,13 @@ impl Lowering<'_> {
                 format!("`{name}` takes {wanted} argument{plural}, not {given}"),
             ));
         }
+        if let (&[condition], [Qualified { ty: Type::Integer(_), .. }]) =
+            (arguments, &signature.parameters[..])
+            && !is_used
+            && self.is_truth(condition)
+        {
+            return self.call_with_truth(function, condition).map(|()| Value::Void);
+        }
         let mut passed = vec![];
         let values = self.arguments(arguments, span)?;
         for (position, (value, parameter)) in
@@ -131,6 +138,30 @@ impl Lowering<'_> {
             None if is_used => self.arbitrary(&signature.result, Choice::Untracked, span),
             None => Ok(Value::Void),
         }
+    }
+
+    /// Lowers `require(x > 0)` as `x > 0 ? require(1) : require(0)`. That way a domain which knows
+    /// no relations still learns about `x` from what the function does with its argument.
+    fn call_with_truth(&mut self, function: FunctionId, condition: ExprId) -> Result<()> {
+        let test = self.test(condition)?;
+        let (blocks, after) = (self.split(test), self.builder.new_block());
+        self.effects.record(Event::Call(function));
+        self.classify(StatementKind::MayHalt, None);
+        for (block, value) in blocks.into_iter().zip([0, 1]) {
+            self.builder.enter(block);
+            self.builder.call(Call { function, arguments: vec![value.into()], result: None });
+            self.builder.jump(after);
+        }
+        self.builder.enter(after);
+        Ok(())
+    }
+
+    fn is_truth(&self, id: ExprId) -> bool {
+        use Binary::{And, Compare, Or};
+        matches!(
+            self.unit[id].kind,
+            ExprKind::Unary(Unary::Not, _) | ExprKind::Binary(And | Or | Compare(_), ..)
+        )
     }
 
     fn arguments(&mut self, arguments: &[ExprId], span: Span) -> Result<Vec<Value>> {
@@ -181,14 +212,9 @@ impl Lowering<'_> {
 
     /// The condition of an assertion or an assumption, as a declared parameter would receive it.
     fn claimed(&mut self, condition: ExprId, signature: Option<&Signature>) -> Result<Test> {
-        use Binary::{And, Compare, Or};
         let expr = &self.unit[condition];
-        let is_truth = matches!(
-            expr.kind,
-            ExprKind::Unary(Unary::Not, _) | ExprKind::Binary(And | Or | Compare(_), ..)
-        );
         match signature.and_then(|signature| signature.parameters.first()).map(|first| &first.ty) {
-            Some(&Type::Integer(ty)) if ty != BOOL && !is_truth => {
+            Some(&Type::Integer(ty)) if ty != BOOL && !self.is_truth(condition) => {
                 let value = self.value(condition)?;
                 let received = self.convert_to_integer(value, ty, expr.span)?;
                 self.truth(Value::Integer(received), expr.span)

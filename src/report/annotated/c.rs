@@ -54,8 +54,11 @@ impl<'a> Page<'a> {
     /// Gives `comment` a line of its own if the statement has one.
     fn before(&self, statement: Span, comment: String) -> Option<Insertion> {
         // An ACSL assertion is itself in a comment.
-        let enclosing = self.comment_before(statement.start as usize).filter(|it| it.end > statement.start);
-        if enclosing.is_some_and(|it| self.text[it.start as usize..statement.start as usize].contains(';')) {
+        let enclosing =
+            self.comment_before(statement.start as usize).filter(|it| it.end > statement.start);
+        if enclosing
+            .is_some_and(|it| self.text[it.start as usize..statement.start as usize].contains(';'))
+        {
             return None;
         }
         let mut offset = enclosing.unwrap_or(statement).start as usize;
@@ -71,7 +74,11 @@ impl<'a> Page<'a> {
         }
         let text = match self.indentation(offset) {
             Some(indentation) => [&comment, self.newline, indentation].concat(),
-            None if self.text[..offset].ends_with("else ") && self.text[offset..].starts_with("if") => return None,
+            None if self.text[..offset].ends_with("else ")
+                && self.text[offset..].starts_with("if") =>
+            {
+                return None;
+            }
             None => comment + " ",
         };
         Some(Insertion { offset, text })
@@ -88,7 +95,8 @@ impl<'a> Page<'a> {
     /// The white space before `offset`, if nothing else is before it on its line.
     fn indentation(&self, offset: usize) -> Option<&'a str> {
         let before = self.text[..offset].trim_end_matches([' ', '\t']);
-        (before.is_empty() || before.ends_with(['\n', '\r'])).then(|| &self.text[before.len()..offset])
+        (before.is_empty() || before.ends_with(['\n', '\r']))
+            .then(|| &self.text[before.len()..offset])
     }
 
     /// The start and the text of a comment that only white space separates from `offset`.

@@ -1,5 +1,6 @@
 //! The user's own text, with what the analysis found written into it.
 
+mod c;
 mod imp;
 
 use crate::analysis::Analysis;
@@ -35,7 +36,7 @@ pub fn annotated(analysis: &Analysis<'_>) -> String {
 pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
     let mut insertions = match analysis.program().language() {
         Language::Imp => imp::insertions(analysis),
-        Language::C => vec![],
+        Language::C => c::insertions(analysis),
     };
     insertions.sort_by_key(|insertion| insertion.offset);
     insertions

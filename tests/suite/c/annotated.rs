@@ -5,7 +5,7 @@ use super::meaning::PROGRAMS;
 use super::{analyze, findings, read};
 
 fn annotated(text: &str) -> String {
-    impcheck::annotated(&analyze(&read(text), "interval"))
+    analyze(&read(text), "interval").annotated()
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn annotating_keeps_the_meaning_and_adds_nothing_the_second_time() {
 
 #[test]
 fn an_allowed_finding_stays_allowed() {
-    let text = "int main(void) {\n  int zero = 0;\n  // impcheck: allow division-by-zero\n  return 1 / zero;\n}";
+    let text = "int main(void) {\n  int zero = 0;\n  // impcheck: allow(division-by-zero)\n  return 1 / zero;\n}";
     assert_eq!(findings(text), [""; 0]);
     assert_eq!(findings(&annotated(text)), [""; 0]);
 }

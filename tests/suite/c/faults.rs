@@ -22,7 +22,8 @@ fn fails(kind: CheckKind, inputs: &[i64], body: &str) {
     for domain in impcheck::domains::names().chain(["interval+congruence", "auto"]) {
         let analysis = analyze(&program, domain);
         let mut checks = analysis.checks().iter().filter(|it| (it.kind, it.span) == (kind, span));
-        let is_open = checks.any(|it| matches!(it.verdict, Verdict::Unknown | Verdict::Violated { .. }));
+        let is_open =
+            checks.any(|it| matches!(it.verdict, Verdict::Unknown | Verdict::Violated { .. }));
         assert!(is_open, "{domain} misses the fault in {body}");
     }
 }
@@ -96,9 +97,11 @@ fn loops() {
 
 #[test]
 fn a_jump_past_a_declaration_leaves_any_value() {
-    let by_goto = "for (int i = 0; i < 2; i++) { if (i) goto use; int x = 1; use: assert(x == 1); }";
+    let by_goto =
+        "for (int i = 0; i < 2; i++) { if (i) goto use; int x = 1; use: assert(x == 1); }";
     fails(Assertion, &[7], by_goto);
-    let by_case = "for (int i = 0; i < 2; i++) switch (i) { case 0:; int x = 1; case 1: assert(x); }";
+    let by_case =
+        "for (int i = 0; i < 2; i++) switch (i) { case 0:; int x = 1; case 1: assert(x); }";
     fails(Assertion, &[0], by_case);
     fails(Assertion, &[0, 5], "for (int i = 0; i < 2; i++) { int x = x & 1; assert(!x); }");
 }

@@ -88,10 +88,29 @@ fn an_open_order_of_evaluation_is_reported_where_it_matters() {
         int set(int cells[]) { return cells[0] = 1; }
         int main(void) { int i = 0, j = rand();";
     let warns = |body| findings(&format!("{prelude} {body}; }}")).contains(&"evaluation-order");
-    for body in ["g + bump()", "pair(indirect(), peek())", "i++ + i", "i = i++", "a[i] = i++", "g += bump()", "quit() + 1 / j", "a[0] + set(a)", "int b[] = {i++, i++}"] {
+    for body in [
+        "g + bump()",
+        "pair(indirect(), peek())",
+        "i++ + i",
+        "i = i++",
+        "a[i] = i++",
+        "g += bump()",
+        "quit() + 1 / j",
+        "a[0] + set(a)",
+        "int b[] = {i++, i++}",
+    ] {
         assert!(warns(body), "{body}");
     }
-    for body in ["peek() + peek() + g", "i + bump()", "g = bump()", "bump() && g", "i = pair(i++, j)", "a[i++] = j++", "i = (i++, 2)", "rand() - rand()"] {
+    for body in [
+        "peek() + peek() + g",
+        "i + bump()",
+        "g = bump()",
+        "bump() && g",
+        "i = pair(i++, j)",
+        "a[i++] = j++",
+        "i = (i++, 2)",
+        "rand() - rand()",
+    ] {
         assert!(!warns(body), "{body}");
     }
 }

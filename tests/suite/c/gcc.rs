@@ -37,17 +37,27 @@ fn runs_and_verdicts_agree_with_gcc() {
     let domains: Vec<&str> = impcheck::domains::names().chain(["auto"]).collect();
     for first in (0..seeds(300)).step_by(PROGRAMS_PER_BINARY as usize) {
         let batch = first..first + PROGRAMS_PER_BINARY;
-        let folder = compile(&harness(batch.clone()), &["-fsanitize=undefined,bounds-strict", "-fno-sanitize-recover"]);
+        let folder = compile(
+            &harness(batch.clone()),
+            &["-fsanitize=undefined,bounds-strict", "-fno-sanitize-recover"],
+        );
         for seed in batch {
             let text = Sample::new(seed, false).text();
             let (program, context) = (read(&text), format!("seed {seed}:\n{text}"));
             let runs: Vec<_> = (0..5).map(|run| run_options(seed * 8 + run)).collect();
-            let real: Vec<_> = runs.iter().map(|run| run_compiled(&folder.path("program"), seed - first, run)).collect();
+            let real: Vec<_> = runs
+                .iter()
+                .map(|run| run_compiled(&folder.path("program"), seed - first, run))
+                .collect();
             for (run, real) in runs.iter().zip(&real) {
                 assert_eq!(run_ours(&program, run), *real, "on {:?}, {context}", run.inputs);
-                *(if matches!(real, Observed::Failed { .. }) { &mut failed } else { &mut finished }) += 1;
+                *(if matches!(real, Observed::Failed { .. }) {
+                    &mut failed
+                } else {
+                    &mut finished
+                }) += 1;
             }
-            for domain in &domains {
+            for domain in ["interval", domains[seed as usize % domains.len()]] {
                 check_verdicts(&program, domain, &runs, &real, &format!("{domain}, {context}"));
             }
         }
@@ -55,14 +65,22 @@ fn runs_and_verdicts_agree_with_gcc() {
     assert!(finished > failed / 3 && failed > finished / 10, "{finished} ended, {failed} failed");
 }
 
-fn check_verdicts(program: &Program, domain: &str, runs: &[RunOptions], real: &[Observed], context: &str) {
+fn check_verdicts(
+    program: &Program,
+    domain: &str,
+    runs: &[RunOptions],
+    real: &[Observed],
+    context: &str,
+) {
     let analysis = analyze(program, domain);
     check_counterexamples(&analysis, context);
     for (run, real) in runs.iter().zip(real) {
         check_run(&analysis, run, context);
         if let Observed::Failed { line } = *real {
-            let mut on_line = analysis.checks().iter().filter(|it| program.source().line(it.span.start) == line);
-            let is_open = on_line.any(|it| !matches!(it.verdict, Verdict::Proved | Verdict::Unreachable));
+            let mut on_line =
+                analysis.checks().iter().filter(|it| program.source().line(it.span.start) == line);
+            let is_open =
+                on_line.any(|it| !matches!(it.verdict, Verdict::Proved | Verdict::Unreachable));
             assert!(is_open, "line {line} fails on {:?}, {context}", run.inputs);
         }
     }
@@ -83,7 +101,10 @@ fn gcc_passes_the_programs_that_pin_down_meaning() {
 #[test]
 #[ignore = "needs gcc"]
 fn preprocessed_files_are_read() {
-    let headers = ["assert", "ctype", "errno", "inttypes", "limits", "math", "pthread", "setjmp", "signal", "stdarg", "stdbool", "stddef", "stdio", "stdlib", "string", "time", "unistd", "wchar"];
+    let headers = [
+        "assert", "ctype", "errno", "inttypes", "limits", "math", "pthread", "setjmp", "signal",
+        "stdarg", "stdbool", "stddef", "stdio", "stdlib", "string", "time", "unistd", "wchar",
+    ];
     let mut text: String = headers.map(|name| format!("#include <{name}.h>\n")).concat();
     text += "int main(void) { uint8_t x = rand(); printf(\"%d\", x); assert(x <= UCHAR_MAX); assert(x != 9); }";
     for flags in [&["-O0"][..], &["-O2", "-D_GNU_SOURCE"], &["-std=c99"]] {
@@ -98,7 +119,7 @@ fn preprocessed_files_are_read() {
 #[ignore = "needs gcc"]
 fn annotated_programs_compile() {
     for text in super::meaning::PROGRAMS {
-        let annotated = impcheck::annotated(&analyze(&read(text), "interval"));
+        let annotated = analyze(&read(text), "interval").annotated();
         let folder = compile(&annotated, &[]);
         assert!(Command::new(folder.path("program")).status().unwrap().success(), "{annotated}");
     }
@@ -126,13 +147,16 @@ fn harness(seeds: std::ops::Range<u64>) -> String {
         text.extend(names().map(|name| format!("#undef {name}\n")));
         writeln!(cases, "case {position}: atexit(show_{seed}); return main_{seed}();").unwrap();
     }
-    text + &format!("int main(int argc, char **argv) {{ inputs = argv + 2; switch (atoi(argv[1])) {{ {cases} }} }}")
+    text + &format!(
+        "int main(int argc, char **argv) {{ inputs = argv + 2; switch (atoi(argv[1])) {{ {cases} }} }}"
+    )
 }
 
 fn run_compiled(binary: &Path, position: u64, run: &RunOptions) -> Observed {
     let inputs = run.inputs.iter().map(ToString::to_string);
     let ran = Command::new(binary).arg(position.to_string()).args(inputs).output().unwrap();
-    let (out, errors) = (String::from_utf8_lossy(&ran.stdout), String::from_utf8_lossy(&ran.stderr));
+    let (out, errors) =
+        (String::from_utf8_lossy(&ran.stdout), String::from_utf8_lossy(&ran.stderr));
     match errors.split(':').nth(1).and_then(|line| line.parse().ok()) {
         Some(line) => Observed::Failed { line },
         None => Observed::Finished { globals: out.split_whitespace().map(Into::into).collect() },

@@ -298,12 +298,15 @@ impl Writer {
     fn repeat(&mut self, depth: usize) {
         let (counter, rounds) = (self.fresh("i"), self.rng.u8(1..7));
         let extra = if self.one_in(3) { format!(" && {}", self.test(1)) } else { String::new() };
-        let (ty, style) = (self.pick(&["int", "unsigned", "long", "unsigned char"]), self.rng.u8(..4));
+        let (ty, style) =
+            (self.pick(&["int", "unsigned", "long", "unsigned char"]), self.rng.u8(..4));
         if style > 0 {
             self.line(format!("{ty} {counter} = {};", if style == 1 { rounds } else { 0 }));
         }
         match style {
-            0 => self.line(format!("for ({ty} {counter} = 0; {counter} < {rounds}{extra}; ++{counter})")),
+            0 => self.line(format!(
+                "for ({ty} {counter} = 0; {counter} < {rounds}{extra}; ++{counter})"
+            )),
             1 => self.line(format!("while ({counter}-- > 0{extra})")),
             2 => self.line("do"),
             _ => {
@@ -362,7 +365,11 @@ impl Writer {
     }
 
     fn constant(&mut self) -> String {
-        if self.one_in(12) { self.pick(&LIMITS).to_owned() } else { self.rng.i32(-3..12).to_string() }
+        if self.one_in(12) {
+            self.pick(&LIMITS).to_owned()
+        } else {
+            self.rng.i32(-3..12).to_string()
+        }
     }
 
     fn operator(&mut self) -> &'static str {
@@ -384,7 +391,9 @@ impl Writer {
         match self.rng.u8(..10) {
             0..=2 => self.constant(),
             3 => self.cell(),
-            4 | 5 if !self.counters.is_empty() => self.counters[self.rng.usize(..self.counters.len())].clone(),
+            4 | 5 if !self.counters.is_empty() => {
+                self.counters[self.rng.usize(..self.counters.len())].clone()
+            }
             _ => self.variable(),
         }
     }
@@ -399,7 +408,9 @@ impl Writer {
             4 => format!("«{}«{left}»»", self.pick(&["-", "~", "!", "+"])),
             5 | 6 => format!("({})«{left}»", self.pick(&TYPES)),
             7 => format!("«{}»", self.test(depth)),
-            8 => format!("«{} ? «{left}» : «{}»»", self.test(depth - 1), self.expression(depth - 1)),
+            8 => {
+                format!("«{} ? «{left}» : «{}»»", self.test(depth - 1), self.expression(depth - 1))
+            }
             9 => self.chain(),
             10 if self.one_in(3) => format!("sizeof({left})"),
             _ => {
@@ -423,9 +434,16 @@ impl Writer {
     fn test(&mut self, depth: usize) -> String {
         match self.rng.u8(..if depth == 0 { 5 } else { 8 }) {
             0 => format!("«{}»", self.expression(depth)),
-            1..=4 => format!("«{}» {} «{}»", self.expression(depth), self.pick(&RELATIONS), self.leaf()),
+            1..=4 => {
+                format!("«{}» {} «{}»", self.expression(depth), self.pick(&RELATIONS), self.leaf())
+            }
             5 => format!("!({})", self.test(depth - 1)),
-            _ => format!("({} {} {})", self.test(depth - 1), self.pick(&["&&", "||"]), self.test(depth)),
+            _ => format!(
+                "({} {} {})",
+                self.test(depth - 1),
+                self.pick(&["&&", "||"]),
+                self.test(depth)
+            ),
         }
     }
 

@@ -43,7 +43,8 @@ fn wrapping_is_exact_where_the_range_is_known() {
 
 #[test]
 fn a_test_with_a_step_bounds_its_variable() {
-    let text = "int main(void) { int i = 0; while (i++ < 1000) assert(i <= 1000); assert(i == 1001); }";
+    let text =
+        "int main(void) { int i = 0; while (i++ < 1000) assert(i <= 1000); assert(i == 1001); }";
     assert!(super::proves(text, "interval"));
 }
 

@@ -58,7 +58,8 @@ fn assertions(text: &str, domain: &str) -> Vec<Verdict> {
 #[track_caller]
 fn proves(text: &str, domain: &str) -> bool {
     let verdicts = assertions(text, domain);
-    !verdicts.is_empty() && verdicts.iter().all(|it| matches!(it, Verdict::Proved | Verdict::Unreachable))
+    !verdicts.is_empty()
+        && verdicts.iter().all(|it| matches!(it, Verdict::Proved | Verdict::Unreachable))
 }
 
 /// The rules that report something, in the order of their findings.

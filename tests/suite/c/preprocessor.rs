@@ -10,7 +10,8 @@ fn includes_and_defines_come_from_the_command_line() {
         .file("src/own.h", "#pragma once\nint own = 1;")
         .file("lib/far.h", "#if __has_include(\"near.h\")\n#include \"near.h\"\n#endif")
         .file("lib/near.h", "#define FAR 2");
-    let status = |total| folder.run(["run", "-I", "lib", "-D", "ON", "-D", total, "src/main.c"]).status;
+    let status =
+        |total| folder.run(["run", "-I", "lib", "-D", "ON", "-D", total, "src/main.c"]).status;
     assert_eq!([status("TOTAL=3"), status("TOTAL=(2 + 2)")], [0, 1]);
     let missing = folder.run(["check", "src/main.c"]);
     assert_eq!(missing.status, 2);
@@ -32,7 +33,10 @@ fn an_include_cycle_is_refused() {
 fn expansion_without_bound_is_refused_at_its_use() {
     let mut doubling = "#define M0 1 +\n".to_owned();
     doubling.extend((1..60).map(|i| format!("#define M{i} M{0} M{0}\n", i - 1)));
-    assert_eq!(errors(&(doubling + "int x = M59 0;")), ["61:9: this macro expands to too much text"]);
+    assert_eq!(
+        errors(&(doubling + "int x = M59 0;")),
+        ["61:9: this macro expands to too much text"]
+    );
     for definition in ["#define D(x) x x", "#define P(x) x##x\n#define D(x) P(x)"] {
         let text = format!("{definition}\n{}a{}", "D(".repeat(60), ")".repeat(60));
         assert!(errors(&text)[0].ends_with("too much text"), "{definition}");
@@ -52,8 +56,12 @@ int main(void) {
 }";
     let program = read(text);
     let analysis = analyze(&program, "interval");
-    let statements: Vec<&str> = analysis.points().map(|it| program.source().text(it.span())).collect();
-    assert_eq!(statements, ["int x = 1, y = 2;", "require(x > 0);", "SWAP(x, y);", "EACH(i) y += i;", "y += i;"]);
+    let statements: Vec<&str> =
+        analysis.points().map(|it| program.source().text(it.span())).collect();
+    assert_eq!(
+        statements,
+        ["int x = 1, y = 2;", "require(x > 0);", "SWAP(x, y);", "EACH(i) y += i;", "y += i;"]
+    );
     assert!(analysis.dead().is_empty());
 }
 
@@ -62,7 +70,8 @@ fn checks_point_into_the_text_of_the_user() {
     let text = "#define RATIO(a, b) ((a) / (b))\n#define SAME(e) e\nunsigned f(unsigned x) { return RATIO(9, x) + SAME(1 % x); }";
     let program = read(text);
     let analysis = analyze(&program, "interval");
-    let checks: Vec<&str> = analysis.checks().iter().map(|it| program.source().text(it.span)).collect();
+    let checks: Vec<&str> =
+        analysis.checks().iter().map(|it| program.source().text(it.span)).collect();
     assert_eq!(checks, ["RATIO(9, x)", "1 % x"]);
 }
 
@@ -76,12 +85,16 @@ fn the_macros_of_a_header_need_its_include() {
 
 #[test]
 fn ndebug_turns_assert_off() {
-    assert_eq!(findings("#define NDEBUG\n#include <assert.h>\nint main(void) { assert(0); }"), [""; 0]);
+    assert_eq!(
+        findings("#define NDEBUG\n#include <assert.h>\nint main(void) { assert(0); }"),
+        [""; 0]
+    );
 }
 
 #[test]
 fn any_line_ending_will_do() {
-    let text = "#define ONE \\\n1 // one\n#if ONE\nint main(void) {\n//@ assert ONE == 1;\n}\n#endif";
+    let text =
+        "#define ONE \\\n1 // one\n#if ONE\nint main(void) {\n//@ assert ONE == 1;\n}\n#endif";
     for ending in ["\n", "\r\n", "\r"] {
         assert!(proves(&text.replace('\n', ending), "interval"), "{ending:?}");
     }

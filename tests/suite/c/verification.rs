@@ -63,12 +63,28 @@ fn each_choice_takes_one_input() {
 #[test]
 fn acsl_has_unbounded_arithmetic_and_its_own_operators() {
     let holds = |claim: &str| {
-        let text = format!("#define TOP 2147483647\nint main(void) {{ int x = TOP; unsigned u = 0;\n{claim}\n}}");
+        let text = format!(
+            "#define TOP 2147483647\nint main(void) {{ int x = TOP; unsigned u = 0;\n{claim}\n}}"
+        );
         run(&text, &[]).ending == Ending::Finished
     };
-    for claim in [r"x + 1 > TOP", "u - 1 < 0", "-1 < u", r"\false ==> \false ==> \false", "0 <= u < 1 == 1", r"(x > 0 <==> \true) ^^ u", "named: (char)x == -1"] {
+    for claim in [
+        r"x + 1 > TOP",
+        "u - 1 < 0",
+        "-1 < u",
+        r"\false ==> \false ==> \false",
+        "0 <= u < 1 == 1",
+        r"(x > 0 <==> \true) ^^ u",
+        "named: (char)x == -1",
+    ] {
         assert!(holds(&format!("//@ assert {claim};")), "{claim}");
-        assert!(!holds(&format!("/*@ assert 1;\n @ assert !({});\n @*/", claim.trim_start_matches("named:"))), "{claim}");
+        assert!(
+            !holds(&format!(
+                "/*@ assert 1;\n @ assert !({});\n @*/",
+                claim.trim_start_matches("named:")
+            )),
+            "{claim}"
+        );
     }
     assert!(!holds("//@ assert 0 < x < 5;"));
     assert!(holds("// @ assert 0;\n//@ loop invariant \\forall integer i; 0;"));
@@ -106,10 +122,13 @@ fn floats_strings_and_arguments_are_accepted_and_not_tracked() {
 
 #[test]
 fn a_read_before_any_write_is_a_finding() {
-    let unset = |body| findings(&format!("int main(void) {{ int x; {body} }}")).contains(&"unset-variable");
+    let unset =
+        |body| findings(&format!("int main(void) {{ int x; {body} }}")).contains(&"unset-variable");
     assert!(unset("return x;") && unset("if (rand()) x = 1; return x;"));
     assert!(unset("rand() && (x = 1); return x;") && unset("goto end; x = 1; end: return x;"));
-    assert!(!unset("if (rand()) x = 1; else x = 2; return x;") && !unset("(void)x; return sizeof x;"));
+    assert!(
+        !unset("if (rand()) x = 1; else x = 2; return x;") && !unset("(void)x; return sizeof x;")
+    );
 }
 
 #[test]
@@ -121,5 +140,8 @@ fn a_variable_is_known_only_in_its_scope() {
         point.bounds().iter().map(|(name, range)| format!("{name} {range} ")).collect::<String>()
     };
     let seen: Vec<String> = analysis.points().map(bounds).collect();
-    assert_eq!(seen, ["", "i [0, 3] x [1, 1] ", "i [0, 2] x [1, 1] ", "i [0, 2] x [7, 7] ", "x [1, 1] "]);
+    assert_eq!(
+        seen,
+        ["", "i [0, 3] x [1, 1] ", "i [0, 2] x [1, 1] ", "i [0, 2] x [7, 7] ", "x [1, 1] "]
+    );
 }

@@ -111,15 +111,16 @@ fn tighter_than(input: &mut Input<'_, '_>, floor: Option<Level>) -> Parsed<ExprI
         while let Some((level, operator)) = infix(input.ahead(0).kind, is_in_logic)
             && Some(level) > floor
         {
+            deepen(input)?;
             let sign = input.advance();
             let (mut kind, right) = operation(input, left, level, operator)?;
             let is_link = is_in_logic && level == Level::Order;
             if let (Some(middle), Infix::Binary(op), true) = (chained, operator, is_link) {
-                let link = add(input, ExprKind::Binary(op, middle, right), first)?;
+                let link = add(input, ExprKind::Binary(op, middle, right), first);
                 kind = ExprKind::Binary(Binary::And, left, link);
             }
             chained = is_link.then_some(right);
-            left = add(input, kind, Token { span: first.span.to(sign.span), ..first })?;
+            left = add(input, kind, Token { span: first.span.to(sign.span), ..first });
         }
         Ok(left)
     })
@@ -158,13 +159,18 @@ fn operation(
     Ok((kind, right))
 }
 
-/// Adds an operation on what has been read since `first`, which thereby lies one level deeper.
+/// Makes what has been read the operand of a further operator.
 #[inline]
-fn add(input: &mut Input<'_, '_>, kind: ExprKind, first: Token) -> Parsed<ExprId> {
+fn deepen(input: &mut Input<'_, '_>) -> Parsed<()> {
+    input.state().deepest += 1;
+    if input.state().is_too_deep() { input.fail(Problem::TooDeep) } else { Ok(()) }
+}
+
+/// Adds an expression that reaches from `first` to the last token that was taken.
+#[inline]
+fn add(input: &mut Input<'_, '_>, kind: ExprKind, first: Token) -> ExprId {
     let span = input.span_from_token(first);
-    let state = input.state();
-    state.deepest += 1;
-    if state.is_too_deep() { input.fail(Problem::TooDeep) } else { Ok(state.add(kind, span)) }
+    input.state().add(kind, span)
 }
 
 fn prefixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
@@ -187,8 +193,7 @@ fn prefixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
         Kind::OpenParen if starts_specifiers(input, 1) => cast(input)?,
         _ => return postfixed(input),
     };
-    let span = input.span_from_token(first);
-    Ok(input.state().add(kind, span))
+    Ok(add(input, kind, first))
 }
 
 /// Skips a prefix operator, and reads its operand.
@@ -220,7 +225,14 @@ pub fn measured(input: &mut Input<'_, '_>) -> Parsed<Box<TypeName>> {
 fn postfixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
     let first = input.ahead(0);
     let mut target = primary(input)?;
-    loop {
+    while let Kind::OpenParen
+    | Kind::OpenBracket
+    | Kind::Dot
+    | Kind::Arrow
+    | Kind::PlusPlus
+    | Kind::MinusMinus = input.ahead(0).kind
+    {
+        deepen(input)?;
         let step = |op| ExprKind::Step { op, target, is_postfix: true };
         let kind = match input.ahead(0).kind {
             Kind::OpenParen => {
@@ -237,14 +249,14 @@ fn postfixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
                 input.parse(token(sign).then(name()))?;
                 ExprKind::Unsupported("structs and unions")
             }
-            sign @ (Kind::PlusPlus | Kind::MinusMinus) => {
+            sign => {
                 input.advance();
                 step(if sign == Kind::PlusPlus { Op::Add } else { Op::Sub })
             }
-            _ => return Ok(target),
         };
-        target = add(input, kind, first)?;
+        target = add(input, kind, first);
     }
+    Ok(target)
 }
 
 #[inline]
@@ -283,7 +295,7 @@ fn refused(input: &mut Input<'_, '_>, features: &'static str) -> Parsed<ExprId> 
     if input.sees(Kind::OpenParen) {
         input.parse(skipped_group())?;
     }
-    add(input, ExprKind::Unsupported(features), first)
+    Ok(add(input, ExprKind::Unsupported(features), first))
 }
 
 fn group(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
@@ -312,5 +324,5 @@ fn text(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
         input.advance();
     }
     let wide = ExprKind::Unsupported("wide strings");
-    add(input, bytes.map_or(wide, |bytes| ExprKind::Text(bytes.into())), first)
+    Ok(add(input, bytes.map_or(wide, |bytes| ExprKind::Text(bytes.into())), first))
 }
