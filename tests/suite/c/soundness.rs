@@ -12,10 +12,7 @@ fn each_domain_is_sound() {
         for seed in (0..seeds(4)).map(|seed| offset * 1_000_000 + seed) {
             let text = Sample::new(seed, true).text();
             let (program, context) = (read(&text), format!("{domain}, seed {seed}:\n{text}"));
-            let t = std::time::Instant::now();
             let analysis = analyze(&program, domain);
-            eprintln!("{domain} {:?}", t.elapsed());
-            std::fs::write(format!("/tmp/cfront_samples/{seed}.c"), &text).unwrap();
             check_counterexamples(&analysis, &context);
             for run in (0..4).map(|run| run_options(seed * 8 + run)) {
                 let (seen, has_failed) = check_run(&analysis, &run, &context);
