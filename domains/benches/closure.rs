@@ -11,7 +11,7 @@ use closure::Bound;
 
 /// Nanoseconds for one call of `close` on a fresh copy of `matrix`: the least of several batches.
 fn time<T: Copy>(matrix: &[T], close: impl Fn(&mut [T]) -> bool) -> f64 {
-    const CALLS: u32 = 100;
+    const CALLS: u32 = 8;
     let mut copy = matrix.to_vec();
     let batch = |_| {
         let start = Instant::now();
@@ -21,7 +21,7 @@ fn time<T: Copy>(matrix: &[T], close: impl Fn(&mut [T]) -> bool) -> f64 {
         }
         start.elapsed().as_secs_f64() * 1e9 / f64::from(CALLS)
     };
-    (0..25).map(batch).fold(f64::INFINITY, f64::min)
+    (0..200).map(batch).fold(f64::INFINITY, f64::min)
 }
 
 fn main() {

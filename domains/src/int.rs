@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Mul, Neg, Sub, SubAssign};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -15,10 +16,42 @@ use num_traits::{Signed, ToPrimitive};
 pub struct Int(Repr);
 
 /// `Big` never holds a value that fits `Small`, so equal numbers have equal representations.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Eq)]
 enum Repr {
     Small(i64),
     Big(Arc<BigInt>),
+}
+
+/// Unlike a derived one, this is small enough to be inlined.
+impl PartialEq for Repr {
+    #[inline]
+    fn eq(&self, other: &Repr) -> bool {
+        match (self, other) {
+            (Repr::Small(a), Repr::Small(b)) => a == b,
+            _ => self.cmp_big(other).is_eq(),
+        }
+    }
+}
+
+impl Hash for Repr {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Repr::Small(value) => value.hash(state),
+            Repr::Big(value) => value.hash(state),
+        }
+    }
+}
+
+impl Repr {
+    #[cold]
+    fn cmp_big(&self, other: &Repr) -> Ordering {
+        match (self, other) {
+            (Repr::Small(a), Repr::Small(b)) => a.cmp(b),
+            (Repr::Big(a), Repr::Big(b)) => a.cmp(b),
+            (Repr::Big(a), Repr::Small(_)) => a.as_ref().cmp(&BigInt::ZERO),
+            (Repr::Small(_), Repr::Big(b)) => BigInt::ZERO.cmp(b),
+        }
+    }
 }
 
 /// How a quotient is rounded. In each case `a == b * quotient + remainder`.
@@ -280,9 +313,7 @@ impl Ord for Int {
     fn cmp(&self, other: &Int) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Small(a), Repr::Small(b)) => a.cmp(b),
-            (Repr::Big(a), Repr::Big(b)) => a.cmp(b),
-            (Repr::Big(_), Repr::Small(_)) => self.sign(),
-            (Repr::Small(_), Repr::Big(_)) => other.sign().reverse(),
+            (a, b) => a.cmp_big(b),
         }
     }
 }

@@ -22,6 +22,12 @@ pub trait Value: Lattice + PartialEq {
     /// A total condition that holds exactly when `var` is a member.
     fn describe(&self, var: Var) -> Cond;
 
+    /// Whether this is [`Value::top`].
+    #[inline]
+    fn is_top(&self) -> bool {
+        *self == Self::top()
+    }
+
     /// No integer.
     #[inline]
     fn bottom() -> Self {

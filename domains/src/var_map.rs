@@ -116,9 +116,15 @@ impl<T: Clone> VarMap<T> {
             *self = self.grown_to(other.bits);
             return self.intersect_with(&other.grown_to(self.bits), combine);
         }
+        if is_shared(&self.root, &other.root) {
+            return;
+        }
         match intersect(&self.root, &other.root, Place::root(self.bits), &mut combine) {
-            Merged::Left => {}
-            merged => self.root = merged.into_link(&self.root, &other.root),
+            Merged::New(node) => self.root = Some(node),
+            merged if merged.prefers_right(&self.root, &other.root) => {
+                self.root.clone_from(&other.root);
+            }
+            _ => {}
         }
     }
 
@@ -227,79 +233,113 @@ enum Merged<T> {
 }
 
 impl<T> Merged<T> {
-    /// `build` is called only if the result equals neither operand.
-    #[inline]
-    fn new(is_left: bool, is_right: bool, build: impl FnOnce() -> Node<T>) -> Merged<T> {
-        match (is_left, is_right) {
-            (true, true) => Merged::Both,
-            (true, false) => Merged::Left,
-            (false, true) => Merged::Right,
-            (false, false) => Merged::New(Rc::new(build())),
-        }
-    }
-
     /// Of two equal nodes, the one with more owners is likelier to be met again.
     #[inline]
-    fn into_link(self, left: &Link<T>, right: &Link<T>) -> Link<T> {
+    fn prefers_right(&self, left: &Link<T>, right: &Link<T>) -> bool {
         let owners = |link: &Link<T>| link.as_ref().map(Rc::strong_count);
-        match self {
-            Merged::Both if owners(right) > owners(left) => right.clone(),
-            Merged::Both | Merged::Left => left.clone(),
-            Merged::Right => right.clone(),
-            Merged::New(node) => Some(node),
-        }
+        matches!(self, Merged::Right)
+            || (matches!(self, Merged::Both) && owners(right) > owners(left))
     }
 }
 
-#[inline]
+/// The links are not shared.
 fn intersect<T: Clone + PartialEq>(
     left: &Link<T>,
     right: &Link<T>,
     place: Place,
     combine: &mut impl FnMut(Var, &T, &T) -> Option<T>,
 ) -> Merged<T> {
-    match (left, right) {
-        _ if is_shared(left, right) => Merged::Both,
+    work::charge(LEAF_WIDTH);
+    match (left.as_deref(), right.as_deref()) {
         (None, _) => Merged::Left,
         (_, None) => Merged::Right,
-        (Some(left), Some(right)) => intersect_nodes(left, right, place, combine),
+        (Some(Node::Leaf(a)), Some(Node::Leaf(b))) => intersect_leaves(a, b, place, combine),
+        (Some(Node::Branch(a)), Some(Node::Branch(b))) => intersect_branches(a, b, place, combine),
+        _ => unreachable!("nodes in the same place are of the same kind"),
     }
 }
 
-fn intersect_nodes<T: Clone + PartialEq>(
-    left: &Node<T>,
-    right: &Node<T>,
+#[inline]
+fn intersect_leaves<T: Clone + PartialEq>(
+    left: &[Option<T>; LEAF_WIDTH],
+    right: &[Option<T>; LEAF_WIDTH],
     place: Place,
     combine: &mut impl FnMut(Var, &T, &T) -> Option<T>,
 ) -> Merged<T> {
-    work::charge(LEAF_WIDTH);
-    let (mut is_left, mut is_right) = (true, true);
-    match (left, right) {
-        (Node::Leaf(left), Node::Leaf(right)) => {
-            let mut changes = [const { None }; LEAF_WIDTH];
-            for slot in (0..LEAF_WIDTH).filter(|&slot| left[slot] != right[slot]) {
-                let both = left[slot].as_ref().zip(right[slot].as_ref());
-                let entry = both.and_then(|(a, b)| combine(place.var(slot), a, b));
-                is_left &= entry == left[slot];
-                is_right &= entry == right[slot];
-                changes[slot] = Some(entry);
-            }
-            let entry = |slot: usize| changes[slot].take().unwrap_or_else(|| left[slot].clone());
-            Merged::new(is_left, is_right, || Node::Leaf(std::array::from_fn(entry)))
+    let mut patch = Patch::new(left, right);
+    for slot in (0..LEAF_WIDTH).filter(|&slot| left[slot] != right[slot]) {
+        let both = left[slot].as_ref().zip(right[slot].as_ref());
+        match both.and_then(|(a, b)| combine(place.var(slot), a, b)) {
+            entry if entry == left[slot] => patch.is_right = false,
+            entry if entry == right[slot] => patch.take_right(slot, true),
+            entry => patch.put(slot, entry),
         }
-        (Node::Branch(left), Node::Branch(right)) => {
-            let mut merged = [const { Merged::Both }; BRANCH_WIDTH];
-            for slot in (0..BRANCH_WIDTH).filter(|&slot| !is_shared(&left[slot], &right[slot])) {
-                merged[slot] = intersect(&left[slot], &right[slot], place.child(slot), combine);
-                is_left &= matches!(merged[slot], Merged::Both | Merged::Left);
-                is_right &= matches!(merged[slot], Merged::Both | Merged::Right);
+    }
+    patch.finish(Node::Leaf)
+}
+
+#[inline]
+fn intersect_branches<T: Clone + PartialEq>(
+    left: &[Link<T>; BRANCH_WIDTH],
+    right: &[Link<T>; BRANCH_WIDTH],
+    place: Place,
+    combine: &mut impl FnMut(Var, &T, &T) -> Option<T>,
+) -> Merged<T> {
+    let mut patch = Patch::new(left, right);
+    for slot in (0..BRANCH_WIDTH).filter(|&slot| !is_shared(&left[slot], &right[slot])) {
+        match intersect(&left[slot], &right[slot], place.child(slot), combine) {
+            Merged::New(node) => patch.put(slot, Some(node)),
+            Merged::Left => patch.is_right = false,
+            merged if merged.prefers_right(&left[slot], &right[slot]) => {
+                patch.take_right(slot, matches!(merged, Merged::Right));
             }
-            let child = |slot: usize| {
-                std::mem::replace(&mut merged[slot], Merged::Both)
-                    .into_link(&left[slot], &right[slot])
-            };
-            Merged::new(is_left, is_right, || Node::Branch(std::array::from_fn(child)))
+            _ => {}
         }
-        _ => unreachable!("nodes in the same place are of the same kind"),
+    }
+    patch.finish(Node::Branch)
+}
+
+/// The slots of a merged node, as changes to the left operand. Nothing is copied until the result
+/// is known to equal neither operand.
+struct Patch<'a, S, const WIDTH: usize> {
+    left: &'a [S; WIDTH],
+    right: &'a [S; WIDTH],
+    copy: Option<[S; WIDTH]>,
+    from_right: [bool; WIDTH],
+    is_left: bool,
+    is_right: bool,
+}
+
+impl<'a, S: Clone, const WIDTH: usize> Patch<'a, S, WIDTH> {
+    #[inline]
+    fn new(left: &'a [S; WIDTH], right: &'a [S; WIDTH]) -> Self {
+        Patch { left, right, copy: None, from_right: [false; WIDTH], is_left: true, is_right: true }
+    }
+
+    #[inline]
+    fn take_right(&mut self, slot: usize, differs: bool) {
+        self.from_right[slot] = true;
+        self.is_left &= !differs;
+    }
+
+    fn put(&mut self, slot: usize, content: S) {
+        self.copy.get_or_insert_with(|| self.left.clone())[slot] = content;
+        (self.is_left, self.is_right) = (false, false);
+    }
+
+    #[inline]
+    fn finish<T>(self, node: fn([S; WIDTH]) -> Node<T>) -> Merged<T> {
+        match (self.is_left, self.is_right) {
+            (true, true) => Merged::Both,
+            (true, false) => Merged::Left,
+            (false, true) => Merged::Right,
+            (false, false) => {
+                let mut slots = self.copy.unwrap_or_else(|| self.left.clone());
+                for slot in (0..WIDTH).filter(|&slot| self.from_right[slot]) {
+                    slots[slot].clone_from(&self.right[slot]);
+                }
+                Merged::New(Rc::new(node(slots)))
+            }
+        }
     }
 }

@@ -20,9 +20,10 @@ struct Part<V> {
 
 impl<V: Value> Env<V> {
     /// Keeps the states in which `expr` is a member of what `allowed` makes of its values.
+    #[inline]
     pub fn guard(&mut self, expr: &Expr, allowed: impl FnOnce(&V) -> V) {
         if let Expr::Var(var) = expr {
-            return self.set(*var, allowed(&self.get(*var)));
+            return self.set(*var, self.with_value(expr, allowed));
         }
         let mut trace = Trace::new();
         let allowed = allowed(self.record(expr, &mut trace));
@@ -51,7 +52,7 @@ impl<V: Value> Env<V> {
             let parity = Expr::Binary(Op::Rem(Rounding::Euclid), operands.clone());
             return self.guard_by_literal(&parity, Relation::Eq, &Int::ONE);
         }
-        self.guard(expr, |value| related(value, relation, &Interval::singleton(literal.clone())));
+        self.guard(expr, |value| related(value, relation, [Some(literal); 2]));
     }
 
     fn guard_both(&mut self, left: &Expr, relation: Relation, right: &Expr) {
@@ -61,7 +62,10 @@ impl<V: Value> Env<V> {
         let (a, b) = match relation {
             _ if always_holds(&a_range, relation, &b_range) => return,
             Relation::Eq => (a.meet(b), a.meet(b)),
-            _ => (related(a, relation, &b_range), related(b, relation.flipped(), &a_range)),
+            _ => (
+                related(a, relation, [b_range.low(), b_range.high()]),
+                related(b, relation.flipped(), [a_range.low(), a_range.high()]),
+            ),
         };
         self.refine(left, &left_trace, a);
         self.refine(right, &right_trace, b);
@@ -116,14 +120,15 @@ fn last<V>(trace: &[Part<V>]) -> &Part<V> {
     &trace[trace.len() - 1]
 }
 
-/// The members of `value` that stand in `relation` to some member of `other`.
-#[inline]
-fn related<V: Value>(value: &V, relation: Relation, other: &Interval) -> V {
-    let (low, high) = (other.low(), other.high());
+/// The members of `value` that stand in `relation` to some number from `low` to `high`.
+#[inline(always)]
+fn related<V: Value>(value: &V, relation: Relation, [low, high]: [Option<&Int>; 2]) -> V {
     value.restrict(&match relation {
-        Relation::Eq => other.clone(),
+        Relation::Eq => Interval::new(low.cloned(), high.cloned()),
         Relation::Ne => {
-            return other.as_singleton().map_or_else(|| value.clone(), |it| value.exclude(it));
+            return low
+                .filter(|_| low == high)
+                .map_or_else(|| value.clone(), |it| value.exclude(it));
         }
         Relation::Lt => Interval::new(None, high.map(|high| high - 1)),
         Relation::Le => Interval::new(None, high.cloned()),

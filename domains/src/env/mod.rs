@@ -5,10 +5,11 @@
 //! at all. Unlike the paper, a guard is propagated once, not to a local fixpoint.
 
 mod guard;
+mod table;
 
 use std::fmt;
 
-use crate::var_map::VarMap;
+use self::table::Table;
 use crate::{Cond, Domain, Expr, Hints, Int, Interval, Lattice, Op, Relation, Value, Var};
 
 /// A value of `V` for each variable. The default is the set of all states.
@@ -16,13 +17,13 @@ use crate::{Cond, Domain, Expr, Hints, Int, Interval, Lattice, Op, Relation, Val
 /// A copy is free, and an operation on two states costs what differs between them.
 #[derive(Clone)]
 pub struct Env<V> {
-    values: VarMap<V>,
+    values: Table<V>,
     is_bottom: bool,
 }
 
 impl<V> Default for Env<V> {
     fn default() -> Self {
-        Env { values: VarMap::default(), is_bottom: false }
+        Env { values: Table::default(), is_bottom: false }
     }
 }
 
@@ -38,14 +39,13 @@ impl<V: Value> Env<V> {
     }
 
     /// Lets `var` take any member of `value`.
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, var: Var, value: V) {
         if value.is_bottom() {
             return self.set_bottom();
         }
-        let entry = (value != V::top()).then_some(value);
-        if !self.is_bottom && self.values.get(var) != entry.as_ref() {
-            *self.values.entry(var) = entry;
+        if !self.is_bottom {
+            self.values.set(var, (!value.is_top()).then_some(value));
         }
     }
 
@@ -59,22 +59,34 @@ impl<V: Value> Env<V> {
         }
     }
 
-    /// Visits, in ascending order, the variables whose values differ in `other`. Neither state is
+    /// Visits the variables whose values differ in `other`. Neither state is
     /// bottom.
     pub fn for_each_difference(&self, other: &Self, mut visit: impl FnMut(Var)) {
-        self.values.for_each_difference(&other.values, |var, mine, theirs| {
-            if mine != theirs {
-                visit(var);
-            }
+        self.values.all_differences(&other.values, |var, _, _| {
+            visit(var);
+            true
         });
+    }
+
+    /// Shows `read` the values of `expr`, which for a variable saves a copy.
+    #[inline(always)]
+    fn with_value<T>(&self, expr: &Expr, read: impl FnOnce(&V) -> T) -> T {
+        let computed;
+        read(match expr {
+            Expr::Var(var) if let Some(value) = self.values.get(*var) => value,
+            _ => {
+                computed = self.eval(expr);
+                &computed
+            }
+        })
     }
 
     fn eval_compound(&self, expr: &Expr) -> V {
         match expr {
-            Expr::Binary(op, operands) => {
-                apply(*op, operands, &self.eval(&operands[0]), &self.eval(&operands[1]))
-            }
-            Expr::Wrap(ty, operand) => self.eval(operand).wrap(*ty),
+            Expr::Binary(op, operands) => self.with_value(&operands[0], |left| {
+                self.with_value(&operands[1], |right| apply(*op, operands, left, right))
+            }),
+            Expr::Wrap(ty, operand) => self.with_value(operand, |value| value.wrap(*ty)),
             _ => self.eval(expr),
         }
     }
@@ -103,7 +115,7 @@ impl<V: Value> Env<V> {
         if self.is_bottom {
             self.clone_from(other);
         } else if !other.is_bottom {
-            let entry = |var, a: &V, b: &V| Some(grow(var, a, b)).filter(|it| *it != V::top());
+            let entry = |var, a: &V, b: &V| Some(grow(var, a, b)).filter(|it| !it.is_top());
             self.values.intersect_with(&other.values, entry);
         }
     }
@@ -162,7 +174,7 @@ impl<V: Value> Lattice for Env<V> {
 
 impl<V: Value> Domain for Env<V> {
     fn set_bottom(&mut self) {
-        *self = Env { values: VarMap::default(), is_bottom: true };
+        *self = Env { values: Table::default(), is_bottom: true };
     }
 
     fn assign(&mut self, var: Var, value: &Expr) {
@@ -181,12 +193,12 @@ impl<V: Value> Domain for Env<V> {
         self.grow(next, |var, old, new| old.widen(new, hints.thresholds(var)));
     }
 
-    #[inline]
+    #[inline(always)]
     fn bounds(&self, value: &Expr) -> Interval {
         match value {
             _ if self.is_bottom => Interval::EMPTY,
             Expr::Const(value) => Interval::singleton(value.clone()),
-            _ => self.eval(value).to_interval(),
+            _ => self.with_value(value, V::to_interval),
         }
     }
 
@@ -205,8 +217,13 @@ impl<V: Value> Domain for Env<V> {
         self.guard(value, |value| value.restrict(range));
     }
 
+    #[inline]
     fn assume(&mut self, cond: &Cond, truth: bool) {
         match cond {
+            Cond::Compare(relation, sides) => {
+                let relation = if truth { *relation } else { relation.negated() };
+                self.guard_relation(&sides[0], relation, &sides[1]);
+            }
             // These build bounds or split the state, which is wasted if nothing is left to learn.
             Cond::Fits(..) | Cond::All(_) | Cond::Any(_) if self.evidently(cond, truth) => {}
             _ => crate::domain::assume_by_cases(self, cond, truth),

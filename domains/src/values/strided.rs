@@ -89,6 +89,11 @@ impl Value for Strided {
     }
 
     #[inline]
+    fn is_top(&self) -> bool {
+        self.interval.is_top() && self.congruence == Congruence::ALL
+    }
+
+    #[inline]
     fn constant(value: &Int) -> Strided {
         Strided { interval: Interval::constant(value), congruence: Congruence::constant(value) }
     }

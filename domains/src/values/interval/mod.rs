@@ -28,10 +28,12 @@ impl Interval {
     pub const EMPTY: Interval = Interval { low: Some(Int::ONE), high: Some(Int::ZERO) };
 
     /// The integers from `low` to `high`; `None` is an infinite bound.
-    #[inline]
+    #[inline(always)]
     pub fn new(low: Option<Int>, high: Option<Int>) -> Interval {
-        let interval = Interval { low, high };
-        if interval.is_bottom() { Interval::EMPTY } else { interval }
+        match (&low, &high) {
+            (Some(low), Some(high)) if low > high => Interval::EMPTY,
+            _ => Interval { low, high },
+        }
     }
 
     /// The integers from `low` to `high`.
@@ -143,6 +145,11 @@ impl Value for Interval {
     }
 
     #[inline]
+    fn is_top(&self) -> bool {
+        self.low.is_none() && self.high.is_none()
+    }
+
+    #[inline]
     fn constant(value: &Int) -> Interval {
         Interval::singleton(value.clone())
     }
@@ -218,8 +225,12 @@ impl Lattice for Interval {
         if self.is_bottom() {
             self.clone_from(other);
         } else if !other.is_bottom() {
-            self.low = self.low().min(other.low()).cloned();
-            self.high = self.high().zip(other.high()).map(|(a, b)| a.max(b).clone());
+            if other.low() < self.low() {
+                self.low.clone_from(&other.low);
+            }
+            if self.high().is_some_and(|high| other.high().is_none_or(|other| high < other)) {
+                self.high.clone_from(&other.high);
+            }
         }
     }
 }
