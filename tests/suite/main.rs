@@ -6,6 +6,8 @@ mod c;
 mod cli;
 mod convert;
 mod corpus;
+#[path = "../../examples/custom_domain.rs"]
+mod custom_domain;
 mod docs;
 mod html;
 mod imp_syntax;

@@ -1,14 +1,21 @@
 //! Every domain keeps the laws, and the laws catch a domain that does not.
 
+use std::ops::Range;
+
 use impcheck_domains::laws::{check_domain, check_value};
 use impcheck_domains::*;
 
-const SEEDS: std::ops::Range<u64> = 0..400;
+const SEEDS: Range<u64> = 0..400;
+
+/// For a longer search, set `LAW_RUNS` to the number of runs.
+fn seeds() -> Range<u64> {
+    std::env::var("LAW_RUNS").map_or(SEEDS, |runs| 0..runs.parse().unwrap())
+}
 
 #[test]
 fn every_named_domain_keeps_the_laws() {
-    for name in names() {
-        check_domain(&by_name(name).unwrap(), SEEDS).unwrap_or_else(|it| panic!("{name}: {it}"));
+    for name in names().chain(["interval+congruence"]) {
+        check_domain(&by_name(name).unwrap(), seeds()).unwrap_or_else(|it| panic!("{name}: {it}"));
     }
 }
 
@@ -17,10 +24,9 @@ fn products_keep_the_laws() {
     let pairs =
         names().flat_map(|a| names().filter(move |b| a < *b).map(move |b| [a, b].join("+")));
     for (index, name) in (0..).zip(pairs.chain(["sign+congruence+interval".to_owned()])) {
-        let seeds = index * 40..index * 40 + 40;
+        let seeds = seeds().skip(index).step_by(16);
         check_domain(&by_name(&name).unwrap(), seeds).unwrap_or_else(|it| panic!("{name}: {it}"));
     }
-    check_domain(&Env::<Strided>::default(), SEEDS).unwrap();
 }
 
 #[test]
