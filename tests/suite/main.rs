@@ -13,6 +13,7 @@ mod html;
 mod imp_syntax;
 mod lsp;
 mod lambda;
+mod proof;
 mod random_imp;
 mod rules;
 mod semantics;

@@ -1,6 +1,8 @@
 //! `--certify` confirms sound results, and no others.
 
-use impcheck::domains::{AnyDomain, Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Var, by_name};
+use impcheck::domains::{
+    AnyDomain, Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Var, by_name,
+};
 use impcheck::{Options, Program, ReadOptions, Source, Verdict};
 use serde_json::json;
 
@@ -41,7 +43,11 @@ impl Domain for TooStrict {
     }
 
     fn assume_relation(&mut self, left: &Expr, relation: Relation, right: &Expr) {
-        self.0.assume_relation(left, if relation == Relation::Le { Relation::Lt } else { relation }, right);
+        self.0.assume_relation(
+            left,
+            if relation == Relation::Le { Relation::Lt } else { relation },
+            right,
+        );
     }
 
     fn forget(&mut self, var: Var) {
@@ -66,7 +72,10 @@ fn objections(text: &str) -> Vec<String> {
     let (program, mut options) = (random_imp::read(text), certifying());
     options.counterexamples = false;
     let analysis = program.analyze_with(TooStrict(by_name("interval").unwrap()), &options);
-    assert!(analysis.checks().iter().all(|it| it.verdict == Verdict::Proved), "the domain is fooled");
+    assert!(
+        analysis.checks().iter().all(|it| it.verdict == Verdict::Proved),
+        "the domain is fooled"
+    );
     assert!(!analysis.certification().unwrap().is_complete());
     let found = analysis.diagnostics().iter().filter(|it| it.rule == "uncertified");
     found.map(|it| format!("{}: {}", program.source().line(it.span.start), it.message)).collect()
@@ -74,16 +83,24 @@ fn objections(text: &str) -> Vec<String> {
 
 #[test]
 fn the_results_of_an_unsound_domain_are_rejected() {
-    let found = objections("x := 0;\nwhile any > 0 do if x <= 9 then x := x + 1 fi done;\nassert x < 10");
+    let found =
+        objections("x := 0;\nwhile any > 0 do if x <= 9 then x := x + 1 fi done;\nassert x < 10");
     let [invariant, check] = &found[..] else { panic!("{found:?}") };
-    assert!(invariant.starts_with("2: the invariant `x <= 9`") && invariant.ends_with("is not inductive"), "{invariant}");
+    assert!(
+        invariant.starts_with("2: the invariant `x <= 9`")
+            && invariant.ends_with("is not inductive"),
+        "{invariant}"
+    );
     assert!(check.starts_with("3: "), "{check}");
 }
 
 #[test]
 fn a_wrong_proof_and_wrongly_dead_code_are_rejected() {
     let [check] = &objections("assume x <= 5;\nassert x < 5")[..] else { panic!() };
-    assert!(check.starts_with("2: `custom` says that the assertion holds, but that does not follow"), "{check}");
+    assert!(
+        check.starts_with("2: `custom` says that the assertion holds, but that does not follow"),
+        "{check}"
+    );
     let [dead] = &objections("x := 5;\nif x <= 5 then\n x := 1;\n x := 2 fi")[..] else { panic!() };
     assert!(dead.starts_with("3: `custom` says that this is never reached"), "{dead}");
 }
@@ -92,21 +109,28 @@ fn a_wrong_proof_and_wrongly_dead_code_are_rejected() {
 fn the_corpus_and_random_linear_programs_are_certified() {
     let files = ["imp", "c"].into_iter().flat_map(corpus::programs);
     let files = files.map(|path| Source::new(&path, std::fs::read_to_string(&path).unwrap()));
-    let generated = (0..25).map(|seed| Source::new(format!("{seed}.imp"), random_imp::linear_program(seed)));
+    let generated =
+        (0..25).map(|seed| Source::new(format!("{seed}.imp"), random_imp::linear_program(seed)));
     for source in files.chain(generated) {
         let program = Program::read(source, &ReadOptions::default()).unwrap();
         let mut options = certifying();
         options.counterexamples = false;
         options.budget /= 20;
         let analysis = program.analyze(&options).unwrap();
-        assert_eq!(analysis.certification().unwrap().gaps, [], "{:?}", program.source().main().path());
+        assert_eq!(
+            analysis.certification().unwrap().gaps,
+            [],
+            "{:?}",
+            program.source().main().path()
+        );
     }
 }
 
 #[test]
 fn the_command_says_what_it_certified() {
     let text = "x := 0; while x < 9 do x := x + 1 done; assert x = 9; print x";
-    let file = &run("analyze", &["--certify", "--domain", "interval", "--format", "json"], text).json()["files"][0];
+    let file = &run("analyze", &["--certify", "--domain", "interval", "--format", "json"], text)
+        .json()["files"][0];
     assert_eq!(file["certified"], true);
     assert_eq!(file["certification"]["checks"], json!({ "claimed": 1, "certified": 1 }));
     let ran = run("analyze", &["--certify", "--domain", "interval"], text);

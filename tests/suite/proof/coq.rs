@@ -18,25 +18,40 @@ fn emit(flags: &[&str], text: &str) -> String {
 /// The number of theorems that Coq proves with no axiom, or its complaint.
 fn coqc(text: &str) -> Result<usize, String> {
     let folder = Folder::new().file("Proof.v", text);
-    let output = Command::new("coqc").arg("Proof.v").current_dir(folder.path(".")).output().unwrap();
-    let closed = String::from_utf8_lossy(&output.stdout).matches("Closed under the global context").count();
-    if output.status.success() { Ok(closed) } else { Err(String::from_utf8_lossy(&output.stderr).into_owned()) }
+    let output =
+        Command::new("coqc").arg("Proof.v").current_dir(folder.path(".")).output().unwrap();
+    let closed =
+        String::from_utf8_lossy(&output.stdout).matches("Closed under the global context").count();
+    if output.status.success() {
+        Ok(closed)
+    } else {
+        Err(String::from_utf8_lossy(&output.stderr).into_owned())
+    }
 }
 
 /// Checks many proofs in one file, with one copy of the shared part.
 fn assert_accepted(proofs: &[(String, String)]) {
     let mut text = proofs[0].1.split_once(PROGRAM).unwrap().0.to_owned();
     for (name, proof) in proofs {
-        text += &format!("Module Proof_{name}.{}End Proof_{name}.\n", proof.split_once(PROGRAM).unwrap().1);
+        text += &format!(
+            "Module Proof_{name}.{}End Proof_{name}.\n",
+            proof.split_once(PROGRAM).unwrap().1
+        );
     }
     assert_eq!(coqc(&text), Ok(proofs.len()));
 }
 
 #[test]
 fn the_file_assumes_nothing_and_holds_no_text_of_the_user() {
-    let text = emit(&[], "\"x *) Axiom lie : False. (*\" ::= 1 ;; assert \"x *) Axiom lie : False. (*\" = 1");
+    let text = emit(
+        &[],
+        "\"x *) Axiom lie : False. (*\" ::= 1 ;; assert \"x *) Axiom lie : False. (*\" = 1",
+    );
     let mut words = text.split(|it: char| !it.is_alphanumeric());
-    assert!(!words.any(|word| ["Axiom", "Admitted", "admit", "Parameter", "Hypothesis"].contains(&word)));
+    assert!(
+        !words
+            .any(|word| ["Axiom", "Admitted", "admit", "Parameter", "Hypothesis"].contains(&word))
+    );
     assert!(text.contains("Theorem hoare_sound") && text.contains("Theorem annotations_hold"));
 }
 
@@ -84,7 +99,8 @@ fn coq_accepts_each_setting_and_statement() {
         (&["--division", "euclid"], "assume x = -7; assert x / -2 = 4 && x % -2 = 1"),
         (&["--unset", "zero"], "assert x = 0; assert x = 0 || 1 / x > 0"),
     ];
-    let proofs = cases.iter().enumerate().map(|(at, (flags, text))| (at.to_string(), emit(flags, text)));
+    let proofs =
+        cases.iter().enumerate().map(|(at, (flags, text))| (at.to_string(), emit(flags, text)));
     assert_accepted(&proofs.collect::<Vec<_>>());
 }
 
@@ -95,7 +111,10 @@ fn coq_rejects_a_tampered_proof() {
     assert_eq!(coqc(&proof), Ok(1));
     let tampered = [
         proof.replace("(Bin Add (Var x_0) (Num 1))", "(Bin Add (Var x_0) (Num 3))"),
-        proof.replace("Assert (Compare Eq (Var x_0) (Num 10))", "Assert (Compare Eq (Var x_0) (Num 11))"),
+        proof.replace(
+            "Assert (Compare Eq (Var x_0) (Num 10))",
+            "Assert (Compare Eq (Var x_0) (Num 11))",
+        ),
         emit(&[], "y := 1 / x"),
         emit(&["--numbers", "nat-strict"], "y := x - 1"),
     ];

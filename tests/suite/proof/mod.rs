@@ -28,7 +28,8 @@ fn unproved(flags: &[&str], text: &str) -> Vec<Value> {
 /// The same, each as `LINE KIND STATUS`.
 #[track_caller]
 fn failures(flags: &[&str], text: &str) -> Vec<String> {
-    let describe = |it: &Value| format!("{} {} {}", it["line"], it["kind"], it["status"]).replace('"', "");
+    let describe =
+        |it: &Value| format!("{} {} {}", it["line"], it["kind"], it["status"]).replace('"', "");
     unproved(flags, text).iter().map(describe).collect()
 }
 
@@ -46,5 +47,8 @@ done
 /// Adds 1 or 2 to `x`, and as much to `y`, `count` times.
 fn branches(count: usize) -> String {
     let step = "havoc c; if c > 0 then x := x + 1; y := y + 1 else x := x + 2; y := y + 2 fi;\n";
-    format!("x := 0; y := 0;\n{}[ x = y /\\ {count} <= x /\\ x <= 2 * {count} ]\n", step.repeat(count))
+    format!(
+        "x := 0; y := 0;\n{}[ x = y /\\ {count} <= x /\\ x <= 2 * {count} ]\n",
+        step.repeat(count)
+    )
 }

@@ -39,25 +39,30 @@ fn annotated_random_programs_are_verified_until_they_are_changed() {
     let mut caught = 0;
     for seed in 0..30 {
         let text = random_imp::linear_program(seed);
-        let is_claim = |line: &&str| ["assert", "[", "{"].iter().any(|it| line.trim_start().starts_with(it));
-        let text: String = text.lines().filter(|it| !is_claim(it)).flat_map(|line| [line, "\n"]).collect();
+        let is_claim =
+            |line: &&str| ["assert", "[", "{"].iter().any(|it| line.trim_start().starts_with(it));
+        let text: String =
+            text.lines().filter(|it| !is_claim(it)).flat_map(|line| [line, "\n"]).collect();
         let annotated = round_trip(&text);
 
         let mut random = fastrand::Rng::with_seed(seed);
-        let digits: Vec<_> = annotated.match_indices(|it: char| it.is_ascii_digit()).map(|(at, _)| at).collect();
+        let digits: Vec<_> =
+            annotated.match_indices(|it: char| it.is_ascii_digit()).map(|(at, _)| at).collect();
         let changes = (0..12).map(|_| {
             let (mut changed, at) = (annotated.clone(), digits[random.usize(..digits.len())]);
             changed.replace_range(at..=at, &random.u8(1..10).to_string());
             changed
         });
-        caught += changes.filter(|it| rejects_what_runs_refute(it, &["--no-infer"])).take(1).count();
+        caught +=
+            changes.filter(|it| rejects_what_runs_refute(it, &["--no-infer"])).take(1).count();
     }
     assert!(caught > 15, "{caught}");
 }
 
 #[test]
 fn no_check_that_a_run_fails_is_called_valid() {
-    let refuted = (0..40).filter(|&seed| rejects_what_runs_refute(&random_imp::program(seed), &[])).count();
+    let refuted =
+        (0..40).filter(|&seed| rejects_what_runs_refute(&random_imp::program(seed), &[])).count();
     assert!(refuted > 10, "{refuted}");
 }
 
@@ -65,7 +70,9 @@ fn no_check_that_a_run_fails_is_called_valid() {
 fn rejects_what_runs_refute(text: &str, flags: &[&str]) -> bool {
     let program = random_imp::read(text);
     let failing_line = |seed| match program.run(&random_imp::run_options(seed)).ending {
-        Ending::Failed(kind, span) if kind != impcheck::CheckKind::Unset => Some(program.source().line(span.start)),
+        Ending::Failed(kind, span) if kind != impcheck::CheckKind::Unset => {
+            Some(program.source().line(span.start))
+        }
         _ => None,
     };
     let lines: Vec<_> = (0..10).filter_map(failing_line).collect();

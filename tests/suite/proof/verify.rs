@@ -34,7 +34,10 @@ fn an_invalid_condition_has_its_place_and_values() {
         "values": { "x": "11" }, "from": { "x": "9" } });
     assert_eq!(found, [expected]);
     assert_eq!(failures(PLAIN, &SUM.replace("s = 0", "s = 1")), ["3 invariant-entry invalid"]);
-    assert_eq!(failures(&[], &SUM.replace("k + s", "k + s + 1")), ["3 invariant-preserved invalid"]);
+    assert_eq!(
+        failures(&[], &SUM.replace("k + s", "k + s + 1")),
+        ["3 invariant-preserved invalid"]
+    );
 }
 
 #[test]
@@ -50,7 +53,10 @@ fn a_decorated_program_states_its_invariant_around_the_loop() {
         end
         {{ A + Q * d = a /\\ A < d }}";
     assert_eq!(failures(PLAIN, text), NONE);
-    assert_eq!(failures(PLAIN, &text.replace("Q := Q + 1", "Q := Q + 2")), ["8 annotation invalid"]);
+    assert_eq!(
+        failures(PLAIN, &text.replace("Q := Q + 1", "Q := Q + 2")),
+        ["8 annotation invalid"]
+    );
 }
 
 #[test]
@@ -79,7 +85,10 @@ fn break_continue_and_halt_take_their_own_ways() {
         [ i = 9 ]";
     assert_eq!(failures(PLAIN, text), NONE);
     assert_eq!(failures(PLAIN, &text.replace("halt", "break")), ["8 annotation invalid"]);
-    assert_eq!(failures(PLAIN, &text.replace("halt", "continue")), ["2 invariant-preserved invalid"]);
+    assert_eq!(
+        failures(PLAIN, &text.replace("halt", "continue")),
+        ["2 invariant-preserved invalid"]
+    );
 }
 
 #[test]
@@ -123,22 +132,36 @@ fn conditions_grow_linearly_with_branches_in_a_row() {
     for flags in [&["--show-conditions"][..], &["--emit", "smtlib"]] {
         let [small, large] = [25, 100].map(|count| run("verify", flags, &branches(count)));
         assert_eq!((large.status, &*large.errors), (0, ""));
-        assert!(large.out.len() < 5 * small.out.len(), "{} and {}", small.out.len(), large.out.len());
+        assert!(
+            large.out.len() < 5 * small.out.len(),
+            "{} and {}",
+            small.out.len(),
+            large.out.len()
+        );
     }
-    assert_eq!(failures(PLAIN, &branches(100).replace("100 <= x", "101 <= x")), ["102 annotation invalid"]);
+    assert_eq!(
+        failures(PLAIN, &branches(100).replace("100 <= x", "101 <= x")),
+        ["102 annotation invalid"]
+    );
 }
 
 #[test]
 fn branches_that_depend_on_each_other_are_not_enumerated() {
-    let saturate = format!("assume x <= 50;\n{}[ x <= 50 ]", "if x < 50 then x := x + 1 fi;\n".repeat(60));
+    let saturate =
+        format!("assume x <= 50;\n{}[ x <= 50 ]", "if x < 50 then x := x + 1 fi;\n".repeat(60));
     assert_eq!(failures(PLAIN, &saturate), NONE);
-    let maximum = format!("m := a;\n{}[ m >= a ]", "havoc b; if b > m then m := b fi;\n".repeat(60));
+    let maximum =
+        format!("m := a;\n{}[ m >= a ]", "havoc b; if b > m then m := b fi;\n".repeat(60));
     assert_eq!(failures(PLAIN, &maximum), NONE);
 }
 
 #[test]
 fn shown_conditions_are_the_textbook_ones() {
-    let ran = run("verify", &["--show-conditions"], "[ x = 0 ] while x < 9 do [ x <= 9 ] x := x + 1 done [ x = 9 ]");
+    let ran = run(
+        "verify",
+        &["--show-conditions"],
+        "[ x = 0 ] while x < 9 do [ x <= 9 ] x := x + 1 done [ x = 9 ]",
+    );
     assert!(ran.out.contains("x == 0 && x#2 <= 9 && x#2 < 9 ==> x#2 + 1 <= 9"), "{ran:#?}");
 }
 
@@ -151,7 +174,13 @@ fn a_jump_into_a_loop_brings_its_own_values() {
           while (i < 9) { assert(k == 1); inside: i++; }
           assert(k <= 2);
         }";
-    for text in [text.to_owned(), text.replace("if (any()) { k = 2; goto inside; }", "if (any()) {} else { k = 2; goto inside; }")] {
+    for text in [
+        text.to_owned(),
+        text.replace(
+            "if (any()) { k = 2; goto inside; }",
+            "if (any()) {} else { k = 2; goto inside; }",
+        ),
+    ] {
         assert_eq!(failures(&["--language", "c"], &text), ["5 assertion invalid"]);
     }
 }
