@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::checker::Checker;
 use super::condition::Kind;
 use super::generate::{Invariant, Purpose, Subject};
 use super::hints;
@@ -98,12 +99,12 @@ impl<'a> Certifier<'a> {
             .filter(|it| self.is_listed(it) && is_open(it))
             .map(|it| (it, Answer::Valid))
             .collect();
-        let logic = &induction.conditions.logic;
+        let checker = Checker::new(&induction.conditions.logic);
         for (purpose, claim) in &induction.conditions.list {
             if matches!(purpose, Purpose::Check(id) if id.index() >= self.program.checks.len()) {
-                self.contracts_hold &= self.prover.decide(logic, claim).answer == Answer::Valid;
+                self.contracts_hold &= self.prover.decide(&checker, claim).answer == Answer::Valid;
             } else if let Some(answer @ Answer::Valid) = answers.get_mut(purpose) {
-                *answer = self.prover.decide(logic, claim).answer;
+                *answer = self.prover.decide(&checker, claim).answer;
             }
         }
         self.claims.extend(

@@ -200,7 +200,13 @@ impl Generator<'_> {
         let Conditions { logic, list } = &mut self.conditions;
         match instruction {
             Instruction::Assign(var, value) => {
-                versions.set(*var, logic.symbol(Some(*var), Step::Define(versions.expr(value))));
+                versions.set(
+                    *var,
+                    logic.symbol(
+                        Some(*var),
+                        Step::Define { at: *path, value: versions.expr(value) },
+                    ),
+                );
             }
             Instruction::Havoc(..) | Instruction::Array(_) => {
                 instruction
@@ -241,7 +247,9 @@ impl Generator<'_> {
             let (path, selector) = logic.join([first.path, second.path]);
             for var in first.versions.differences(&second.versions) {
                 let values = [first.versions.get(var), second.versions.get(var)];
-                first.versions.set(var, logic.symbol(Some(var), Step::Choose { selector, values }));
+                first
+                    .versions
+                    .set(var, logic.symbol(Some(var), Step::Choose { at: path, selector, values }));
             }
             State { path, versions: first.versions }
         })

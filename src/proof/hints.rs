@@ -3,6 +3,7 @@
 use impcheck_domains::{Cond, Interval, Var, work};
 use rustc_hash::FxHashSet;
 
+use super::checker::Checker;
 use super::generate::{Invariant, Purpose, Subject};
 use super::logic::Answer;
 use super::prover::{Induction, Prover};
@@ -39,11 +40,12 @@ pub fn prove_with_hints(
     let mut prover = Prover::with_fuel(program, fuel);
     let guesses = distinct(conjuncts(known).chain(from_assertions(&subject)));
     let Induction { kept, conditions, .. } = prover.keep_inductive(&subject, guesses, 0);
+    let checker = Checker::new(&conditions.logic);
     let mut proved: FxHashSet<_> = open.iter().copied().collect();
     for (purpose, claim) in &conditions.list {
         if let Purpose::Check(id) = purpose
             && proved.contains(id)
-            && prover.decide(&conditions.logic, claim).answer != Answer::Valid
+            && prover.decide(&checker, claim).answer != Answer::Valid
         {
             proved.remove(id);
         }

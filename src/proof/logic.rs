@@ -28,10 +28,11 @@ impl Path {
 pub enum Step {
     /// A symbol with any value in a range.
     Free(Interval),
-    /// A symbol with the value of an expression.
-    Define(Expr),
-    /// A symbol with the first value if the selector is 0, and the second if it is 1.
-    Choose { selector: Symbol, values: [Symbol; 2] },
+    /// A symbol with the value of an expression. It is read only on paths that imply `at`.
+    Define { at: Path, value: Expr },
+    /// A symbol with the first value if the selector is 0, and the second if it is 1. The path
+    /// `at` is the join with that selector.
+    Choose { at: Path, selector: Symbol, values: [Symbol; 2] },
     /// The path that always holds.
     Start,
     /// A path, and then a fact.
@@ -45,8 +46,8 @@ pub enum Step {
 impl Step {
     fn for_each_symbol(&self, visit: &mut impl FnMut(Symbol)) {
         match self {
-            Step::Define(value) => value.for_each_var(visit),
-            Step::Choose { selector, values: [a, b] } => {
+            Step::Define { value, .. } => value.for_each_var(visit),
+            Step::Choose { selector, values: [a, b], .. } => {
                 [*selector, *a, *b].into_iter().for_each(visit)
             }
             Step::Assume { fact, .. } => fact.for_each_var(visit),
@@ -99,11 +100,13 @@ pub struct Logic {
     steps: Vec<Step>,
     /// The variable of the program that each step gives a value of.
     variables: Vec<Option<Var>>,
+    /// For each path, how many it implies, and one of those that is far back (Myers, 1983).
+    shortcuts: Vec<(u32, Path)>,
 }
 
 impl Default for Logic {
     fn default() -> Logic {
-        Logic { steps: vec![Step::Start], variables: vec![None] }
+        Logic { steps: vec![Step::Start], variables: vec![None], shortcuts: vec![(0, Path::START)] }
     }
 }
 
@@ -112,12 +115,21 @@ impl Logic {
         &self.steps[position as usize]
     }
 
+    pub fn positions(&self) -> std::ops::Range<u32> {
+        0..self.steps.len() as u32
+    }
+
     /// The variable of the program that `symbol` is a value of.
     pub fn variable(&self, symbol: Symbol) -> Option<Var> {
         self.variables[symbol.index()]
     }
 
     pub fn symbol(&mut self, variable: Option<Var>, step: Step) -> Symbol {
+        let before = step.before();
+        let (depth, far) = self.shortcuts[before.0 as usize];
+        let (far_depth, farther) = self.shortcuts[far.0 as usize];
+        let is_balanced = depth - far_depth == far_depth - self.shortcuts[farther.0 as usize].0;
+        self.shortcuts.push((depth + 1, if is_balanced { farther } else { before }));
         self.steps.push(step);
         self.variables.push(variable);
         Var(self.steps.len() as u32 - 1)
@@ -136,6 +148,15 @@ impl Logic {
         std::iter::successors(Some(path), |&it| {
             (it != Path::START).then(|| self.step(it.0).before())
         })
+    }
+
+    /// Whether `earlier` is among the [`Self::implied_paths`] of `path`, in logarithmic time.
+    pub fn implies(&self, mut path: Path, earlier: Path) -> bool {
+        while path > earlier {
+            let (_, far) = self.shortcuts[path.0 as usize];
+            path = if far >= earlier { far } else { self.step(path.0).before() };
+        }
+        path == earlier
     }
 
     /// The union of two paths, and the selector that tells them apart.
@@ -203,8 +224,10 @@ impl Logic {
                 Step::Free(range) => {
                     value = Some(free(Var(position)).filter(|it| range.contains(it))?)
                 }
-                Step::Define(expr) => value = with_values(&values, |mut read| expr.eval(&mut read)),
-                Step::Choose { selector, values: both } => {
+                Step::Define { value: expr, .. } => {
+                    value = with_values(&values, |mut read| expr.eval(&mut read))
+                }
+                Step::Choose { selector, values: both, .. } => {
                     value = values.get(&both[side(selector)]).cloned()
                 }
                 Step::Start => is_taken = true,
@@ -232,7 +255,9 @@ impl Logic {
             match self.step(position) {
                 Step::Start => {}
                 Step::Free(_) => origins.push(Var(position)),
-                Step::Choose { selector, values } => _ = waiting.insert(values[side(selector)].0),
+                Step::Choose { selector, values, .. } => {
+                    _ = waiting.insert(values[side(selector)].0)
+                }
                 Step::Join { selector, arms, .. } => _ = waiting.insert(arms[side(selector)].0),
                 step => {
                     step.for_each_symbol(&mut |symbol| _ = waiting.insert(symbol.0));

@@ -3,7 +3,7 @@
 use impcheck_domains::{Cond, Interval};
 use rustc_hash::FxHashMap;
 
-use super::checker::{self, Fuel};
+use super::checker::{Checker, Fuel};
 use super::generate::{Conditions, Invariant, Purpose, Subject};
 use super::logic::{Answer, Implication, Logic, Path, Step};
 use super::smtlib::Script;
@@ -69,12 +69,12 @@ impl<'a> Prover<'a> {
         self.fuel.left()
     }
 
-    pub fn decide(&mut self, logic: &Logic, claim: &Implication) -> Decision {
+    pub fn decide(&mut self, checker: &Checker<'_>, claim: &Implication) -> Decision {
         // One hard condition must leave something for the others.
         let share = CONDITION_FUEL.min(self.fuel.left() / 4);
-        let answer = self.fuel.lend(share, |fuel| checker::decide(logic, claim, fuel));
+        let answer = self.fuel.lend(share, |fuel| checker.decide(claim, fuel));
         if let (Answer::Unknown, Some(solver), None) = (&answer, self.solver, &self.failure) {
-            match solver.decide(Script { program: self.program, logic }, claim) {
+            match solver.decide(Script { program: self.program, logic: checker.logic }, claim) {
                 Ok(Some(answer)) => {
                     return Decision { answer, judge: Judge::Solver(solver.name()) };
                 }
@@ -123,7 +123,7 @@ impl<'a> Prover<'a> {
             })
         });
         let claim = Implication { path: logic.assume(Path::START, premise), goal };
-        self.fuel.lend(COMPARISON_FUEL, |fuel| checker::decide(&logic, &claim, fuel))
+        self.fuel.lend(COMPARISON_FUEL, |fuel| Checker::new(&logic).decide(&claim, fuel))
             == Answer::Valid
     }
 
@@ -139,14 +139,15 @@ impl<'a> Prover<'a> {
         loop {
             let is_first_round = dropped.is_empty();
             let conditions = subject.conditions(&kept);
+            let checker = Checker::new(&conditions.logic);
             let mut objections = vec![None; kept.len()];
             for (purpose, claim) in &conditions.list {
                 if let Purpose::Entry(at) | Purpose::Preservation(at) = *purpose
                     && at >= given
                     && objections[at].is_none()
                 {
-                    objections[at] = Some(self.decide(&conditions.logic, claim).answer)
-                        .filter(|it| *it != Answer::Valid);
+                    objections[at] =
+                        Some(self.decide(&checker, claim).answer).filter(|it| *it != Answer::Valid);
                 }
             }
             if objections.iter().all(Option::is_none) {

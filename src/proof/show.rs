@@ -59,7 +59,7 @@ impl Writer {
                     self.definitions.push(format!("{name} in {range}"));
                 }
             }
-            Step::Define(value) => {
+            Step::Define { value, .. } => {
                 let value = value.substitute(&mut |it| self.value(it));
                 let text = self.expr(&value);
                 if text.len() <= LONGEST_VALUE {
@@ -68,7 +68,7 @@ impl Writer {
                     self.define(symbol, variable, &text);
                 }
             }
-            Step::Choose { selector, values } => {
+            Step::Choose { selector, values, .. } => {
                 let [selector, a, b] =
                     [*selector, values[0], values[1]].map(|it| self.expr(&self.value(it)));
                 self.define(symbol, variable, &format!("if {selector} == 0 then {a} else {b}"));

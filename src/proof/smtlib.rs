@@ -113,8 +113,8 @@ impl Script<'_> {
                     high.unwrap_or_default()
                 )
             }
-            Step::Define(expr) => value(format_args!("{}", self.expr(expr))),
-            Step::Choose { selector, values } => {
+            Step::Define { value: expr, .. } => value(format_args!("{}", self.expr(expr))),
+            Step::Choose { selector, values, .. } => {
                 let [selector, a, b] = [*selector, values[0], values[1]].map(|it| self.symbol(it));
                 value(format_args!("(ite (= {selector} 0) {a} {b})"))
             }

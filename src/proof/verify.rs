@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use impcheck_domains::{Cond, UnknownDomain};
 use rustc_hash::FxHashMap;
 
+use super::checker::Checker;
 use super::condition::{Condition, Counterexample, Kind, Status};
 use super::generate::{Conditions, Invariant, Purpose, Subject};
 use super::hints;
@@ -198,6 +199,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
         is_inferring: bool,
     ) -> Vec<Condition> {
         let (logic, mut conditions) = (&generated.logic, BTreeMap::new());
+        let checker = Checker::new(logic);
         for (purpose, claim) in &generated.list {
             let (Purpose::Entry(at) | Purpose::Preservation(at)) = *purpose else { continue };
             let (written, is_entry) = (self.written.get(at), *purpose == Purpose::Entry(at));
@@ -212,7 +214,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
                 conditions.entry((span, !is_entry)).or_insert_with(|| Condition::new(kind, span));
             match written {
                 Some(_) => {
-                    condition.add(self.program.cfg(), logic, claim, prover.decide(logic, claim))
+                    condition.add(self.program.cfg(), logic, claim, prover.decide(&checker, claim))
                 }
                 None => condition.claims.push(claim.clone()),
             }
@@ -232,6 +234,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
         let (cfg, logic) = (self.program.cfg(), &generated.logic);
         let mut conditions: BTreeMap<_, _> =
             cfg.check_ids().filter_map(|id| Some((id, self.condition_for(&cfg[id])?))).collect();
+        let checker = Checker::new(logic);
         for (purpose, claim) in &generated.list {
             let Purpose::Check(id) = *purpose else { continue };
             let check = cfg.checks.get(id.index());
@@ -244,7 +247,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
                 Some(condition) if check.is_some_and(|it| it.is_opaque) => {
                     condition.status = Status::Undefined
                 }
-                Some(condition) => condition.add(cfg, logic, claim, prover.decide(logic, claim)),
+                Some(condition) => condition.add(cfg, logic, claim, prover.decide(&checker, claim)),
                 None => {}
             }
         }

@@ -6,9 +6,10 @@
 use impcheck_domains::{Int, IntType, Op, Rounding};
 use rustc_hash::FxHashMap;
 
+use super::bounds::{Bounds, margins};
 use super::clauses::Literal;
 use super::monomials::Monomials;
-use super::ranges::{Range, Ranges};
+use super::range::Range;
 use super::search::Search;
 use super::sum::Sum;
 use crate::proof::logic::mask_edges;
@@ -42,7 +43,7 @@ pub struct Arithmetic {
     pub search: Search,
     pub monomials: Monomials,
     pub applications: Vec<Application>,
-    pub ranges: Ranges,
+    pub bounds: Bounds,
     results: FxHashMap<(Op, Sum, Sum), Sum>,
 }
 
@@ -52,7 +53,7 @@ impl Arithmetic {
             search: Search::new(),
             monomials: Monomials::default(),
             applications: vec![],
-            ranges: Ranges::default(),
+            bounds: Bounds::default(),
             results: FxHashMap::default(),
         }
     }
@@ -65,8 +66,8 @@ impl Arithmetic {
             return low.clone().into();
         }
         let value = self.search.unknown(Int::ZERO).into();
-        for margin in range.margins(&value) {
-            self.ranges.learn(&margin);
+        for margin in margins(&range, &value) {
+            self.bounds.learn(&margin);
             self.given(&[], margin);
         }
         value
@@ -89,8 +90,8 @@ impl Arithmetic {
     }
 
     fn abbreviate(&mut self, sum: &Sum) -> Sum {
-        let name = self.fresh(self.ranges.of(sum));
-        name.unknowns().for_each(|it| self.ranges.abbreviate(it, sum.clone()));
+        let name = self.fresh(self.bounds.of(sum));
+        name.unknowns().for_each(|it| self.bounds.abbreviate(it, sum.clone()));
         self.given_zero(&[], &name - sum);
         name
     }
@@ -111,14 +112,14 @@ impl Arithmetic {
         }
         let options = [Sum::default(), a.common_terms(b), a.clone(), b.clone()].map(|base| {
             let offset =
-                |arm: usize, value: &Sum| self.ranges.given(&at.facts[arm], &(value - &base));
+                |arm: usize, value: &Sum| self.bounds.given(&at.facts[arm], &(value - &base));
             (offset(0, a).hull(offset(1, b)), base)
         });
         let (offset, base) =
             options.iter().min_by_key(|(offset, _)| offset.looseness()).unwrap_or(&options[0]);
         let result = base + &self.fresh(offset.clone());
         let is_second = self.search.not_negative(at.selector.clone() + -1);
-        let bounds = options[0].0.margins(&result).map(|margin| (Literal::TRUE, margin));
+        let bounds = margins(&options[0].0, &result).map(|margin| (Literal::TRUE, margin));
         let arms = [(!is_second, &result - a), (is_second, &result - b)];
         let equations = arms.into_iter().flat_map(|(case, it)| [(case, -&it), (case, it)]);
         for (case, margin) in bounds.chain(equations) {
@@ -209,9 +210,7 @@ impl Arithmetic {
     }
 
     fn divide(&mut self, a: &Sum, b: &Sum, rounding: Rounding) -> Sum {
-        let constant = b.as_constant().filter(|it| it.is_positive());
-        let quotient = self
-            .fresh(Range(self.ranges.of(a).0.map(|end| Op::Div(rounding).apply(&end?, constant?))));
+        let quotient = self.fresh(self.bounds.of(a).apply(Op::Div(rounding), self.bounds.of(b)));
         let remainder = a - &self.apply(Op::Mul, &quotient, b);
         let (is_positive, is_negative) = (b.clone() + -1, -b + -1);
         for (size, premise, follows_divisor) in
@@ -237,14 +236,12 @@ impl Arithmetic {
     }
 
     fn maximum(&mut self, a: &Sum, b: &Sum) -> Sum {
-        match self.ranges.of(&(a - b)).0 {
+        match self.bounds.of(&(a - b)).0 {
             [Some(low), _] if !low.is_negative() => return a.clone(),
             [_, Some(high)] if !high.is_positive() => return b.clone(),
             _ => {}
         }
-        let ([a_low, a_high], [b_low, b_high]) = (self.ranges.of(a).0, self.ranges.of(b).0);
-        let result =
-            self.fresh(Range([a_low.max(b_low), a_high.zip(b_high).map(|(a, b)| a.max(b))]));
+        let result = self.fresh(self.bounds.of(a).apply(Op::Max, self.bounds.of(b)));
         for (one, other) in [(a, b), (b, a)] {
             self.given(&[], &result - one);
             self.given(&[one - other], one - &result);

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::arithmetic::{Arithmetic, Junction};
 use super::clauses::Literal;
 use super::fuel::{Fuel, OutOfFuel};
-use super::ranges::Range;
+use super::range::Range;
 use super::sum::{Side, Sum};
 use crate::proof::logic::{Cone, Implication, Logic, Path, Step, Symbol};
 
@@ -72,8 +72,8 @@ impl<'a> Encoding<'a> {
                 return self.define_path(Path(position));
             }
             Step::Free(_) => self.symbol(Var(position)),
-            Step::Define(value) => self.expr(value),
-            Step::Choose { selector, values } => {
+            Step::Define { value, .. } => self.expr(value),
+            Step::Choose { selector, values, .. } => {
                 let [a, b] = values.map(|it| self.symbol(it));
                 let unopened = Junction {
                     is_reached: Literal::TRUE,
@@ -98,7 +98,7 @@ impl<'a> Encoding<'a> {
                 fact.conjuncts().iter().filter(|it| !matches!(it, Cond::Compare(Relation::Ne, _)));
             let margins: Vec<_> = convex.flat_map(|it| self.margins(it)).collect();
             if is_taken {
-                margins.iter().for_each(|it| self.arithmetic.ranges.learn(it));
+                margins.iter().for_each(|it| self.arithmetic.bounds.learn(it));
             } else {
                 self.facts.insert(path, margins);
             }
@@ -123,9 +123,7 @@ impl<'a> Encoding<'a> {
 
     fn symbol(&mut self, symbol: Symbol) -> Sum {
         let any_value = || match self.logic.step(symbol.0) {
-            Step::Free(range) => {
-                self.arithmetic.fresh(Range([range.low().cloned(), range.high().cloned()]))
-            }
+            Step::Free(range) => self.arithmetic.fresh(range.into()),
             _ => self.arithmetic.fresh(Range::default()),
         };
         self.values.entry(symbol).or_insert_with(any_value).clone()

@@ -5,13 +5,15 @@
 //! only the numbers and the syntax of expressions, so a fault in a domain cannot recur here.
 
 mod arithmetic;
+mod bounds;
 mod clauses;
 mod encode;
+mod estimates;
 mod fuel;
 mod lemmas;
 mod monomials;
 mod omega;
-mod ranges;
+mod range;
 mod ratio;
 mod search;
 mod simplex;
@@ -19,6 +21,7 @@ mod sum;
 #[cfg(test)]
 mod tests;
 
+use self::estimates::Estimates;
 pub use self::fuel::Fuel;
 use self::fuel::OutOfFuel;
 use super::logic::{Answer, Cone, Implication, Logic};
@@ -27,26 +30,37 @@ use super::logic::{Answer, Cone, Implication, Logic};
 const FIRST_REACH: usize = 12;
 const GROWTH: usize = 8;
 /// The work that one cone may take, and the part of it that may follow the first lemma.
-const CONE_FUEL: u64 = 60_000_000;
+const CONE_FUEL: u64 = 50_000_000;
 const LEMMA_FUEL: u64 = 1_500_000;
 const MOST_ROUNDS: usize = 60;
 
-/// Decides `claim` if it can.
-///
-/// Most conditions follow from the last few statements, so it looks back only as far as it must.
-pub fn decide(logic: &Logic, claim: &Implication, fuel: &mut Fuel) -> Answer {
-    if claim.goal == impcheck_domains::Cond::Bool(true) {
-        return Answer::Valid;
+/// Decides claims in one [`Logic`].
+pub struct Checker<'a> {
+    pub logic: &'a Logic,
+    estimates: Estimates<'a>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(logic: &'a Logic) -> Checker<'a> {
+        Checker { logic, estimates: Estimates::new(logic) }
     }
-    let mut reach = FIRST_REACH;
-    while !fuel.is_spent() {
-        let cone = logic.cone([claim], reach);
-        match fuel.lend(CONE_FUEL, |fuel| decide_within(logic, claim, &cone, fuel)) {
-            Ok(Answer::Unknown) | Err(OutOfFuel) if !cone.is_whole => reach *= GROWTH,
-            answer => return answer.unwrap_or(Answer::Unknown),
+
+    /// Most claims follow from bounds or from the last few statements, so the search looks back only
+    /// as far as it must.
+    pub fn decide(&self, claim: &Implication, fuel: &mut Fuel) -> Answer {
+        if self.estimates.prove(claim) {
+            return Answer::Valid;
         }
+        let mut reach = FIRST_REACH;
+        while !fuel.is_spent() {
+            let cone = self.logic.cone([claim], reach);
+            match fuel.lend(CONE_FUEL, |fuel| decide_within(self.logic, claim, &cone, fuel)) {
+                Ok(Answer::Unknown) | Err(OutOfFuel) if !cone.is_whole => reach *= GROWTH,
+                answer => return answer.unwrap_or(Answer::Unknown),
+            }
+        }
+        Answer::Unknown
     }
-    Answer::Unknown
 }
 
 fn decide_within(

@@ -49,6 +49,8 @@ pub struct Simplex {
     rows: Vec<Row>,
     /// Holds each basic unknown that is out of its bounds.
     suspects: std::collections::BTreeSet<Unknown>,
+    /// Work that no fuel has paid for yet.
+    debt: usize,
     /// The bounds that were replaced, oldest first.
     replaced: Vec<(Unknown, Side, Option<Bound>)>,
 }
@@ -178,7 +180,7 @@ impl Simplex {
             }
             self.suspects.remove(&basic);
         }
-        Ok(None)
+        fuel.burn(std::mem::take(&mut self.debt)).map(|()| None)
     }
 
     /// An unknown that has room to move the basic one towards its bound on `side`, or else the
@@ -217,7 +219,7 @@ impl Simplex {
             cost += (zero.terms().len() + 4) * (1 + zero.bits() as usize / 8);
             self.rows[row].zero = zero;
         }
-        fuel.burn(cost)
+        fuel.burn(cost + std::mem::take(&mut self.debt))
     }
 
     /// Sets an unknown that is not basic, and lets the basic ones follow.
@@ -235,6 +237,7 @@ impl Simplex {
 
     fn rows_with(&mut self, unknown: Unknown) -> Vec<usize> {
         let mentions = &mut self.columns[unknown.0].mentions;
+        self.debt += 6 * mentions.len();
         mentions.sort_unstable();
         mentions.dedup();
         mentions.retain(|&row| self.rows[row].zero.coefficient(unknown).is_some());

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use impcheck_domains::Relation::{Eq, Ge, Gt, Le, Lt, Ne};
 use impcheck_domains::{Cond, Expr, Int, IntType, Interval, Op, Rounding, Var};
 
-use super::{Fuel, decide};
+use super::{Checker, Fuel};
 use crate::cfg::Builder;
 use crate::options::Language;
 use crate::proof::logic::{Answer, Implication, Logic, Path, Step};
@@ -25,7 +25,7 @@ fn problem(range: &Interval, fact: Cond, goal: Cond) -> (Logic, Implication) {
 
 fn answer(facts: impl IntoIterator<Item = Cond>, goal: Cond) -> Answer {
     let (logic, claim) = problem(&Interval::ALL, Cond::all(facts), goal);
-    decide(&logic, &claim, &mut Fuel::new(20_000_000))
+    Checker::new(&logic).decide(&claim, &mut Fuel::new(20_000_000))
 }
 
 struct Formulas {
@@ -95,7 +95,7 @@ fn compare_with_evaluation(is_linear: bool, count: u64) -> [u64; 3] {
     for seed in 0..count {
         let (logic, claim) =
             Formulas { random: Rng::with_seed(seed), is_linear }.problem(&Interval::between(-3, 4));
-        let answer = decide(&logic, &claim, &mut Fuel::new(2_000_000));
+        let answer = Checker::new(&logic).decide(&claim, &mut Fuel::new(2_000_000));
         match answer {
             Answer::Valid => tally[0] += 1,
             Answer::Invalid(_) => tally[1] += 1,
@@ -133,7 +133,7 @@ fn random_formulas_agree_with_z3() {
         let (logic, claim) =
             Formulas { random: Rng::with_seed(seed), is_linear }.problem(&Interval::ALL);
         let theirs = z3.decide(Script { program: &program, logic: &logic }, &claim).unwrap();
-        match (decide(&logic, &claim, &mut Fuel::new(5_000_000)), theirs) {
+        match (Checker::new(&logic).decide(&claim, &mut Fuel::new(5_000_000)), theirs) {
             (Answer::Valid, Some(Answer::Valid)) => agreed[0] += 1,
             (Answer::Invalid(_), Some(Answer::Invalid(_))) => agreed[1] += 1,
             (Answer::Unknown, _) => open[usize::from(is_linear)] += 1,

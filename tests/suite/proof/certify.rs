@@ -101,7 +101,10 @@ fn a_wrong_proof_and_wrongly_dead_code_are_rejected() {
         check.starts_with("2: `custom` says that the assertion holds, but that does not follow"),
         "{check}"
     );
-    let [dead] = &objections("x := 5;\nif x <= 5 then\n x := 1;\n x := 2 fi")[..] else { panic!() };
+    let [dead] = &objections("assume x > 4;\nif x <= 5 then\n x := 1;\n x := 2\nelse skip fi")[..]
+    else {
+        panic!()
+    };
     assert!(dead.starts_with("3: `custom` says that this is never reached"), "{dead}");
 }
 

@@ -10,9 +10,11 @@ use serde_json::Value;
 
 use crate::binary::{Folder, Ran};
 
-/// Runs a subcommand on an IMP program.
+/// Runs a subcommand on an IMP program, with a budget that suits a build with no optimization.
 fn run(subcommand: &str, flags: &[&str], text: &str) -> Ran {
-    Folder::new().file("a.imp", text).run([&[subcommand, "a.imp"], flags].concat())
+    Folder::new()
+        .file("a.imp", text)
+        .run([&[subcommand, "a.imp", "--budget", "500"], flags].concat())
 }
 
 /// The conditions that `verify` does not prove.

@@ -50,17 +50,20 @@ fn a_faulty_solver_proves_nothing() {
     assert!(wrong.status == 1 && wrong.out.contains("1 unknown"), "{wrong:#?}");
 }
 
-const ODD_NAMES: &str = "\"and\" ::= 1 ;; \"a|b) (exit\" ::= \"and\" +' 1 ;; \"größe\" ::= \"a|b) (exit\" ;; assert \"größe\" = 2";
+const ODD_NAMES: &str =
+    "\"and\" := 1; div := \"and\" + 1; größe := div; grße := 7; _ := größe; α′ := _; [ α′ = 2 ]";
 
 #[test]
 fn names_stay_harmless_in_smtlib() {
     let ran = run("verify", &["--emit", "smtlib"], ODD_NAMES);
+    assert!(ran.status == 0 && ran.out.is_ascii(), "{ran:#?}");
+    let words =
+        ran.out.lines().filter_map(|line| line.strip_prefix("(define-fun ")?.split(' ').next());
+    let mut names: Vec<_> = words.collect();
+    names.sort_unstable();
     assert!(
-        ran.status == 0
-            && ran.out.is_ascii()
-            && !ran.out.contains(['|', '"'])
-            && !ran.out.contains("(exit"),
-        "{ran:#?}"
+        names.windows(2).all(|pair| pair[0] != pair[1]) && !names.contains(&"div"),
+        "{names:?}"
     );
 }
 

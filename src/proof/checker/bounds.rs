@@ -3,49 +3,25 @@
 use impcheck_domains::Int;
 use rustc_hash::FxHashMap;
 
+use super::range::Range;
 use super::sum::{Side, Sum, Unknown};
 
-/// A lower and an upper bound. `None` is infinite.
-#[derive(Clone, Default)]
-pub struct Range(pub [Option<Int>; 2]);
-
-impl Range {
-    pub fn hull(self, other: Range) -> Range {
-        let (Range([a_low, a_high]), Range([b_low, b_high])) = (self, other);
-        Range([a_low.min(b_low), a_high.zip(b_high).map(|(a, b)| a.max(b))])
-    }
-
-    fn intersection(self, other: Range) -> Range {
-        let (Range([a_low, a_high]), Range([b_low, b_high])) = (self, other);
-        Range([a_low.max(b_low), a_high.into_iter().chain(b_high).min()])
-    }
-
-    pub fn width(&self) -> Option<Int> {
-        Some(self.0[1].as_ref()? - self.0[0].as_ref()?)
-    }
-
-    /// Orders ranges by their infinite ends, and then by width.
-    pub fn looseness(&self) -> (usize, Option<Int>) {
-        (self.0.iter().filter(|end| end.is_none()).count(), self.width())
-    }
-
-    /// What is not negative exactly when `sum` is within the range.
-    pub fn margins(&self, sum: &Sum) -> impl Iterator<Item = Sum> {
-        Side::BOTH
-            .into_iter()
-            .filter_map(move |side| Some(side.margin(sum, self.0[side as usize].as_ref()?)))
-    }
+/// What is not negative exactly when `sum` is within `range`.
+pub fn margins(range: &Range, sum: &Sum) -> impl Iterator<Item = Sum> {
+    Side::BOTH
+        .into_iter()
+        .filter_map(move |side| Some(side.margin(sum, range.0[side as usize].as_ref()?)))
 }
 
 /// What every solution satisfies.
 #[derive(Default)]
-pub struct Ranges {
+pub struct Bounds {
     of_unknowns: FxHashMap<Unknown, Range>,
     /// The sum that each abbreviation equals.
     abbreviations: FxHashMap<Unknown, Sum>,
 }
 
-impl Ranges {
+impl Bounds {
     /// Takes note that `margin` is not negative, if it has only one unknown.
     pub fn learn(&mut self, margin: &Sum) {
         if let [(unknown, _)] = margin.terms() {
