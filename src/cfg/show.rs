@@ -11,10 +11,6 @@ impl Program {
         Printer(&|var| self.name(var)).show(cond)
     }
 
-    pub fn show_expr(&self, expr: &Expr) -> String {
-        Printer(&|var| self.name(var)).show_expr(expr)
-    }
-
     /// The user's name for `var`, or else one that no user can write.
     pub fn show_var(&self, var: Var) -> impl Display {
         name_or_number(self.name(var), var)

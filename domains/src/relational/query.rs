@@ -22,6 +22,9 @@ pub(super) enum Effort {
     Thorough,
 }
 
+/// The terms of a form that lie in one pack.
+type Part<'a, S> = (&'a Pack<S>, LinearForm);
+
 impl<S: Shape> Relational<S> {
     /// An interval that holds every value of `form`.
     pub(super) fn range(&self, form: &LinearForm, effort: Effort) -> Interval {
@@ -50,7 +53,7 @@ impl<S: Shape> Relational<S> {
     }
 
     /// `form` as a sum of what lies in no pack and of one part for each pack.
-    fn parts(&self, form: &LinearForm) -> (LinearForm, SmallVec<[(&Pack<S>, LinearForm); 2]>) {
+    fn parts(&self, form: &LinearForm) -> (LinearForm, SmallVec<[Part<'_, S>; 2]>) {
         let terms = || form.terms().iter().cloned();
         let loose = terms().filter(|term| self.packs.get(term.0).is_none());
         let parts = self.packs_of(&sorted(form.vars())).into_iter().map(|pack| {

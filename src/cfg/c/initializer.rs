@@ -96,8 +96,9 @@ impl Lowering<'_> {
             }
             // Braces open the largest part that starts here. Without them, cells are filled in turn.
             let least = (level + designators.len().max(1)).min(rank);
-            let inner =
-                (least..rank).find(|&inner| next % layout.sizes[inner] == 0).unwrap_or(rank);
+            let inner = (least..rank)
+                .find(|&inner| next.is_multiple_of(layout.sizes[inner]))
+                .unwrap_or(rank);
             next += match initializer {
                 // gcc warns of what does not fit, and drops it.
                 _ if next >= end => 0,

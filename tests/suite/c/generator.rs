@@ -174,8 +174,8 @@ impl Writer {
         let arrays = self.arrays.len();
         (0..3).for_each(|_| self.declaration());
         (0..length).for_each(|_| self.statement(2));
-        for name in self.variables[3..].to_vec() {
-            self.line(format!("sum = sum * 31 + {name};"));
+        for index in 3..self.variables.len() {
+            self.line(format!("sum = sum * 31 + {};", self.variables[index]));
         }
         self.arrays.truncate(arrays);
     }

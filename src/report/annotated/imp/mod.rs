@@ -20,7 +20,6 @@ pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
     let Some(tree) = analysis.program().imp() else { return vec![] };
     let tokens = Tokens::new(analysis.program().source().main().text());
     let mut annotator = Annotator {
-        analysis,
         tokens: &tokens,
         notation: Notation::of(&tokens, tree),
         inputs: Inputs::new(analysis, tree),
@@ -34,7 +33,6 @@ pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
 }
 
 struct Annotator<'a> {
-    analysis: &'a Analysis<'a>,
     tokens: &'a Tokens<'a>,
     notation: Notation<'a>,
     inputs: Inputs<'a>,
