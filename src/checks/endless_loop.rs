@@ -1,5 +1,6 @@
 use super::wording::{one_sided_test, quote};
 use super::{Context, Rule};
+use crate::analysis::Verdict;
 use crate::cfg::{Mark, Program, StatementId, StatementKind};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Arrival;
@@ -37,7 +38,18 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
         };
         Some(Diagnostic::error(RULE.name, test.span, message).with_label(test.span, "stays true"))
     };
-    program.cfg().statement_ids().filter(|&id| is_endless(context, id)).filter_map(report).collect()
+    let loops = program.cfg().statement_ids().filter(|&id| is_endless(context, id));
+    loops.filter(|&id| !is_seen_to_fail(context, id)).filter_map(report).collect()
+}
+
+/// A check that fails ends the run, which is then the better reason why the test is never false.
+fn is_seen_to_fail(context: &Context<'_>, id: StatementId) -> bool {
+    let span = context.program.cfg()[id].span;
+    let first = context.checks.partition_point(|(_, check)| check.span.start < span.start);
+    let inside = context.checks[first..].iter().map(|(_, check)| check);
+    inside
+        .take_while(|check| check.span.start < span.end)
+        .any(|check| matches!(check.verdict, Verdict::Violated { .. }))
 }
 
 pub fn is_endless(context: &Context<'_>, id: StatementId) -> bool {

@@ -76,6 +76,7 @@ pub fn find_rule(name: &str) -> Option<&'static Rule> {
 pub struct Context<'a> {
     pub program: &'a Program,
     pub evidence: &'a Evidence,
+    /// In source order.
     pub checks: Vec<(CheckId, &'a CheckResult)>,
     pub dead: &'a [DeadRegion],
     pub setbacks: &'a [String],

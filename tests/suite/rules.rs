@@ -100,10 +100,7 @@ fn a_check_is_an_error_only_if_it_is_known_to_fail() {
         &["2 assertion: the assertion"],
     );
     imp("// impcheck: numbers = nat-strict\nx := rand(0, 5);\ny := x - 1", &["3 underflow!"]);
-    c(
-        "int main() { int a[10];\nfor (int i = 0; i <= 10; i++) a[i] = 0; }",
-        &["2 constant-condition", "2 index!"],
-    );
+    c("int main() { int a[10];\nfor (int i = 0; i <= 10; i++) a[i] = 0; }", &["2 index!"]);
     c("unsigned mask(unsigned char n) { return 1u << n; }", &["1 shift!"]);
 }
 

@@ -4,6 +4,9 @@ use impcheck::{Analysis, CheckKind, Ending, Options, Program, RunOptions, Strate
 
 use crate::random_imp;
 
+pub const UNIONS: [&str; 3] =
+    ["partitioned-interval", "partitioned-polyhedra", "partitioned-z-polyhedra"];
+
 /// `IMPCHECK_SEEDS=1000 cargo test soundness` tries more programs.
 pub fn seeds(usual: u64) -> u64 {
     std::env::var("IMPCHECK_SEEDS").map_or(usual, |count| count.parse().expect("a number of seeds"))
@@ -20,6 +23,13 @@ fn each_domain_is_sound() {
 fn products_are_sound() {
     check_domain("interval+congruence", 20_000_000);
     check_domain("sign+constant+octagon", 21_000_000);
+}
+
+#[test]
+fn unions_are_sound() {
+    for (offset, name) in (25..).zip(UNIONS) {
+        check_domain(name, offset * 1_000_000);
+    }
 }
 
 #[test]

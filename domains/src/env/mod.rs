@@ -59,7 +59,7 @@ impl<V: Value> Env<V> {
         }
     }
 
-    /// Visits the variables whose values differ in `other`. Neither state is
+    /// Visits, in no fixed order, the variables whose values differ in `other`. Neither state is
     /// bottom.
     pub fn for_each_difference(&self, other: &Self, mut visit: impl FnMut(Var)) {
         self.values.all_differences(&other.values, |var, _, _| {

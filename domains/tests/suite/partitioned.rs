@@ -12,8 +12,8 @@ fn intervals() -> AnyDomain {
 
 #[test]
 fn unions_keep_the_laws() {
-    for name in ["partitioned-sign", "partitioned-interval", "partitioned-interval+congruence"] {
-        check_domain(&by_name(name).unwrap(), 0..150).unwrap_or_else(|it| panic!("{name}: {it}"));
+    for name in names().chain(["interval+congruence"]).map(|name| format!("partitioned-{name}")) {
+        check_domain(&by_name(&name).unwrap(), 0..100).unwrap_or_else(|it| panic!("{name}: {it}"));
     }
 }
 

@@ -20,6 +20,7 @@ fn environments_agree_with_tables() {
         let differing: Vec<_> = differing.collect();
         let mut visited = Vec::new();
         env.for_each_difference(other_env, |var| visited.push(var));
+        visited.sort_unstable();
         assert_eq!(visited, differing);
         let is_within = differing.iter().all(|&var| get(&table, var).leq(&get(other_table, var)));
         assert_eq!(env.leq(other_env), is_within);

@@ -2,11 +2,11 @@
 
 use super::generator::{Sample, run_options};
 use super::{analyze, read};
-use crate::soundness::{check_counterexamples, check_run, seeds};
+use crate::soundness::{UNIONS, check_counterexamples, check_run, seeds};
 
 #[test]
 fn each_domain_is_sound() {
-    let domains = impcheck::domains::names().chain(["interval+congruence", "auto"]);
+    let domains = impcheck::domains::names().chain(["interval+congruence", "auto"]).chain(UNIONS);
     let (mut states, mut failures) = (0, 0);
     for (offset, domain) in (1..).zip(domains) {
         for seed in (0..seeds(4)).map(|seed| offset * 1_000_000 + seed) {
