@@ -233,13 +233,22 @@ impl Round<'_> {
                 self.pin(&rest).iter().try_for_each(|b| self.add_product(&a, b))?;
             }
         }
-        let differences = self
-            .signs(now)
-            .into_iter()
-            .filter(|it| it.terms().len() == 2 && it.terms()[0].1.is_positive());
-        let mut equations: Vec<_> = differences.filter(|it| it.constant.is_zero()).collect();
+        self.add_multiples(&self.coincidences(now), now)
+    }
+
+    /// The equations `a == b` and `a == -b` that the solution satisfies, where `a` is a factor of a
+    /// wrong product, and `b` of any product.
+    fn coincidences(&self, now: &Situation) -> Vec<Sum> {
+        let all = now.products.iter().flat_map(|&it| self.arithmetic.monomials.factors(it));
+        let others: BTreeSet<Unknown> = all.filter(|it| !now.factors.contains(it)).collect();
+        let factors: Vec<Sum> =
+            now.factors.iter().chain(&others).take(MOST_COMPARED).map(|&it| it.into()).collect();
+        let mut equations = vec![];
+        for (position, a) in factors.iter().enumerate().take(now.factors.len()) {
+            equations.extend(factors[position + 1..].iter().flat_map(|b| [a - b, a + b]));
+        }
         equations.retain(|it| self.value(it).is_zero());
-        self.add_multiples(&equations, now)
+        equations
     }
 
     /// Says that equal operands give equal results, and what the result is for these operands.
