@@ -1,11 +1,12 @@
 //! A program in another notation, as a Coq term, or as a Prolog file that runs it.
 
 use impcheck_domains::{Int, Var};
+use rustc_hash::FxHashSet;
 
 use super::spell::Target;
 use super::term::{Terms, on_own_line};
+use crate::cfg::StatementKind;
 use crate::options::{ReadOptions, Settings, Unset};
-use crate::source::Source;
 use crate::syntax::imp::{self, ast::Program, value_name};
 use crate::syntax::print::{Comment, Notation, print};
 
@@ -52,11 +53,15 @@ pub enum ConvertError {
 impl crate::Program {
     /// The text of this IMP program in another notation, with its comments and its settings.
     pub fn convert(&self, to: Conversion) -> Result<String, ConvertError> {
-        convert(self.imp().ok_or(ConvertError::NotImp)?, self.source(), to)
+        convert(self.imp().ok_or(ConvertError::NotImp)?, comments(self), to)
     }
 }
 
-fn convert(program: &Program, source: &Source, format: Conversion) -> Result<String, ConvertError> {
+fn convert(
+    program: &Program,
+    comments: Vec<Comment>,
+    format: Conversion,
+) -> Result<String, ConvertError> {
     let notation = match format {
         Conversion::Bertot => Notation::Bertot,
         Conversion::Sf => Notation::SoftwareFoundations,
@@ -68,7 +73,7 @@ fn convert(program: &Program, source: &Source, format: Conversion) -> Result<Str
         Conversion::Coq => return Ok(coq(program)),
         Conversion::Prolog => return Ok(prolog(program)),
     };
-    let text = print(program, notation, comments(program, source));
+    let text = print(program, notation, comments);
     let read_back = imp::parse(&text, &ReadOptions::default());
     let implied =
         read_back.map_err(|mut errors| ConvertError::Unreadable(errors.swap_remove(0).message))?;
@@ -95,8 +100,13 @@ fn settings(Settings { numbers, division, unset }: Settings) -> [(&'static str, 
 }
 
 /// The comments, without the settings in them, which the new text states afresh.
-fn comments(program: &Program, source: &Source) -> Vec<Comment> {
-    let kept = program.comments.iter().filter_map(|&span| {
+fn comments(program: &crate::Program) -> Vec<Comment> {
+    let source = program.source();
+    let statements = program.cfg().statements.iter();
+    let simple =
+        statements.filter(|it| !matches!(it.kind, StatementKind::If | StatementKind::Loop));
+    let simple_ends: FxHashSet<u32> = simple.map(|it| it.span.end).collect();
+    let kept = program.comments().iter().filter_map(|&span| {
         let text = source.text(span);
         let text = match text.split_once("impcheck:") {
             Some((opener, rest)) if !opener.contains(char::is_alphanumeric) => {
@@ -106,7 +116,11 @@ fn comments(program: &Program, source: &Source) -> Vec<Comment> {
         };
         let before = source.main().text()[..span.start as usize].trim_end_matches([' ', '\t']);
         let is_trailing = !before.is_empty() && !before.ends_with(['\n', '\r']);
-        Some(Comment { offset: span.start, text, is_trailing })
+        // A comment after a simple statement counts as part of it, and so stays in its block.
+        let code_end = before.trim_end_matches([';', ' ']).len() as u32;
+        let is_attached = is_trailing && simple_ends.contains(&code_end);
+        let offset = if is_attached { code_end - 1 } else { span.start };
+        Some(Comment { offset, text, is_trailing })
     });
     kept.collect()
 }

@@ -127,7 +127,7 @@ fn a_derivation_in_latex_keeps_names_as_text() {
     assert!(out.contains(
         r"\Code{a\symbol{95}b := 7 \symbol{37} 2}, \sigma_{0} \rangle \Downarrow \sigma_{1}"
     ));
-    assert_eq!(out.matches("\\Rule{").count(), 4 + 1, "four rules and the macro's definition");
+    assert_eq!(out.matches("\\Rule{").count(), 4, "two numbers, the remainder and the assignment");
     let endless = run("while true do skip od", &["--format", "latex", "--fuel", "9999"]);
     assert_eq!(endless.status, 1);
     assert!(endless.out.contains("\\vdots") && endless.out.contains("out of fuel"));
