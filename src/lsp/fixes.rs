@@ -75,9 +75,11 @@ fn comments_for(program: &Program, finding: &Diagnostic) -> impl Iterator<Item =
     let after = insertion(line.start + text.len(), format!("  {comment}"));
     let above = insertion(line.start, format!("{indentation}{comment}{}", line_ending(source)));
     let is_commented = program.comments().iter().any(|it| it.contains(after.0));
+    let is_inside = |it: &Span| it.start < above.0.start && above.0.start < it.end;
+    let above = (!program.comments().iter().any(is_inside)).then_some(above);
     // A comment after a backslash would cut a continued line of C short.
     let after = Some(after).filter(|_| !text.ends_with('\\'));
-    let others = if is_commented { [Some(above), after] } else { [after, Some(above)] };
+    let others = if is_commented { [above, after] } else { [after, above] };
     in_list.into_iter().chain(others.into_iter().flatten())
 }
 

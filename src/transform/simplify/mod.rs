@@ -62,10 +62,17 @@ fn simplify(analysis: &Analysis) -> Option<String> {
 }
 
 /// The edit that removes one region of dead IMP code and keeps its comments, if there is one.
+/// If the region is a whole arm, its test goes too, where that is safe.
 pub fn remove_dead_region(analysis: &Analysis, region: &DeadRegion) -> Option<TextEdit> {
-    let job = Job::new(analysis)?;
-    let attempt = job.attempt(&|span| region.span.contains(span));
-    (attempt.is_faithful && attempt.text != job.text).then(|| difference(job.text, &attempt.text))
+    let (job, cfg) = (Job::new(analysis)?, analysis.program().cfg());
+    let first = region.statements.start;
+    let owner = cfg[first].parent.filter(|_| cfg.previous_statement(first).is_none());
+    let with_test = owner.and_then(|id| Some([cfg[id].span, cfg[id].test?.span]));
+    with_test.into_iter().chain([[region.span; 2]]).find_map(|others| {
+        let attempt = job.attempt(&|span| region.span.contains(span) || others.contains(&span));
+        (attempt.is_faithful && attempt.text != job.text)
+            .then(|| difference(job.text, &attempt.text))
+    })
 }
 
 struct Job<'a> {
