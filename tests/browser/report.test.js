@@ -18,7 +18,7 @@ while i < n do
   d := d + 2
 done;
 assert d = 2 * n;
-if d > 200 then
+if d > 2 * n then
   d := 200
 fi
 `;
@@ -84,6 +84,7 @@ test("selecting in the source selects in the graph, and the other way round", as
   await page.locator("#findings .entry", { hasText: "dead-code" }).click();
   assert.deepEqual(await texts(".node.selected.dead text"), ["9 d := 200"]);
   assert.match((await texts("#selection"))[0], /unreachable/);
+  assert.deepEqual(await texts("#selection .explanation code"), ["d > 2 * n"]);
 });
 
 test("the domains can be switched, and the selection stays", async () => {
@@ -111,6 +112,14 @@ test("stepping shows widening and then narrowing", async () => {
   assert.equal(states.at(-1), "narrow0 <= x && x <= 12");
   await page.locator("#step").fill("0");
   assert.deepEqual(await texts("#source .loop"), ["0 <= x && x <= 12"]);
+});
+
+test("a step marks only what has changed", async () => {
+  const files = { "a.imp": "x := 0;\nwhile any > 0 do x := x + 3 done" };
+  const { page, texts } = await open("analyze --domain=interval --thresholds=false", files);
+  await page.locator("#steps .entry", { hasText: "widen" }).click();
+  assert.deepEqual(await texts("#source .interim .conjunct"), ["x >= 0"]);
+  assert.deepEqual(await texts("#source .interim :is(mark, del)"), ["x <= 3"]);
 });
 
 test("a corpus can be sorted, filtered and visited by keyboard", async () => {
@@ -155,7 +164,8 @@ test("HTML in names and comments stays text", async () => {
   const markup = `</script></template></svg><img src=x onerror="alert(1)"><!-- &amp; 😀`;
   const name = `<img src=x onerror="alert(1)">&amp;.imp`;
   const lines = [`// ${markup}`, `x := /* </text><b> */ 1;`, `assert x < /* ${markup} */ 0`];
-  const { page, texts, press } = await open("analyze", { [name]: lines.join("\r\n"), "b.c": markup });
+  const files = { [name]: lines.join("\r\n"), "b.c": markup };
+  const { page, texts, press } = await open("analyze", files);
   await page.getByRole("link", { name }).click();
   await page.getByRole("heading", { name }).waitFor();
   await press("n");
@@ -175,7 +185,8 @@ test("in 10,000 lines, a selection comes into sight in both panes", async () => 
   await page.waitForFunction(() =>
     [".row.selected", ".cursor"].every((selector) => {
       const target = document.querySelector(selector);
-      const [box, view] = [target, target.closest(".scroll")].map((it) => it.getBoundingClientRect());
+      const box = target.getBoundingClientRect();
+      const view = target.closest(".scroll").getBoundingClientRect();
       return view.top <= box.top && box.bottom <= view.bottom;
     }),
   );

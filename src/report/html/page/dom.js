@@ -1,5 +1,5 @@
 // Small helpers. All text enters the page as text nodes, so none is ever read as markup.
-/* exported byId, button, choices, condition, conjuncts, plural, readJson, reveal */
+/* exported byId, button, choices, condition, conjuncts, plural, prose, readJson, reveal */
 
 /** @param {string} id */
 function byId(id) {
@@ -76,16 +76,34 @@ function conjuncts(text) {
 }
 
 /**
+ * One spelling for both `x >= 0` and `0 <= x`.
+ * @param {string} part
+ */
+function oriented(part) {
+  return part.replace(/^([^<>=|]+) >(=?) ([^<>=|]+)$/, "$3 <$2 $1");
+}
+
+/**
  * @param {string} text
  * @param {string[]} [known] If given, the other conjuncts are marked as new.
  */
 function condition(text, known) {
   const made = element("code", "condition");
+  const old = known && new Set(known.map(oriented));
   conjuncts(text).forEach((part, index) => {
     if (index > 0) made.append(element("span", "and", " && "));
-    made.append(element(known && !known.includes(part) ? "mark" : "span", "conjunct", part));
+    made.append(element(old && !old.has(oriented(part)) ? "mark" : "span", "conjunct", part));
   });
   return made;
+}
+
+/**
+ * A message, with what it quotes between backticks set as code.
+ * @param {string} text
+ */
+function prose(text) {
+  const parts = text.split(/`([^`]+)`/);
+  return parts.map((part, at) => (at % 2 ? element("code", "quoted", part) : part));
 }
 
 /**

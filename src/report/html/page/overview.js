@@ -72,7 +72,7 @@ class Overview {
   show(setup) {
     this.setup = setup;
     const order = this.isDescending ? "descending" : "ascending";
-    this.headings.forEach((each, column) => (each.ariaSort = column === this.column ? order : null));
+    this.headings.forEach((each, at) => (each.ariaSort = at === this.column ? order : null));
     const wanted = this.filter.value.toLowerCase();
     const rows = this.summaries
       .map((summary, index) => ({ index, summary, totals: totalsOf(summary, setup) }))
@@ -101,6 +101,7 @@ class Overview {
       share.style.flexGrow = String(row.totals[verdict]);
       return share;
     });
-    return element("tr", "", name, ...counts, element("td", "", element("div", "shares", ...shares)));
+    const bar = element("td", "", element("div", "shares", ...shares));
+    return element("tr", "", name, ...counts, bar);
   }
 }

@@ -8,7 +8,7 @@
  */
 function showFindings(findings, onChoice) {
   const entries = findings.map(({ severity, rule, location, message }, index) => {
-    const text = element("span", "", message, " ", element("span", "faint", rule));
+    const text = element("span", "", ...prose(message), " ", element("span", "rule", rule));
     const badge = element("span", `badge ${severity}`, severity);
     return button("entry", () => onChoice(index), element("span", "line", location), badge, text);
   });
@@ -42,8 +42,8 @@ function showSelection(view, finding) {
  * @returns {HTMLElement}
  */
 function explanation({ severity, message, help, command }) {
-  const made = element("div", `explanation ${severity}`, element("div", "", message));
-  if (help) made.append(element("div", "faint", help));
+  const made = element("div", `explanation ${severity}`, element("div", "", ...prose(message)));
+  if (help) made.append(element("div", "faint", ...prose(help)));
   if (command) made.append(element("code", "command", command));
   return made;
 }
@@ -56,7 +56,8 @@ function facts({ summary, detail, results, statement, source }) {
   const list = element("dl", "");
   detail.results.forEach((each, index) => {
     const id = each.invariants[statement];
-    const fact = id === null ? element("span", "faint", "unreachable") : condition(detail.texts[id]);
+    const fact =
+      id === null ? element("span", "faint", "unreachable") : condition(detail.texts[id]);
     const name = detail.results.length > 1 ? summary.setups[index][0] : "holds";
     list.append(element("dt", each === results ? "chosen" : "", name), element("dd", "", fact));
   });

@@ -23,7 +23,8 @@ class SourceView {
     const { text, statements } = detail;
     this.detail = detail;
     this.pane = byId("source");
-    this.lineStarts = [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (it) => it.index + it[0].length)];
+    const breaks = text.matchAll(/\r\n?|\n/g);
+    this.lineStarts = [0, ...Array.from(breaks, (it) => it.index + it[0].length)];
     if (this.lineStarts.length > 1 && this.lineStarts.at(-1) === text.length) this.lineStarts.pop();
     /** The innermost statement at each character. */
     this.owners = new Int32Array(text.length).fill(-1);
@@ -72,7 +73,7 @@ class SourceView {
     });
     for (const { place, severity, message } of results.findings) {
       const row = place && this.rows[this.lineAt(place[0])];
-      row?.append(element("div", `message ${severity}`, message));
+      row?.append(element("div", `message ${severity}`, ...prose(message)));
     }
 
     const content = document.createDocumentFragment();
@@ -80,7 +81,8 @@ class SourceView {
       const chunk = element("div", "chunk", ...this.rows.slice(line, line + CHUNK_LINES));
       content.append(chunk);
     }
-    const exit = results.invariants.length > 0 && this.annotation(results, statements.length, false);
+    const isAnalyzed = results.invariants.length > 0;
+    const exit = isAnalyzed && this.annotation(results, statements.length, false);
     if (exit) content.append(element("div", "row exit", exit));
     this.pane.replaceChildren(content);
   }
@@ -121,7 +123,8 @@ class SourceView {
       while (to < start + text.length && isAlike()) to++;
       const classes = STYLES.filter((_, bit) => styles[from] & (1 << bit));
       const piece = element("span", classes.join(" "), detail.text.slice(from, to));
-      if (owners[from] >= 0 && !classes.includes("comment")) piece.dataset.at = String(owners[from]);
+      const isFiller = classes.includes("comment") || /^\s*;+\s*$/.test(piece.textContent);
+      if (owners[from] >= 0 && !isFiller) piece.dataset.at = String(owners[from]);
       code.append(piece);
     }
     return element("div", "row", code);

@@ -68,8 +68,9 @@ class Stepper {
     const shown = condition(texts[state], known);
     const parts = conjuncts(texts[state]);
     // A conjunct whose constants have moved is marked already.
-    const shape = (/** @type {string} */ part) => part.replace(/-?\b\d+/g, "");
-    const lost = known?.filter((old) => old !== "true" && !parts.some((it) => shape(it) === shape(old)));
+    const shape = (/** @type {string} */ part) => oriented(part).replace(/-?\b\d+/g, "");
+    const shapes = new Set(parts.map(shape));
+    const lost = known?.filter((old) => old !== "true" && !shapes.has(shape(old)));
     if (phase === "widen") lost?.forEach((part) => shown.append(" ", element("del", "", part)));
     return [badge, shown];
   }
@@ -81,7 +82,8 @@ class Stepper {
     this.slider.value = String(index + 1);
     byId("step-count").textContent =
       index < 0 ? plural(steps.length, "step") : `${index + 1} of ${steps.length}`;
-    pane.replaceChildren(...(steps.length > 0 ? [] : [element("p", "empty", "No loop was iterated.")]));
+    pane.replaceChildren();
+    if (steps.length === 0) pane.append(element("p", "empty", "No loop was iterated."));
 
     const first = Math.max(0, index - NEARBY_STEPS);
     steps.slice(first, index + NEARBY_STEPS).forEach(([statement, setup, phase], offset) => {
