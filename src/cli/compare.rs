@@ -86,13 +86,13 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     }
 
     let (palette, width) = (out.palette, out.width());
-    match args.format {
-        Format::Json => comparison.write_json(out)?,
-        Format::Csv => comparison.write_csv(out, args.per_file)?,
-        _ => comparison.table(args.per_file).write(out, palette, width)?,
-    }
     let is_complete = comparison.files.iter().all(|(_, scores)| scores.is_ok());
-    Ok(if is_complete { Status::Clean } else { Status::Trouble })
+    let status = if is_complete { Status::Clean } else { Status::Trouble };
+    status.after(match args.format {
+        Format::Json => comparison.write_json(out),
+        Format::Csv => comparison.write_csv(out, args.per_file),
+        _ => comparison.table(args.per_file).write(out, palette, width),
+    })
 }
 
 fn write_page(

@@ -83,7 +83,6 @@ fn reduce(term: &Term, args: &Args, out: &mut Terminal) -> Result<Status, Error>
         trace
             .add(|| if is_graph { format!("{from} → {to}: {term}") } else { format!("→ {term}") });
     });
-    write!(out, "{}", trace.finish())?;
     let steps = plural(steps, "step");
     let summary = match &conclusion {
         Conclusion::Result(result) if args.quiet => result.to_string(),
@@ -98,8 +97,9 @@ fn reduce(term: &Term, args: &Args, out: &mut Terminal) -> Result<Status, Error>
         Conclusion::OutOfFuel => format!("out of fuel after {steps}: --fuel allows more"),
         Conclusion::TooLarge => format!("out of fuel after {steps}: {}", too_large()),
     };
-    writeln!(out, "{summary}")?;
-    Ok(if matches!(conclusion, Conclusion::Result(_)) { Status::Clean } else { Status::Findings })
+    let has_result = matches!(conclusion, Conclusion::Result(_));
+    let status = if has_result { Status::Clean } else { Status::Findings };
+    status.after(writeln!(out, "{}{summary}", trace.finish()))
 }
 
 fn too_large() -> String {

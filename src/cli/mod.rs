@@ -117,6 +117,16 @@ enum Status {
     Trouble = 2,
 }
 
+impl Status {
+    /// This status once its report is `written`. A reader that leaves early does not change it.
+    fn after(self, written: io::Result<()>) -> Result<Status, Error> {
+        match written {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(self),
+        }
+    }
+}
+
 /// Why a subcommand could not do its work.
 #[derive(Debug)]
 enum Error {

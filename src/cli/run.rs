@@ -65,23 +65,22 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let (outcome, trace) = execute(&program, &options, &args)?;
 
     let palette = out.palette;
-    match args.format {
-        Format::Full => {
-            out.write_all(trace.as_bytes())?;
-            outcome::write_text(out, &program, &outcome, palette)?;
-        }
-        Format::Json => outcome::write_json(out, &program, &outcome, &trace)?,
-        Format::Latex => out.write_all(trace.as_bytes())?,
-    }
+    let written = match args.format {
+        Format::Full => out
+            .write_all(trace.as_bytes())
+            .and_then(|()| outcome::write_text(out, &program, &outcome, palette)),
+        Format::Json => outcome::write_json(out, &program, &outcome, &trace),
+        Format::Latex => out.write_all(trace.as_bytes()),
+    };
     if args.format != Format::Json && outcome.defaulted_choices > 0 {
         let choices = plural(outcome.defaulted_choices as usize, "arbitrary choice");
         let advice = "give values with --inputs or --set";
         out.tell(Severity::Note, format!("{choices} took the value nearest to 0; {advice}"));
     }
-    Ok(match outcome.ending {
-        Ending::Finished | Ending::Blocked => Status::Clean,
-        _ => Status::Findings,
-    })
+    match outcome.ending {
+        Ending::Finished | Ending::Blocked => Status::Clean.after(written),
+        _ => Status::Findings.after(written),
+    }
 }
 
 /// The outcome, and the trace if one was asked for.

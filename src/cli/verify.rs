@@ -116,11 +116,11 @@ fn report(
         replay: args.program.replay(),
         shows_formulas: args.show_conditions,
     };
-    match args.format {
-        Format::Full => report.write_text(out)?,
-        Format::Json => report.write_json(out)?,
-    }
-    Ok(if verification.is_proved() { Status::Clean } else { Status::Findings })
+    let status = if verification.is_proved() { Status::Clean } else { Status::Findings };
+    status.after(match args.format {
+        Format::Full => report.write_text(out),
+        Format::Json => report.write_json(out),
+    })
 }
 
 /// The other tool is the judge, so this succeeds whatever the built-in checker made of the proof.

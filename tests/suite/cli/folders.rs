@@ -1,7 +1,7 @@
 //! Many files: which are found, in what order, and where the results go.
 
 use super::{CLEAN, DEAD, FAILING, each};
-use crate::binary::{Folder, impcheck};
+use crate::binary::{Folder, finish, impcheck};
 
 fn found(folder: &Folder, args: &[&str]) -> Vec<String> {
     let document = folder.run(["check", "--format=json"].iter().chain(args)).json();
@@ -85,13 +85,22 @@ fn a_result_that_cannot_be_saved_does_not_stop_the_rest() {
 }
 
 #[test]
-fn a_closed_pipe_ends_quietly() {
-    let folder = Folder::new().file("a.imp", DEAD);
-    for args in [&["analyze", "a.imp"][..], &["rule"], &["completions", "bash"], &["man"]] {
+fn a_closed_pipe_ends_quietly_and_hides_no_failure() {
+    // These reports are longer than any buffer.
+    let long = format!("{}assert x = 0", "x := 1; assert x = 1;\n".repeat(2000));
+    let folder = Folder::new().file("a.imp", DEAD).file("long.imp", long);
+    for (command, status) in [
+        ("analyze a.imp", 1),
+        ("verify --no-infer long.imp", 1),
+        ("run --trace long.imp", 1),
+        ("lambda (λx.x(x))(λx.x(x))", 1),
+        ("rule", 0),
+        ("completions bash", 0),
+        ("man", 0),
+    ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let output = impcheck(&folder.path("")).args(args).stdout(writer).output().unwrap();
-        assert_eq!(String::from_utf8_lossy(&output.stderr), "");
-        assert_eq!(output.status.code(), Some((args[0] == "analyze").into()));
+        let ran = finish(impcheck(&folder.path("")).args(command.split(' ')).stdout(writer), "");
+        assert_eq!((ran.status, &*ran.errors), (status, ""), "{command}");
     }
 }
