@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Has Coq check the emitted proofs, and reject tampered ones.
+# Has Coq check the emitted proofs and terms, and reject tampered proofs.
 set -euo pipefail
 source .ci/tools.sh
 
 debian_install coq
-cargo test --test suite -- --ignored proof::coq::
+cargo test --test suite -- --ignored proof::coq:: convert::coq

@@ -157,6 +157,12 @@ impl Arithmetic {
     fn encode(&mut self, op: Op, a: &Sum, b: &Sum) -> Sum {
         match op {
             Op::Add | Op::Sub => self.apply(op, a, b),
+            Op::Mul if a == b && a.terms().len() > 1 => {
+                // Once it is multiplied out, nothing shows that it is a square.
+                let square = self.multiply(a, b);
+                self.given(&[], square.clone());
+                square
+            }
             Op::Mul => self.multiply(a, b),
             Op::Div(rounding) => self.divide(a, b, rounding),
             Op::Rem(rounding) => {

@@ -176,6 +176,7 @@ fn facts_about_products_are_proved() {
     let valid = [
         (vec![], is((x() + y()) * (x() - y()), Eq, x() * x() - y() * y())),
         (vec![], is(x() * x(), Ge, x())),
+        (vec![], is((x() * 3 - y() * 5 + z()) * (x() * 3 - y() * 5 + z()), Ge, 0.into())),
         (vec![], is(x() * x() + y() * y(), Ge, x() * y() * 2)),
         (vec![is(x(), Le, y()), is(x(), Ge, y())], is(cube(x()), Eq, cube(y()))),
         (vec![is(x(), Le, y()), is(y(), Le, z()), is(z(), Le, x())], is(cube(x()), Eq, cube(z()))),

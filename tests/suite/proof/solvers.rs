@@ -7,7 +7,7 @@ use crate::binary::{Folder, finish, impcheck};
 use crate::corpus;
 
 /// True, and beyond the built-in checker.
-const HARD: &str = "skip; [ a * a + b * b + c * c + d * d >= a * b + b * c + c * d + d * a + (a - b) * (c - d) - (a - b) * (a - b) - (c - d) * (c - d) ]";
+const HARD: &str = "skip; [ 7 * a * a + 25 * b * b + 1 > 26 * a * b ]";
 
 #[test]
 fn a_missing_solver_is_named() {
