@@ -2,18 +2,14 @@
 
 use std::io::{self, Write};
 use std::path::Path;
-use std::time::Duration;
 
 use encoding_rs::WINDOWS_1252;
-use similar::TextDiff;
 
 use super::{Error, ProgramArgs, Status, Terminal};
 use crate::files;
 use crate::options::Options;
+use crate::report::write_diff;
 use crate::syntax::decode;
-
-/// After this long, a diff is finished without looking for the shortest one.
-const DIFF_PATIENCE: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -45,9 +41,7 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
         replace(&input.path, old, &new).map_err(failure)?;
     }
     if args.diff {
-        let name = input.path.display().to_string();
-        let diff = TextDiff::configure().timeout(DIFF_PATIENCE).diff_lines(old, &new);
-        write!(out, "{}", diff.unified_diff().header(&name, &name))?;
+        write_diff(out, &input.path.to_string_lossy(), old, &new)?;
     } else if !args.write {
         out.write_all(new.as_bytes())?;
     }

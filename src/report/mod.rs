@@ -3,6 +3,7 @@
 mod annotated;
 mod compare;
 mod concise;
+mod diff;
 mod dot;
 mod drawing;
 mod flow;
@@ -26,6 +27,7 @@ use std::path::Path;
 pub use annotated::annotated;
 pub use compare::{Comparison, Score, write_side_by_side};
 pub use concise::Concise;
+pub use diff::write_diff;
 pub use dot::Dot;
 pub use drawing::Drawing;
 pub use full::{Full, write_errors};

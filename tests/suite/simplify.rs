@@ -147,6 +147,18 @@ fn diff_shows_the_change_and_writes_nothing() {
     let ran = folder.run(["simplify", "--diff", "a.imp"]);
     assert_eq!(ran.out, "--- a.imp\n+++ a.imp\n@@ -1,2 +1,2 @@\n y := z;\n-x := 1 + 1\n+x := 2\n");
     assert_eq!(folder.read("a.imp"), "y := z;\nx := 1 + 1\n");
+
+    let diff = |text: &str| Folder::new().run_with_input(["simplify", "--diff", "-"], text).out;
+    let context = " y := y + z;\n".repeat(3);
+    assert_eq!(
+        diff(&format!("if false then skip fi;\n{}x := 0 + y", "y := y + z;\n".repeat(9))),
+        format!(
+            "--- <stdin>\n+++ <stdin>\n@@ -1,4 +1,3 @@\n-if false then skip fi;\n{context}\
+             @@ -8,4 +7,4 @@\n{context}-x := 0 + y\n\\ No newline at end of file\n\
+             +x := y\n\\ No newline at end of file\n"
+        )
+    );
+    assert_eq!(diff("y := z"), "");
 }
 
 #[test]
