@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::{FileResult, Form, Replay, Totals, slashed};
@@ -100,18 +101,17 @@ fn place(source: &Source, span: Span) -> Value {
 
 /// A relative reference for a relative path, and else a `file:` URI.
 fn uri(path: &Path) -> String {
+    const ESCAPED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+    // A colon may follow a drive, but would make a relative path read as a scheme.
+    const ESCAPED_IF_ABSOLUTE: &AsciiSet = &ESCAPED.remove(b':');
     let text = slashed(path);
-    let (mut uri, bytes) = match path.is_absolute() {
-        true => ("file:///".to_owned(), text.trim_start_matches('/').bytes()),
-        false => (String::new(), text.bytes()),
-    };
-    for byte in bytes {
-        let is_drive_colon = byte == b':' && path.is_absolute();
-        if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) || is_drive_colon {
-            uri.push(byte.into());
-        } else {
-            uri += &format!("%{byte:02X}");
-        }
+    if path.is_absolute() {
+        format!(
+            "file:///{}",
+            utf8_percent_encode(text.trim_start_matches('/'), ESCAPED_IF_ABSOLUTE)
+        )
+    } else {
+        utf8_percent_encode(&text, ESCAPED).to_string()
     }
-    uri
 }
