@@ -11,13 +11,15 @@ use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, StatementKind};
 
 /// The most nodes in a formula once its predicates are written out.
 const MOST_NODES: usize = 200_000;
+/// The most annotations before a loop, or at its end, that are compared.
+const MOST_IN_A_ROW: usize = 8;
 
 #[derive(Default)]
 pub struct Annotations {
     /// Each written invariant, with the span of its loop and its own.
     pub invariants: Vec<(Span, Span, Cond)>,
-    /// For each loop with none, what the annotations before it and at the end of its body say.
-    /// That is where a decorated program states the invariant.
+    /// What the annotations before a loop and at the end of its body say. That is where a decorated
+    /// program states the invariant.
     pub decorations: Vec<(Span, Cond)>,
     /// The spans of all annotations, written invariants too.
     pub spans: Vec<Span>,
@@ -26,33 +28,29 @@ pub struct Annotations {
 impl Annotations {
     pub fn of(tree: &ast::Program) -> Annotations {
         let mut annotations = Annotations::default();
-        annotations.visit(tree, &tree.body, None);
+        annotations.visit(tree, &tree.body, &[]);
         annotations.spans.sort_unstable();
         annotations
     }
 
-    fn visit<'a>(
-        &mut self,
-        tree: &ast::Program,
-        block: &'a ast::Block,
-        mut previous: Option<&'a ast::Statement>,
-    ) {
-        for statement in &block.statements {
+    /// `outside` holds the statements before `block`, if it is only a group.
+    fn visit(&mut self, tree: &ast::Program, block: &ast::Block, outside: &[ast::Statement]) {
+        for (at, statement) in block.statements.iter().enumerate() {
+            let before = if at == 0 { outside } else { &block.statements[..at] };
             match &statement.kind {
                 StatementKind::Annotation(_) => self.spans.push(statement.span),
-                StatementKind::Block(inner) => self.visit(tree, inner, previous),
+                StatementKind::Block(inner) => self.visit(tree, inner, before),
                 StatementKind::If(it) => {
                     std::iter::once(&it.then)
                         .chain(&it.otherwise)
-                        .for_each(|arm| self.visit(tree, arm, None));
+                        .for_each(|arm| self.visit(tree, arm, &[]));
                 }
                 StatementKind::Loop(it) => {
-                    self.add_loop(tree, statement.span, it, previous);
-                    self.visit(tree, &it.body, None);
+                    self.add_loop(tree, statement.span, it, before);
+                    self.visit(tree, &it.body, &[]);
                 }
                 _ => {}
             }
-            previous = Some(statement);
         }
     }
 
@@ -61,17 +59,21 @@ impl Annotations {
         tree: &ast::Program,
         span: Span,
         it: &ast::Loop,
-        previous: Option<&ast::Statement>,
+        before: &[ast::Statement],
     ) {
         for claim in &it.invariants {
             self.spans.push(claim.span);
             self.invariants.extend(formula(tree, claim).map(|cond| (span, claim.span, cond)));
         }
-        let around = [previous, it.body.statements.last()].into_iter().flatten();
-        let mut cases: Vec<_> = around.filter_map(|each| annotation(tree, each)).collect();
-        cases.dedup();
-        if it.invariants.is_empty() && !cases.is_empty() {
-            self.decorations.push((span, Cond::any(cases)));
+        let [entering, returning] = [before, &it.body.statements].map(|statements| {
+            let last = statements.iter().rev().take(MOST_IN_A_ROW);
+            Vec::from_iter(last.map_while(|each| annotation(tree, each)))
+        });
+        let common = entering.iter().filter(|cond| returning.contains(cond));
+        self.decorations.extend(common.map(|cond| (span, cond.clone())));
+        let nearest = [entering.first(), returning.first()];
+        if it.invariants.is_empty() && nearest[0] != nearest[1] {
+            self.decorations.push((span, Cond::any(nearest.into_iter().flatten().cloned())));
         }
     }
 }

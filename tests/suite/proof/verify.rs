@@ -53,6 +53,10 @@ fn a_decorated_program_states_its_invariant_around_the_loop() {
         end
         {{ A + Q * d = a /\\ A < d }}";
     assert_eq!(failures(PLAIN, text), NONE);
+    // The weaker invariant that an analysis adds does not displace it.
+    let annotated = run("analyze", &["--format=annotated", "--domain=sign"], text).out;
+    assert!(annotated.contains(" inv "), "{annotated}");
+    assert_eq!(failures(PLAIN, &annotated), NONE);
     assert_eq!(
         failures(PLAIN, &text.replace("Q := Q + 1", "Q := Q + 2")),
         ["8 annotation invalid"]
