@@ -98,6 +98,8 @@ fn the_file_decides_what_is_closed() {
         ("IFB 1 <= 0 THEN SKIP ELSE BREAK FI;; X ::= 1", ""),
         ("TEST 0 <= 1 THEN X ::= 1 ELSE X ::= 2 FI", "X=1"),
         ("ite (1 < 2) (x ::= 1) (x ::= 2)", "x=1"),
+        ("x := 0; while x < 3 do x++ od; if x > 0 then x-- fi", "x=2"),
+        ("done := 1; x := done--done", "done=1 x=2"),
         ("variables x -2 y 1 1 in while x < 0 do x := x + 1 end", "x=0 y=1"),
     ]);
 }

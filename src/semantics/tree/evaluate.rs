@@ -157,9 +157,10 @@ pub fn truth(holds: bool) -> Int {
     Int::new(holds.into())
 }
 
-/// Annotations are free.
+/// Annotations are free, and so is the head of a `for`.
 pub fn takes_a_step(statement: &Statement) -> bool {
-    !matches!(statement.kind, StatementKind::Annotation(_) | StatementKind::Precondition(_))
+    !statement.is_in_head
+        && !matches!(statement.kind, StatementKind::Annotation(_) | StatementKind::Precondition(_))
 }
 
 /// The name of the rule for a statement that holds no others.

@@ -44,6 +44,8 @@ pub struct Statement {
     pub kind: StatementKind,
     /// From the first token to the last, without a separator.
     pub span: Span,
+    /// Whether it is in the head of a `for`, and so counts as part of that loop.
+    pub is_in_head: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -10,6 +10,8 @@ pub fn find_keywords(tokens: &mut Tokens<'_>) {
     // A word such as `any` is a constant, unless the program sets a variable of that name.
     let (mut constants, mut set_names) = (vec![], FxHashSet::default());
     let (mut wants_operand, mut lists_names) = (false, false);
+    // Where `++` would end after the last name that was no operand.
+    let mut step_end = None;
     for index in 0..tokens.list.len() {
         if tokens.kind(index) == Kind::Name
             && let Some((keyword, is_core)) = Kind::of_keyword(tokens.spelling(index))
@@ -26,7 +28,10 @@ pub fn find_keywords(tokens: &mut Tokens<'_>) {
             }
         }
         let kind = tokens.kind(index);
-        wants_operand = wants_operand_after(tokens, index, wants_operand);
+        if kind == Kind::Name && !wants_operand {
+            step_end = Some(index + 2);
+        }
+        wants_operand = wants_operand_after(tokens, index, wants_operand, step_end == Some(index));
         lists_names = matches!(kind, Kind::Declare | Kind::Havoc)
             || (lists_names && matches!(kind, Kind::Comma | Kind::OpenParen))
             || (lists_names && kind == Kind::Name && tokens.kind(index + 1) == Kind::Comma);
@@ -40,13 +45,20 @@ pub fn find_keywords(tokens: &mut Tokens<'_>) {
     join_phrases(tokens);
 }
 
-fn wants_operand_after(tokens: &Tokens<'_>, index: usize, wanted_one: bool) -> bool {
+fn wants_operand_after(
+    tokens: &Tokens<'_>,
+    index: usize,
+    wanted_one: bool,
+    may_end_step: bool,
+) -> bool {
     use Kind::*;
     let is_doubled = || tokens.kind_before(index) == tokens.kind(index);
     match tokens.kind(index) {
         OpenParen => wanted_one,
         // The end of `x++`.
-        Plus | Minus if is_doubled() && tokens.list[index + 1].starts_line => false,
+        Plus | Minus if is_doubled() && (may_end_step || tokens.list[index + 1].starts_line) => {
+            false
+        }
         // The end of `end if`.
         If | While if tokens.kind_before(index) == End && ends_statement(tokens, index) => false,
         Not | Comma | OpenBracket | If | ElseIf | While | Assert | Assume | Invariant => true,

@@ -18,7 +18,7 @@ impl Printer<'_> {
             }
             (
                 Notation::Bertot,
-                [Statement { kind: StatementKind::Declare(all), span }, rest @ ..],
+                [Statement { kind: StatementKind::Declare(all), span, .. }, rest @ ..],
             ) if all.iter().all(|(_, value)| is_literal_range(value)) => {
                 self.line_at(span.start);
                 self.variables(all);

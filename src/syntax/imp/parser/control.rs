@@ -127,7 +127,11 @@ impl<'a> Grammar<'a> {
         choice(pairs.map(|(open, close)| between(open, parts.sequence.clone(), close)))
             .map_with(|block, extra| {
                 let span = self.span(extra.span());
-                Statement { kind: StatementKind::Block(Block { span, ..block }), span }
+                Statement {
+                    kind: StatementKind::Block(Block { span, ..block }),
+                    span,
+                    is_in_head: false,
+                }
             })
             .boxed()
     }
@@ -204,7 +208,11 @@ impl<'a> Grammar<'a> {
         let open = token(Kind::Do).or_not().ignore_then(parts.single.clone());
         let body = ahead(|_| self.closing.loops).ignore_then(closed).or(open);
         self.placed(plain.or(self.for_head(parts)).then(invariants).then(body).map(
-            |(((init, condition, step), mut invariants), mut body)| {
+            |(((mut init, condition, mut step), mut invariants), mut body)| {
+                init.statements
+                    .iter_mut()
+                    .chain(&mut step.statements)
+                    .for_each(|it| it.is_in_head = true);
                 invariants.extend(self.take_invariant(&mut body));
                 StatementKind::Loop(Box::new(Loop { init, invariants, condition, body, step }))
             },

@@ -12,7 +12,12 @@ use crate::syntax::imp::token::{Kind, Token};
 
 impl<'a> Grammar<'a> {
     pub(super) fn placed(&'a self, rule: impl Parse<'a, StatementKind>) -> Rule<'a, Statement> {
-        rule.map_with(|kind, extra| Statement { kind, span: self.span(extra.span()) }).boxed()
+        rule.map_with(|kind, extra| Statement {
+            kind,
+            span: self.span(extra.span()),
+            is_in_head: false,
+        })
+        .boxed()
     }
 
     pub(super) fn simple_statement(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, Statement> {

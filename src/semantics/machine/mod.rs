@@ -1,14 +1,19 @@
 //! Runs a lowered program, one instruction at a time. It serves both languages.
 
-use impcheck_domains::{Cond, Expr, Int, Interval, Relation, Var};
+mod choice;
+mod evaluate;
+
+use impcheck_domains::{Expr, Int, Interval, Var};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::outcome::{BITS_PER_STEP, MAX_NUMBER_BITS, MAX_OUTPUT_BYTES};
+pub use self::choice::nearest;
+use super::outcome::MAX_OUTPUT_BYTES;
 use crate::cfg::{
-    ArrayAccess, BlockId, Call, CheckId, Choice, Edge, Exit, FunctionId, Instruction, Mark,
-    Program, entry_block,
+    ArrayAccess, BlockId, Call, CheckId, Edge, Exit, FunctionId, Instruction, Mark, Program,
+    entry_block,
 };
+use crate::options::Language;
 
 const MOST_FRAMES: usize = 1 << 20;
 const MOST_CELLS: usize = 1 << 24;
@@ -117,7 +122,7 @@ impl<'a, E: Environment> Machine<'a, E> {
         let edge = graph.edges(id).find(|edge| *edge.weight() == wanted);
         let next = edge.expect("each exit has its edges").target();
         // A loop inside one macro holds no statement, and must still run out of fuel.
-        if self.fuel == fuel_before && next <= id {
+        if self.program.language == Language::C && self.fuel == fuel_before && next <= id {
             self.spend(1)?;
         }
         match &graph[id].exit {
@@ -168,127 +173,6 @@ impl<'a, E: Environment> Machine<'a, E> {
     fn store(&mut self, var: Var, value: Int) {
         let preset = if self.has_started { None } else { self.presets.get(&var).cloned() };
         self.values[var.index()] = Some(preset.unwrap_or(value));
-    }
-
-    fn havoc(&mut self, var: Var, choice: Choice, rest: &mut &[Instruction]) -> Result<(), Stop> {
-        let mut allowed = self.program[var].range.clone();
-        let mut is_confined = false;
-        while let [Instruction::Assume(cond), later @ ..] = rest
-            && let Some(range) = self.range_stated_by(cond, var)
-        {
-            (allowed, is_confined, *rest) = (allowed.intersection(&range), true, later);
-        }
-        // A choice that blocks the run leaves the old value in the final state.
-        if matches!(choice, Choice::Dead | Choice::Unset) {
-            self.values[var.index()] = None;
-        }
-        match (choice, self.presets.get(&var)) {
-            (Choice::Dead, _) => {}
-            (Choice::Unset, Some(preset)) if !allowed.contains(preset) => {
-                return Err(Stop::Blocked);
-            }
-            (Choice::Unset, Some(preset)) => self.values[var.index()] = Some(preset.clone()),
-            (Choice::Unset, None) if is_confined => drop(self.confined.insert(var, allowed)),
-            (Choice::Unset, None) => {}
-            (Choice::Untracked, _) if self.must_be_real => return Err(Stop::Blocked),
-            (Choice::Input | Choice::Untracked, _) => {
-                let value = self.choose(var, &allowed)?;
-                self.store(var, value);
-            }
-        }
-        Ok(())
-    }
-
-    /// The range of `var` that `cond` states, if it does no more than bound it by known values.
-    fn range_stated_by(&self, cond: &Cond, var: Var) -> Option<Interval> {
-        cond.conjuncts().iter().try_fold(Interval::ALL, |range, part| {
-            let Cond::Compare(relation, sides) = part else { return None };
-            let (relation, bound) = match &**sides {
-                [Expr::Var(left), bound] if *left == var => (*relation, bound),
-                [bound, Expr::Var(right)] if *right == var => (relation.flipped(), bound),
-                _ => return None,
-            };
-            let mut is_known = true;
-            bound.for_each_var(&mut |each| {
-                is_known &= each != var && self.values[each.index()].is_some()
-            });
-            let read = &mut |each: Var| self.values[each.index()].clone().unwrap_or_default();
-            let bound = Some(is_known.then(|| bound.eval(read))??);
-            Some(range.intersection(&match relation {
-                Relation::Le => Interval::new(None, bound),
-                Relation::Ge => Interval::new(bound, None),
-                Relation::Eq => Interval::new(bound.clone(), bound),
-                _ => return None,
-            }))
-        })
-    }
-
-    fn choose(&mut self, target: Var, allowed: &Interval) -> Result<Int, Stop> {
-        Some(self.environment.choose(target, allowed))
-            .filter(|value| allowed.contains(value))
-            .ok_or(Stop::Blocked)
-    }
-
-    #[inline]
-    fn read(&mut self, var: Var) -> Result<Int, Stop> {
-        match &self.values[var.index()] {
-            Some(value) => Ok(value.clone()),
-            None => self.choose_unset(var),
-        }
-    }
-
-    #[cold]
-    fn choose_unset(&mut self, var: Var) -> Result<Int, Stop> {
-        let allowed = self.confined.remove(&var).unwrap_or_else(|| self.program[var].range.clone());
-        let value = self.choose(var, &allowed)?;
-        Ok(self.values[var.index()].insert(value).clone())
-    }
-
-    #[inline]
-    fn evaluate(&mut self, expr: &Expr) -> Result<Int, Stop> {
-        match expr {
-            Expr::Const(value) => Ok(value.clone()),
-            Expr::Var(var) => self.read(*var),
-            _ => self.evaluate_operation(expr),
-        }
-    }
-
-    fn evaluate_operation(&mut self, expr: &Expr) -> Result<Int, Stop> {
-        match expr {
-            Expr::Binary(op, operands) => {
-                let (left, right) = (self.evaluate(&operands[0])?, self.evaluate(&operands[1])?);
-                let value = op.apply(&left, &right).ok_or(Stop::Blocked)?;
-                if left.to_i64().is_none() || right.to_i64().is_none() {
-                    if value.bits() > MAX_NUMBER_BITS {
-                        return Err(Stop::TooLarge);
-                    }
-                    self.spend(left.bits().max(right.bits()) / BITS_PER_STEP)?;
-                }
-                Ok(value)
-            }
-            Expr::Wrap(ty, operand) => Ok(ty.wrap(&self.evaluate(operand)?)),
-            Expr::Const(_) | Expr::Var(_) => self.evaluate(expr),
-        }
-    }
-
-    fn test(&mut self, cond: &Cond) -> Result<bool, Stop> {
-        Ok(match cond {
-            Cond::Bool(value) => *value,
-            Cond::Compare(relation, sides) => {
-                relation.holds(&self.evaluate(&sides[0])?, &self.evaluate(&sides[1])?)
-            }
-            Cond::Fits(ty, value) => ty.contains(&self.evaluate(value)?),
-            Cond::Not(inner) => !self.test(inner)?,
-            Cond::All(parts) | Cond::Any(parts) => {
-                let neutral = matches!(cond, Cond::All(_));
-                for part in parts.iter() {
-                    if self.test(part)? != neutral {
-                        return Ok(!neutral);
-                    }
-                }
-                neutral
-            }
-        })
     }
 
     fn access(&mut self, access: &ArrayAccess) -> Result<(), Stop> {
@@ -395,10 +279,4 @@ impl<'a, E: Environment> Machine<'a, E> {
         self.fuel = self.fuel.checked_sub(steps).ok_or(Stop::OutOfFuel)?;
         Ok(())
     }
-}
-
-/// The member of `allowed` that is nearest to `value`; if it has none, some other number.
-pub fn nearest(allowed: &Interval, value: Int) -> Int {
-    let raised = allowed.low().map_or(value.clone(), |low| value.max(low.clone()));
-    allowed.high().map_or(raised.clone(), |high| raised.min(high.clone()))
 }
