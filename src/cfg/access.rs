@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use impcheck_domains::Var;
 
-use super::{BlockId, Graph};
+use super::{BlockId, Graph, Instruction};
 
 /// A read or a write by an instruction, or a read by the exit that follows the last one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,11 +37,20 @@ pub struct Accesses<'a> {
 
 impl<'a> Accesses<'a> {
     pub fn new(graph: &'a Graph) -> Accesses<'a> {
+        Accesses::with_more_reads(graph, |_| [])
+    }
+
+    /// `more` gives the variables that an instruction is taken to read beyond its own.
+    pub fn with_more_reads<Vars: IntoIterator<Item = Var>>(
+        graph: &'a Graph,
+        more: impl Fn(&Instruction) -> Vars,
+    ) -> Accesses<'a> {
         let (mut entries, mut block_starts) = (vec![], vec![0]);
         for block in graph.node_weights() {
             let start = entries.len();
             for (index, instruction) in (0..).zip(block.instructions.iter()) {
                 instruction.for_each_read(&mut |var| entries.push((var, 2 * index)));
+                entries.extend(more(instruction).into_iter().map(|var| (var, 2 * index)));
                 entries.extend(instruction.target().map(|var| (var, 2 * index + 1)));
             }
             let exit = 2 * block.instructions.len() as u32;

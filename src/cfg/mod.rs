@@ -20,6 +20,7 @@ mod temporaries;
 
 pub use access::{Access, Accesses, Encounter};
 pub use builder::{Aside, Bookmark, Builder};
+pub use calls::called_from;
 pub use graph::*;
 pub use inline::{Flat, size};
 pub use order::{Loop, Order};

@@ -22,6 +22,9 @@ pub struct Program {
     pub checks: Vec<Check>,
     /// The named variables that make up the final state.
     pub final_vars: Vec<Var>,
+    /// The variables that C statements use, even where no instruction reads them: the graph has no
+    /// need of what is printed, or turned into a float.
+    pub uses: Vec<(StatementId, Var)>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -75,6 +78,9 @@ pub struct Statement {
     pub arm: Option<bool>,
     /// The condition of an `if` or a loop, whose outcomes have [`super::Mark::Outcome`]s.
     pub test: Option<Test>,
+    /// Whether it holds a way out that is no statement of its own: a call that may end the program,
+    /// or a jump inside a macro or an expression.
+    pub may_leave: bool,
     /// The named variables that the statement mentions, apart from the statements inside it.
     pub mentions: smallvec::SmallVec<[Var; 4]>,
 }
@@ -98,8 +104,6 @@ pub enum StatementKind {
     Continue,
     /// Always goes elsewhere: `return`, `goto`, `halt`, `exit(…)`.
     Leave,
-    /// Calls a function that may end the program.
-    MayHalt,
     /// An assertion or an assumption.
     Claim,
     /// Does nothing: `skip`, `;`, a declaration that sets nothing.

@@ -2,7 +2,7 @@ use impcheck_domains::Cond;
 
 use super::regions::{Cause, DeadRegion};
 use super::{Context, Rule};
-use crate::cfg::{CheckKind, Instruction, Program, StatementId, StatementKind};
+use crate::cfg::{CheckKind, Instruction, Program, StatementId, StatementKind, called_from};
 use crate::diagnostic::Diagnostic;
 use crate::options::{Language, Level};
 use crate::source::Span;
@@ -21,18 +21,32 @@ The finding is certain: code is called dead only if it is dead for all inputs an
 context. A function that is never called is reported once, at its name.
 
 C code that fails on purpose, such as `assert(0)` or `reach_error()`, is meant to be dead. It is
-listed in the dead-code report, but it is no finding.",
+listed in the dead-code report, but it is no finding. Nor is C code that a named constant switches
+off, as in `if (DEBUG)` or `if (sizeof(long) == 4)`.",
     find,
 };
 
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     let cfg = context.program.cfg();
     let traps = if context.dead.is_empty() { vec![] } else { traps(cfg) };
+    let is_switched_off = |region: &DeadRegion| match region.cause {
+        Cause::Test(id) | Cause::After(id) => is_configured(context, id),
+        _ => false,
+    };
+    // What such code calls is switched off with it.
+    let called = context.dead.iter().any(is_switched_off).then(|| called_from(cfg, cfg.entry));
+    let is_only_called_when_on = |region: &DeadRegion| {
+        let function = cfg[region.statements.start].function;
+        matches!(region.cause, Cause::Uncalled(_))
+            && called.as_ref().is_some_and(|all| all.contains(&function))
+    };
     let is_intended = |region: &DeadRegion| {
         let next_trap = traps.get(traps.partition_point(|trap| trap.start < region.span.start));
         let mut statements = (region.statements.start.0..region.statements.end.0).map(StatementId);
         cfg.language == Language::C
-            && (next_trap.is_some_and(|trap| trap.start < region.span.end)
+            && (is_switched_off(region)
+                || is_only_called_when_on(region)
+                || next_trap.is_some_and(|trap| trap.start < region.span.end)
                 || statements
                     .all(|id| matches!(cfg[id].kind, StatementKind::Empty | StatementKind::Break)))
     };
@@ -50,6 +64,23 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
         }
     };
     context.dead.iter().filter(|region| !is_intended(region)).map(report).collect()
+}
+
+/// Whether this is an `if` whose test is a constant with a name in it, which another build may change.
+fn is_configured(context: &Context<'_>, id: StatementId) -> bool {
+    let statement = &context.program.cfg()[id];
+    let is_name = |word: &str| {
+        word.starts_with(|first: char| !first.is_ascii_digit()) && !matches!(word, "true" | "false")
+    };
+    statement.kind == StatementKind::If
+        && statement.test.is_some_and(|test| {
+            let mut words = context
+                .program
+                .source()
+                .text(test.span)
+                .split(|it: char| !it.is_alphanumeric() && it != '_');
+            test.is_literal && words.any(is_name)
+        })
 }
 
 /// The assertions of `false`, sorted.

@@ -56,15 +56,18 @@ pub fn is_endless(context: &Context<'_>, id: StatementId) -> bool {
     let (cfg, evidence) = (context.program.cfg(), context.evidence);
     let leaves = |inner: StatementId| match cfg[inner].kind {
         StatementKind::Break => broken_by(cfg, inner) == Some(id),
-        kind => matches!(kind, StatementKind::Leave | StatementKind::MayHalt),
+        kind => kind == StatementKind::Leave || cfg[inner].may_leave,
+    };
+    let is_reached = |inner| {
+        evidence.reaches(Mark::Before(inner))
+            || (cfg[inner].kind == StatementKind::Loop && evidence.reaches(Mark::Enter(inner)))
     };
     cfg[id].kind == StatementKind::Loop
+        && !cfg[id].may_leave
         && evidence.reaches(Mark::Outcome(id, true))
         && (!evidence.reaches(Mark::Outcome(id, false))
             || evidence.is_true_on(Arrival::AfterIteration, id))
-        && !cfg
-            .statements_inside(id)
-            .any(|inner| leaves(inner) && evidence.reaches(Mark::Before(inner)))
+        && !cfg.statements_inside(id).any(|inner| leaves(inner) && is_reached(inner))
 }
 
 fn broken_by(cfg: &Program, statement: StatementId) -> Option<StatementId> {

@@ -3,7 +3,7 @@
 use impcheck_domains::{AnyDomain, Cond, Int};
 
 use super::Context;
-use super::wording::{quote, values};
+use super::wording::{quote, values_at};
 use crate::analysis::Verdict;
 use crate::cfg::{Check, CheckId, CheckKind};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -60,7 +60,7 @@ impl<'a> Context<'a> {
         let facts = failure.doubt.map_or_else(String::new, |(cond, state)| {
             let mut vars = vec![];
             cond.for_each_var(&mut |var| vars.push(var));
-            values(self.program.cfg(), state, &vars)
+            values_at(self.program, failure.check.subject, state, &vars)
         });
         let subject = format!("{}{}", phrases.subject, quote(self.program, failure.check.subject));
         let span = failure.check.span;

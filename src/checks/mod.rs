@@ -61,6 +61,7 @@ pub static RULES: &[Rule] = &[
     unused_assignment::RULE,
     notices::EVALUATION_ORDER,
     notices::INDENTATION,
+    notices::REDECLARATION,
     notices::UNDEFINED_PREDICATE,
     notices::LOST_PRECISION,
     notices::UNCERTIFIED,

@@ -34,6 +34,20 @@ Put brackets round the body, or close it with `done`, `od`, `fi` or `end`.",
     find: |_| vec![],
 };
 
+pub const REDECLARATION: Rule = Rule {
+    name: "redeclaration",
+    default_level: Level::Warning,
+    summary: "A declaration of a name that is already declared",
+    explanation: "\
+In IMP a name means one variable in the whole program, so an inner declaration hides nothing.
+
+    int x;
+    { int x = 5; }    // sets the outer x
+
+Give the inner variable a name of its own.",
+    find: |_| vec![],
+};
+
 pub const UNDEFINED_PREDICATE: Rule = Rule {
     name: "undefined-predicate",
     default_level: Level::Note,

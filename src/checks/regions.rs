@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::wording::{one_sided_test, quote};
 use crate::analysis::Evidence;
-use crate::cfg::{self, Mark, StatementId, StatementKind};
+use crate::cfg::{self, CheckId, Mark, StatementId, StatementKind};
 use crate::program::Program;
 use crate::source::Span;
 
@@ -38,6 +38,7 @@ pub fn dead_regions(program: &Program, evidence: &Evidence) -> Vec<DeadRegion> {
     let is_live = live_statements(cfg, evidence);
     let main_end = program.source().main().text().len() as u32;
     let mut regions: Vec<DeadRegion> = vec![];
+    let barriers = std::cell::LazyCell::new(|| barriers(cfg, evidence));
     for id in cfg.statement_ids().filter(|id| !is_live[id.index()] && cfg[*id].span.end <= main_end)
     {
         let (statement, after) = (&cfg[id], StatementId(id.0 + 1));
@@ -51,12 +52,30 @@ pub fn dead_regions(program: &Program, evidence: &Evidence) -> Vec<DeadRegion> {
             (last.span, last.statements.end) = (last.span.to(statement.span), after);
         } else {
             let cause = cause_of(cfg, evidence, id);
-            let reason = explain(program, evidence, id, cause);
+            let earlier =
+                &barriers[..barriers.partition_point(|it| it.start < statement.span.start)];
+            let reason = match (cause, earlier.last()) {
+                // An annotation is no statement, and may lie between the two.
+                (Cause::After(previous), Some(&barrier))
+                    if barrier.start >= cfg[previous].span.end =>
+                {
+                    format!("no run gets past {}", quote(program, barrier))
+                }
+                _ => explain(program, evidence, id, cause),
+            };
             regions.push(DeadRegion { span: statement.span, reason, statements: id..after, cause });
         }
     }
     regions.sort_by_key(|region| region.span);
     regions
+}
+
+/// The checks that are reached and never passed, sorted.
+fn barriers(cfg: &cfg::Program, evidence: &Evidence) -> Vec<Span> {
+    let fails = |&id: &CheckId| evidence.doubt(id).is_some() && !evidence.may_pass(id);
+    let mut spans: Vec<Span> = cfg.check_ids().filter(fails).map(|id| cfg[id].span).collect();
+    spans.sort_unstable();
+    spans
 }
 
 /// By statement, whether it or any inside it is reached: `goto` can lead into the middle of one.

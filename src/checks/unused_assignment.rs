@@ -20,8 +20,8 @@ Reports an assignment whose value nothing reads before the variable is set again
     x := 1;    // never used
     x := 2
 
-The values that variables have when the program ends count as used. In C, setting a variable to zero
-is a common precaution, and is no finding.",
+The values that variables have when the program ends count as used. In C only locals are looked at,
+and setting one to zero is a common precaution that is no finding.",
     find,
 };
 
@@ -34,14 +34,29 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     cfg.final_vars.iter().for_each(|var| is_final[var.index()] = true);
     let prints_all =
         |it: &Instruction| matches!(it, Instruction::Print(values) if values.is_empty());
+    let mut uses = cfg.uses.clone();
+    uses.sort_by_key(|(id, _)| *id);
+    let used_at = |instruction: &Instruction| {
+        let of_statement = match *instruction {
+            Instruction::Mark(Mark::Before(id) | Mark::Enter(id)) => {
+                &uses[uses.partition_point(|it| it.0 < id)..uses.partition_point(|it| it.0 <= id)]
+            }
+            _ => &[],
+        };
+        of_statement.iter().map(|&(_, var)| var)
+    };
     let mut findings = vec![];
     for function in &cfg.functions {
         let graph = &function.graph;
-        let mut accesses = std::cell::LazyCell::new(|| Accesses::new(graph));
+        let mut accesses = std::cell::LazyCell::new(|| Accesses::with_more_reads(graph, used_at));
         let shows_state: Vec<bool> =
             graph.node_weights().map(|it| it.instructions.iter().any(prints_all)).collect();
         for block in graph.node_indices() {
             for (id, index, var) in assignments(cfg, &graph[block]) {
+                // Code in another file may read it.
+                if cfg.language == Language::C && !function.owns(var) {
+                    continue;
+                }
                 let mut steps = 0;
                 let walk = accesses.walk(var, [(block, index)], |encounter| {
                     steps += 1;

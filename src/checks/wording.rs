@@ -4,6 +4,7 @@ use impcheck_domains::{AnyDomain, Cond, Constraint, Domain, Interval, Var};
 
 use crate::analysis::Evidence;
 use crate::cfg::{self, Mark, StatementId};
+use crate::options::Language;
 use crate::program::Program;
 use crate::source::Span;
 
@@ -27,9 +28,11 @@ pub fn one_sided_test(
     outcome: bool,
 ) -> String {
     let statement = &program.cfg()[id];
-    let test = quote(program, statement.test.map_or(statement.span, |test| test.span));
+    let span = statement.test.map_or(statement.span, |test| test.span);
+    let test = quote(program, span);
     let mut states = evidence.states(Mark::Outcome(id, !outcome));
-    let facts = states.next().map(|(_, state)| values(program.cfg(), state, &statement.mentions));
+    let facts =
+        states.next().map(|(_, state)| values_at(program, span, state, &statement.mentions));
     format!(
         "{test} is {}{}",
         if outcome { "never true" } else { "always true" },
@@ -37,8 +40,19 @@ pub fn one_sided_test(
     )
 }
 
-/// ": x is in [1, 10], y is 3, x <= z", or nothing if `state` knows nothing of `vars`.
-pub fn values(program: &cfg::Program, state: &AnyDomain, vars: &[Var]) -> String {
+/// ": x is in [1, 10], y is 3, x <= z", or nothing if `state` knows nothing of `vars`. The state is
+/// the one after the expression at `span`, which needs saying if that has an `x++`.
+pub fn values_at(program: &Program, span: Span, state: &AnyDomain, vars: &[Var]) -> String {
+    let (text, facts) = (program.source().text(span), facts(program.cfg(), state, vars));
+    let has_step =
+        program.cfg().language == Language::C && (text.contains("++") || text.contains("--"));
+    match facts.is_empty() {
+        true => String::new(),
+        false => format!(": {}{}", if has_step { "after it, " } else { "" }, facts.join(", ")),
+    }
+}
+
+fn facts(program: &cfg::Program, state: &AnyDomain, vars: &[Var]) -> Vec<String> {
     let mut named: Vec<Var> = vec![];
     for &var in vars {
         if program.name(var).is_some() && !named.contains(&var) {
@@ -56,7 +70,7 @@ pub fn values(program: &cfg::Program, state: &AnyDomain, vars: &[Var]) -> String
     let relations = known.conjuncts().iter().filter(is_more_than_a_bound);
     facts.truncate(MOST_FACTS);
     facts.extend(relations.take(MOST_FACTS).map(|relation| program.show(relation)));
-    if facts.is_empty() { String::new() } else { format!(": {}", facts.join(", ")) }
+    facts
 }
 
 fn range_of(program: &cfg::Program, state: &AnyDomain, var: Var) -> Option<String> {

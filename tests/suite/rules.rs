@@ -138,6 +138,74 @@ fn final_values_count_as_used() {
 }
 
 #[test]
+fn a_value_is_used_even_where_it_is_not_tracked() {
+    for user in [
+        "printf(\"%d\", x);",
+        "send(x);",
+        "port = x;",
+        "level = x / 2.0;",
+        "(void)x;",
+        "scanf(\"%d\", &x);",
+        "for (int i = 0; i < 2; i++, send(x)) {}",
+        "LOG(x);",
+    ] {
+        let start = "#define LOG(v) send(0); send(v)\nvolatile int port; float level;";
+        c(&format!("{start} void f(char n) {{ int x = n + 1; {user} }}"), &[]);
+    }
+    c("void f(void) {\n int x = 1;\n x = 2;\n send(x); }", &["2 unused-assignment"]);
+    c("int busy; int main() { busy = 1; notify(); busy = 2; }", &[]);
+}
+
+#[test]
+fn any_part_of_a_loop_may_leave_it() {
+    let more = "int more(void) { if (rand() == 0) exit(0); return 1; }";
+    for endless in [
+        "while (1) if (more() == rand()) puts(\"\");",
+        "while (1) switch (more()) {}",
+        "for (; 1; more()) {}",
+        "while (1) while (({ if (rand()) break; 1; })) {}",
+    ] {
+        let text = format!("{more} void f(void) {{ {endless} }}");
+        let found = findings_with("a.c", &text, &Options::default());
+        assert!(!found.iter().any(|it| it.contains("infinite-loop")), "{endless}: {found:?}");
+    }
+    c("void f(void) { while (1) if (rand()) puts(\"\"); }", &["1 infinite-loop"]);
+}
+
+#[test]
+fn code_that_a_named_constant_switches_off_is_no_finding() {
+    let text = "#define TRACE 0
+        static void trace(void) { puts(\"here\"); }
+        int main() {
+            if (TRACE) trace();
+            if (sizeof(int) == 4) return 0;
+            return 1;
+        }";
+    c(text, &[]);
+    let program = Program::read(Source::new("a.c", text), &ReadOptions::default()).unwrap();
+    assert_eq!(program.analyze(&Options::default()).unwrap().dead().len(), 3);
+    c("int main() { if (0) puts(\"\"); }", &["1 dead-code"]);
+}
+
+#[test]
+fn messages_name_the_right_moment() {
+    imp(
+        "n := 2; [n < 0];\nprint n",
+        &["1 assertion!", "2 dead-code: dead code: no run gets past `[n < 0]`"],
+    );
+    c(
+        "int main() { int a[2], n = 2; a[n++] = 0; }",
+        &["1 index!: `n++` is always out of bounds: after it, n is 3"],
+    );
+}
+
+#[test]
+fn an_inner_declaration_hides_nothing() {
+    imp("int n = 1;\nif (m > 0) {\n int n; }", &["3 redeclaration: `n` is already declared"]);
+    imp("if (m > 0) { int n; } else { int n = 1; }", &[]);
+}
+
+#[test]
 fn a_comment_allows_its_line_or_the_next_statement() {
     imp("x := 1; // impcheck: allow(unused-assignment)\nx := 2", &[]);
     imp("x := 1;\n// impcheck: allow(dead-code)\nif x < 0 then\n x := 2\nend", &[]);

@@ -41,6 +41,7 @@ impl Builder {
             statements: vec![],
             checks: vec![],
             final_vars: vec![],
+            uses: vec![],
         };
         let mut builder =
             Builder { program, function: entry, block: None, pending: vec![], open: vec![] };
@@ -171,6 +172,7 @@ impl Builder {
             parent: enclosing.map(|&(parent, _)| parent),
             arm: enclosing.and_then(|&(_, arm)| arm),
             test: None,
+            may_leave: false,
             mentions: smallvec::SmallVec::new(),
         });
         self.open.push((id, None));
@@ -191,6 +193,14 @@ impl Builder {
                 mentions.push(var);
             }
         }
+    }
+
+    /// Notes a use of `var` by the innermost open statement. It counts for the newest statement
+    /// too, since the later parts of a macro follow that one and lie in none of their own.
+    pub fn note_use(&mut self, var: Var) {
+        let newest = self.next_statement().0.checked_sub(1).map(StatementId);
+        let open = self.open.last().map(|open| open.0).filter(|&id| Some(id) != newest);
+        self.program.uses.extend([newest, open].into_iter().flatten().map(|id| (id, var)));
     }
 
     /// Enters `block`, which only `outcome` of the innermost open statement's test leads to.

@@ -14,6 +14,9 @@ use crate::syntax::c::target::{INT, signed};
 /// The type of ACSL's unbounded integers. Nothing is wrapped into it or checked against it.
 const LOGIC: IntType = signed(u8::MAX);
 
+/// A value with more operations gets a variable, since each check on it would repeat them all.
+const MOST_OPERATIONS: usize = 24;
+
 /// Where an operation and its right operand are.
 #[derive(Clone, Copy)]
 pub struct Site {
@@ -25,6 +28,17 @@ pub struct Site {
 pub fn fold(op: Op, left: Expr, right: Expr) -> Expr {
     let folded = left.as_const().zip(right.as_const()).and_then(|(a, b)| op.apply(a, b));
     folded.map_or_else(|| Expr::binary(op, left, right), Expr::Const)
+}
+
+/// What is left of `room` after the operations in `expr`, if they fit.
+fn room_after(expr: &Expr, room: usize) -> Option<usize> {
+    match expr {
+        Expr::Const(_) | Expr::Var(_) => Some(room),
+        Expr::Wrap(_, operand) => room_after(operand, room),
+        Expr::Binary(_, operands) => {
+            room_after(&operands[1], room_after(&operands[0], room.checked_sub(1)?)?)
+        }
+    }
 }
 
 impl Lowering<'_> {
@@ -68,9 +82,17 @@ impl Lowering<'_> {
     }
 
     pub(super) fn arithmetic(&mut self, op: Op, left: Number, right: Number, site: Site) -> Number {
-        if matches!(op, Op::Shl | Op::Shr) {
-            return self.shift(op, left, right, site);
+        let result = match op {
+            Op::Shl | Op::Shr => self.shift(op, left, right, site),
+            _ => self.balanced(op, left, right, site),
+        };
+        match room_after(&result.expr, MOST_OPERATIONS) {
+            Some(_) => result,
+            None => self.snapshot(result),
         }
+    }
+
+    fn balanced(&mut self, op: Op, left: Number, right: Number, site: Site) -> Number {
         let (left, right) = self.balance(left, right);
         if let Op::Div(rounding) | Op::Rem(rounding) = op {
             if right.expr.as_const().is_none_or(Int::is_zero) {

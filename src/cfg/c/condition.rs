@@ -2,7 +2,6 @@
 
 use impcheck_domains::{Cond, Int, Interval, Relation};
 
-use super::order::Event;
 use super::place::Memory;
 use super::types::Type;
 use super::value::{Number, Value, comparison};
@@ -47,8 +46,22 @@ impl Lowering<'_> {
             ExprKind::Binary(Binary::And, left, right) => self.short_circuit(left, right, false),
             ExprKind::Binary(Binary::Or, left, right) => self.short_circuit(left, right, true),
             ExprKind::Binary(Binary::Compare(relation), left, right) => {
-                let (left, right) = self.operands(left, right, expr.span)?;
-                self.compare(left, relation, right, expr.span)
+                let (first, second) = self.operands(left, right, expr.span)?;
+                match (first, second, relation) {
+                    (Value::Array(part), _, Relation::Eq | Relation::Ne)
+                        if self.is_null(right) && !matches!(part.memory, Memory::Untracked) =>
+                    {
+                        self.insist_on_array(&part, expr.span);
+                        Ok(Cond::Bool(relation == Relation::Ne).into())
+                    }
+                    (first, second, _) => self.compare(first, relation, second, expr.span),
+                }
+            }
+            ExprKind::Call(callee, ref arguments)
+                if let (&[operand], Some(class)) =
+                    (&arguments[..], self.character_class(callee)) =>
+            {
+                self.sequenced(|this| this.is_in_class(operand, class)).map(Test::from)
             }
             _ => {
                 let value = self.value(id)?;
@@ -61,7 +74,9 @@ impl Lowering<'_> {
         Ok(match value {
             Value::Integer(number) => comparison(number.expr, Relation::Ne, 0.into()).into(),
             Value::Float(float) if let Some(value) = float.value => Cond::Bool(value != 0.0).into(),
-            Value::Float(_) | Value::Arguments(_) => self.untracked_test(),
+            Value::Float(_) | Value::Arguments(_) | Value::Pointer | Value::Alias => {
+                self.untracked_test()
+            }
             Value::Text(_) => Cond::Bool(true).into(),
             Value::Array(part) => {
                 self.insist_on_array(&part, span);
@@ -83,7 +98,7 @@ impl Lowering<'_> {
         right: Value,
         span: Span,
     ) -> Result<Test> {
-        use Value::{Arguments, Float, Integer};
+        use Value::{Alias, Arguments, Float, Integer, Pointer};
         Ok(match (left, right) {
             (Integer(left), Integer(right)) => {
                 let (left, right) = self.balance(left, right);
@@ -98,24 +113,16 @@ impl Lowering<'_> {
             {
                 comparison(left.expr, relation, limit.into()).into()
             }
-            // No pointer that is allowed leads to an array whose cells are tracked.
-            (Value::Array(part), Value::Pointer)
-                if matches!(relation, Relation::Eq | Relation::Ne)
-                    && !matches!(part.memory, Memory::Untracked) =>
-            {
-                self.insist_on_array(&part, span);
-                Cond::Bool(relation == Relation::Ne).into()
-            }
             (Integer(_) | Float(_), Integer(_) | Float(_))
-            | (Arguments(_), Integer(_) | Value::Pointer) => self.untracked_test(),
+            | (Arguments(_) | Pointer | Alias, Integer(_) | Pointer)
+            | (Pointer, Arguments(_) | Alias) => self.untracked_test(),
             (Integer(_) | Float(_), other) | (other, _) => return Err(other.misuse(span)),
         })
     }
 
     /// `&&` and `||`: the right operand is skipped if the left one has the value `decisive`.
     fn short_circuit(&mut self, left: ExprId, right: ExprId, decisive: bool) -> Result<Test> {
-        let left = self.test(left)?;
-        self.effects.record(Event::Sequence);
+        let left = self.sequenced(|this| this.test(left))?;
         match left.as_constant() {
             Some(value) if value == decisive => {
                 return self.unevaluated(|this| this.test(right)).map(|_| left);
@@ -216,13 +223,13 @@ impl Lowering<'_> {
         yes: Option<ExprId>,
         no: ExprId,
     ) -> Result<Value> {
-        let span = self.unit[no].span;
+        let (span, start) = (self.unit[no].span, self.effects.position());
         let tested = yes.is_none().then(|| self.value(test)).transpose()?;
         let test = match &tested {
             Some(value) => self.truth(value.clone(), self.unit[test].span)?,
             None => self.test(test)?,
         };
-        self.effects.record(Event::Sequence);
+        self.effects.complete(start);
         let arm = |this: &mut Self, outcome: bool| match (outcome, yes) {
             (true, None) => Ok(tested.clone().expect("the test stands for this operand")),
             (true, Some(yes)) => this.value(yes),

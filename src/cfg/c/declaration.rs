@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use impcheck_domains::{Expr, Var};
 
-use super::entry::{Start, Static};
 use super::initializer::{Cells, Source, scalar};
 use super::place::{Access, Memory, Place};
 use super::scope::Binding;
+use super::statics::{Start, Static};
 use super::types::{ArrayType, Qualified, Type, supported};
 use super::value::{Number, Value};
 use super::{Lowering, Result, error};
@@ -43,6 +43,11 @@ impl Lowering<'_> {
                 (_, Type::Function(signature)) => {
                     let never_returns = specifiers.never_returns || declarator.never_returns;
                     self.declare_function(name, Rc::clone(signature), never_returns);
+                }
+                _ if declarator.is_renamed => {
+                    let features = "`asm` labels on objects";
+                    self.scopes.bind(name.symbol, Binding::Refused(features));
+                    return Err(unsupported(name.span, features));
                 }
                 (Storage::Automatic, _) if self.frame.id.is_some() => {
                     let assigned = self.attempt(|this| this.automatic(&object)).flatten();
@@ -88,7 +93,8 @@ impl Lowering<'_> {
                 match (place, stored) {
                     (Place::Variable(_, ty), Value::Integer(ref stored))
                         if declared.is_const
-                            && let Some(value) = stored.range.as_singleton() =>
+                            && let Some(value) = stored.range.as_singleton()
+                            && !self.frame.jumps.may_pass_declarations() =>
                     {
                         self.scopes.bind(name.symbol, Number::constant(value.clone(), ty).into());
                     }
@@ -121,6 +127,7 @@ impl Lowering<'_> {
                     place,
                     start: Start::Unknown,
                     is_const: object.declared.is_const,
+                    is_private: storage == Storage::Static,
                 });
                 self.statics.linked.extend(is_linked.then_some((name.symbol, at)));
                 (at, cells)

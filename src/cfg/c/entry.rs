@@ -1,41 +1,16 @@
 //! The function where a run starts: it sets up static storage, and calls `main` or an entry point.
 
 use impcheck_domains::{Cond, Expr, Int, Interval, Relation};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::initializer::Cells;
 use super::loan::Loan;
-use super::place::Place;
 use super::types::Type;
-use super::value::Value;
 use super::{Lowering, Result};
 use crate::cfg::{BlockId, Call, Choice, Exit, Mark};
 use crate::options::ReadOptions;
 use crate::syntax::c::Symbol;
 use crate::syntax::c::ast::{Function, Item, Storage};
 use crate::syntax::c::target::INT;
-
-/// The objects that live as long as the program.
-#[derive(Default)]
-pub struct Statics {
-    pub all: Vec<Static>,
-    /// The positions of those that can be declared again.
-    pub linked: FxHashMap<Symbol, usize>,
-}
-
-pub struct Static {
-    pub place: Place,
-    pub start: Start,
-    pub is_const: bool,
-}
-
-/// What a static object holds at first.
-pub enum Start {
-    /// Another file defines it.
-    Unknown,
-    Zero,
-    Given(Cells<Int>),
-}
 
 impl Lowering<'_> {
     pub(super) fn entry<'f>(
@@ -45,11 +20,7 @@ impl Lowering<'_> {
         options: &ReadOptions,
     ) {
         self.builder.enter_in(self.builder.program.entry, block);
-        for object in std::mem::take(&mut self.statics.all) {
-            // An entry point can be called at any time, after any other.
-            let is_known = self.has_main || object.is_const;
-            self.set_up(&object.place, if is_known { object.start } else { Start::Unknown });
-        }
+        self.set_up_statics();
         let internal = self.internal_functions();
         let is_entry = |function: &&Function| match self.has_main {
             true => &self.unit.names[function.name().symbol] == "main",
@@ -91,21 +62,6 @@ impl Lowering<'_> {
             }
         }
         internal
-    }
-
-    fn set_up(&mut self, place: &Place, start: Start) {
-        match (place, start) {
-            (_, Start::Unknown) => self.make_unset(place),
-            (&Place::Variable(var, _), Start::Zero) => self.builder.assign(var, 0.into()),
-            (&Place::Variable(var, _), Start::Given(mut cells)) => {
-                self.builder.assign(var, cells.pop().map_or(Int::ZERO, |cell| cell.1).into());
-            }
-            (Place::Value(Value::Array(part)), Start::Zero) => self.fill(part, vec![]),
-            (Place::Value(Value::Array(part)), Start::Given(cells)) => {
-                self.fill(part, cells.into_iter().map(|(at, value)| (at, value.into())).collect());
-            }
-            _ => {}
-        }
     }
 
     fn call_entry(&mut self, function: &Function, options: &ReadOptions) -> Result<()> {

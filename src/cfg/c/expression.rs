@@ -10,7 +10,7 @@ use super::types::{Qualified, Type, promoted};
 use super::value::{Number, Value};
 use super::{Lowering, Result, error};
 use crate::source::Span;
-use crate::syntax::c::ast::{Binary, Expr, ExprId, ExprKind, TypeName, Unary};
+use crate::syntax::c::ast::{BaseType, Binary, Expr, ExprId, ExprKind, TypeName, Unary};
 use crate::syntax::c::target::{INT, UNSIGNED_LONG};
 use crate::syntax::c::{integer_value, unsupported};
 
@@ -39,8 +39,7 @@ impl Lowering<'_> {
                 self.operate(op, left, right, site)
             }
             ExprKind::Binary(Binary::Comma, left, right) => {
-                self.perform(left)?;
-                self.effects.record(Event::Sequence);
+                self.sequenced(|this| this.perform(left))?;
                 self.value(right)
             }
             ExprKind::Assign(..) | ExprKind::Step { .. } | ExprKind::Block(_)
@@ -57,8 +56,12 @@ impl Lowering<'_> {
             },
             ExprKind::SizeOf(ref name) => self.size(name, false, *span),
             ExprKind::AlignOf(ref name) => self.size(name, true, *span),
-            ExprKind::Call(callee, ref arguments) => self.call(callee, arguments, *span, true),
-            ExprKind::Block(ref statements) => self.statement_expression(statements),
+            ExprKind::Call(callee, ref arguments) => {
+                self.sequenced(|this| this.call(callee, arguments, *span, true))
+            }
+            ExprKind::Block(ref statements) => {
+                self.sequenced(|this| this.statement_expression(statements))
+            }
             ExprKind::Unsupported(features) => Err(unsupported(*span, features)),
         }
     }
@@ -74,8 +77,7 @@ impl Lowering<'_> {
                 self.call(callee, arguments, *span, false).map(drop)
             }
             ExprKind::Binary(Binary::Comma, left, right) => {
-                self.perform(left)?;
-                self.effects.record(Event::Sequence);
+                self.sequenced(|this| this.perform(left))?;
                 self.perform(right)
             }
             // `(void)x` silences a compiler, and reads nothing.
@@ -109,10 +111,30 @@ impl Lowering<'_> {
     }
 
     pub(super) fn type_of(&mut self, id: ExprId) -> Result<Qualified> {
-        Ok(self.unevaluated(|this| this.value(id))?.ty().into())
+        let Expr { kind, span } = &self.unit[id];
+        let (ty, has_effects) =
+            self.unevaluated(|this| Ok((this.value(id)?.ty(), this.effects.has_changes())))?;
+        Ok(Qualified::from(match ty {
+            Type::Array(_) if matches!(kind, ExprKind::Binary(..) | ExprKind::Block(_)) => {
+                Type::Pointer
+            }
+            // C evaluates such an operand after all.
+            Type::Array(array) if has_effects && array.cells(0).as_const().is_none() => {
+                return Err(unsupported(*span, "side effects in an operand of variable size"));
+            }
+            ty => ty,
+        }))
     }
 
     fn size(&mut self, name: &TypeName, of_element: bool, span: Span) -> Result<Value> {
+        // An attribute may have changed it.
+        let is_declared = match name.specifiers.base {
+            BaseType::Named(name) => self.scopes.find(name.symbol).is_some(),
+            ref base => matches!(base, BaseType::Of(_) | BaseType::Like(_)),
+        };
+        if of_element && is_declared {
+            return Err(unsupported(span, "the alignments of objects and typedefs"));
+        }
         let expr = match self.type_name(name)?.ty {
             Type::Array(array) if of_element => array.element.size(span)?,
             ty => ty.size(span)?,
@@ -150,7 +172,7 @@ impl Lowering<'_> {
     ) -> Result<Value> {
         let (target_span, source_span) = (self.unit[target].span, self.unit[source].span);
         let start = self.effects.position();
-        let mut place = self.place(target)?;
+        let mut place = self.target(target)?;
         let moment = self.moment();
         let (middle, mut value) = (moment.position, self.value(source)?);
         if let Place::Cell(_, index, _) = &mut place {
@@ -162,7 +184,13 @@ impl Lowering<'_> {
             self.effects.unordered(middle, before_read, span);
             value = self.operate(op, old, value, Site { whole: span, right: source_span })?;
         } else if let Place::Variable(var, _) = place {
-            self.effects.overwrites(middle, var, span);
+            self.effects.overwrites(middle, Event::Write(var), span);
+        } else if let Place::Cell(memory, ..) = place
+            // In `a[i] = a[j] = 0` the cells are meant to differ, and get the same value anyway.
+            && !matches!(self.unit[source].kind, ExprKind::Assign(..))
+            && let Some(write) = self.event(memory, true)
+        {
+            self.effects.overwrites(middle, write, span);
         }
         self.effects.unordered(start, middle, span);
         self.write(place, value, target_span)

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use impcheck_domains::{IntType, Var};
+use impcheck_domains::{Cond, IntType, Relation, Var};
+use rustc_hash::FxHashSet;
 
 use super::jump::Jumps;
 use super::loan::Loan;
@@ -11,9 +12,9 @@ use super::scope::Binding;
 use super::types::{Qualified, Signature, Type};
 use super::value::Value;
 use super::{Lowering, Result, error, library};
-use crate::cfg::{Choice, Exit, FunctionId, Mark, StatementId};
+use crate::cfg::{CheckKind, Choice, Exit, FunctionId, Mark, StatementId};
 use crate::source::Span;
-use crate::syntax::c::ast::{ExprId, Function, Name};
+use crate::syntax::c::ast::{Derivation, ExprId, Function, Name, TypeName};
 
 #[derive(Clone)]
 pub struct Callee {
@@ -39,6 +40,8 @@ pub struct Frame {
     pub lone_call: Option<(StatementId, Span)>,
     /// Whether the statements being lowered lie inside an expression.
     pub is_in_expression: bool,
+    /// The positions in `argv` that have been read as numbers.
+    pub parsed_arguments: FxHashSet<i64>,
 }
 
 impl Lowering<'_> {
@@ -86,6 +89,7 @@ impl Lowering<'_> {
         self.builder.begin_function(id);
         let is_main = self.builder.program[id].name == "main";
         self.frame = Frame { id: Some(id), is_main, ..Frame::default() };
+        self.frame.jumps.has_labels = function.has_labels;
         if let Type::Integer(ty) = signature.result {
             let var = self.builder.local(None, ty.range());
             (self.frame.result, self.builder.program[id].result) = (Some((var, ty)), Some(var));
@@ -95,6 +99,9 @@ impl Lowering<'_> {
                 function.parameters().iter().zip(&signature.parameters).enumerate()
             {
                 this.parameter(Loan(id, position), parameter.declarator.name, declared);
+            }
+            for parameter in function.parameters() {
+                this.attempt(|this| this.check_lengths(parameter));
             }
             for statement in &function.body {
                 if !this.frame.jumps.has_any() {
@@ -151,6 +158,29 @@ impl Lowering<'_> {
         }
     }
 
+    /// Evaluates the lengths in `int a[n][m]` on entry. The first says nothing about the array; the
+    /// others must be those of the array that was passed.
+    fn check_lengths(&mut self, parameter: &TypeName) -> Result<()> {
+        let array = match parameter.declarator.name.and_then(|name| self.scopes.find(name.symbol)) {
+            Some(Binding::Object(Place::Value(Value::Array(part)))) => Some(Rc::clone(part)),
+            _ => None,
+        };
+        for (level, derivation) in parameter.declarator.derivations.iter().enumerate() {
+            let Derivation::Array(Some(id)) = *derivation else { continue };
+            let (stated, span) = (self.number(id)?.expr, self.unit[id].span);
+            if let Some(part) = array.as_ref().filter(|_| level > 0)
+                && let Some(passed) =
+                    part.ty.lengths.get(level).filter(|it| it.as_const().is_none())
+            {
+                self.insist_on_array(part, span);
+                let agrees = Cond::compare(stated, Relation::Eq, passed.clone());
+                self.check(CheckKind::Index, span, span, agrees);
+            }
+        }
+        self.effects.end_expression();
+        Ok(())
+    }
+
     pub(super) fn return_statement(&mut self, value: Option<ExprId>, span: Span) -> Result<()> {
         match (value, self.frame.result) {
             (Some(value), Some((var, ty))) => {
@@ -159,9 +189,8 @@ impl Lowering<'_> {
                 self.leave();
             }
             (Some(value), None) => {
-                if let Value::Array(part) = self.value(value)? {
-                    self.escape(&part, span)?;
-                }
+                let value = self.value(value)?;
+                self.give_away(&value, span)?;
                 self.leave();
             }
             (None, _) => self.return_without_value(),

@@ -16,6 +16,10 @@ use crate::syntax::c::ast::{ExprId, Name, Statement};
 /// The places that can be jumped to in one function, and the locals that are alive at each.
 #[derive(Default)]
 pub struct Jumps {
+    /// Whether the function has any, here or later.
+    pub has_labels: bool,
+    /// How many are open.
+    pub loops: usize,
     /// Each local so far, with the one that was declared before it and is still in scope.
     locals: Vec<Local>,
     innermost: Option<usize>,
@@ -56,6 +60,16 @@ struct Case {
 impl Jumps {
     pub fn has_any(&self) -> bool {
         !self.labels.is_empty() || !self.gotos.is_empty()
+    }
+
+    /// Whether a jump might lead past a declaration that stands here, into its scope.
+    pub fn may_pass_declarations(&self) -> bool {
+        self.has_labels || !self.switches.is_empty()
+    }
+
+    /// Whether what stands here might run twice in one call.
+    pub fn may_repeat(&self) -> bool {
+        self.has_labels || self.loops > 0
     }
 
     pub fn declare(&mut self, place: Place) {

@@ -2,7 +2,9 @@
 
 use impcheck_domains::IntType;
 
+use super::character::Class;
 use super::types::Type;
+use crate::cfg::Choice;
 use crate::syntax::c::ast::BaseType;
 use crate::syntax::c::target::{
     BOOL, CHAR, INT, LONG, UNSIGNED, UNSIGNED_LONG, signed, standard_type, unsigned,
@@ -25,10 +27,21 @@ pub enum Meaning {
     Harmless,
     /// `memset`.
     Fill,
-    /// Writes to the array that it is given first, and only reads any others.
-    Copy,
-    /// Stores an input in each variable whose address it is given.
-    Scan,
+    /// Writes to the array at this position, and only reads any others.
+    Copy(usize),
+    /// `printf` and its kin, with the format at this position and the destination before it.
+    Print(usize),
+    /// Reads a number from a string.
+    Parse,
+    /// Harmless, with a result from zero to this.
+    AtMost(i32),
+    /// Moves the alphabet that starts at the first letter to the second.
+    ChangeCase(u8, u8),
+    /// May change the objects of other files, and gives such a value.
+    Unknown(Choice),
+    /// Stores an input in each variable whose address it is given, and in the cells of each array.
+    /// The format is at this position.
+    Scan(usize),
     Refused(&'static str),
 }
 
@@ -43,9 +56,15 @@ impl Meaning {
 /// What a function means, and the type of its result unless the program declares another.
 pub fn function(name: &str) -> Option<(Meaning, Type)> {
     let integer = Type::Integer;
-    let double = Type::Float { bytes: 8 };
+    let float = |bytes| Type::Float { bytes };
     if let Some(suffix) = name.strip_prefix("__VERIFIER_nondet_") {
         return Some((Meaning::Input(None), nondet_type(suffix)?));
+    }
+    if let Some(meaning) = name.strip_prefix("__builtin_").and_then(bit_count) {
+        return Some((meaning, integer(INT)));
+    }
+    if Class::named(name).is_some() {
+        return Some((Meaning::Harmless, integer(INT)));
     }
     Some(match name.strip_prefix("__builtin_").unwrap_or(name) {
         "assert" | "__VERIFIER_assert" | "__CPROVER_assert" => (Meaning::Assert, Type::Void),
@@ -64,100 +83,96 @@ pub fn function(name: &str) -> Option<(Meaning, Type)> {
         "rand" => (Meaning::Input(Some((0, i32::MAX))), integer(INT)),
         "random" | "lrand48" => (Meaning::Input(Some((0, i32::MAX))), integer(LONG)),
         "getchar" | "getc" | "fgetc" => (Meaning::Input(Some((-1, 255))), integer(INT)),
-        "atoi" => (Meaning::Input(None), integer(INT)),
-        "atol" | "atoll" | "strtol" | "strtoll" | "strtoimax" | "time" | "clock" | "read"
-        | "write" | "ftell" => (Meaning::Input(None), integer(LONG)),
-        "strtoul" | "strtoull" | "strtoumax" | "fread" => {
-            (Meaning::Input(None), integer(UNSIGNED_LONG))
-        }
+        "atoi" => (Meaning::Parse, integer(INT)),
+        "atol" | "atoll" | "strtol" | "strtoll" | "strtoimax" => (Meaning::Parse, integer(LONG)),
+        "strtoul" | "strtoull" | "strtoumax" => (Meaning::Parse, integer(UNSIGNED_LONG)),
+        "strtof" => (Meaning::Parse, float(4)),
+        "atof" | "strtod" => (Meaning::Parse, float(8)),
+        "time" | "clock" | "ftell" => (Meaning::Input(None), integer(LONG)),
+        "read" => (Meaning::Copy(1), integer(LONG)),
+        "fread" => (Meaning::Copy(0), integer(UNSIGNED_LONG)),
+        "write" => (Meaning::Harmless, integer(LONG)),
+        "tolower" => (Meaning::ChangeCase(b'A', b'a'), integer(INT)),
+        "toupper" => (Meaning::ChangeCase(b'a', b'A'), integer(INT)),
+        "setlocale" | "uselocale" => (Meaning::Refused("locales"), Type::Void),
         "sleep" | "alarm" => (Meaning::Input(None), integer(UNSIGNED)),
         "memset" => (Meaning::Fill, Type::Pointer),
-        "memcpy" | "memmove" | "strcpy" | "strncpy" | "strcat" | "strncat" => {
-            (Meaning::Copy, Type::Pointer)
+        "memcpy" | "memmove" | "strcpy" | "strncpy" | "strcat" | "strncat" | "fgets" => {
+            (Meaning::Copy(0), Type::Pointer)
         }
-        "sprintf" | "snprintf" => (Meaning::Copy, integer(INT)),
-        "scanf" | "fscanf" | "sscanf" => (Meaning::Scan, integer(INT)),
-        "printf" | "fprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc" | "fflush"
-        | "strcmp" | "strncmp" | "memcmp" | "isalnum" | "isalpha" | "iscntrl" | "isdigit"
-        | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace" | "isupper" | "isxdigit"
-        | "tolower" | "toupper" | "isnan" | "isinf" | "isfinite" => {
-            (Meaning::Harmless, integer(INT))
+        "printf" => (Meaning::Print(0), integer(INT)),
+        "fprintf" | "dprintf" | "sprintf" => (Meaning::Print(1), integer(INT)),
+        "snprintf" => (Meaning::Print(2), integer(INT)),
+        "scanf" => (Meaning::Scan(0), integer(INT)),
+        "fscanf" | "sscanf" => (Meaning::Scan(1), integer(INT)),
+        "puts" | "fputs" | "putchar" | "putc" | "fputc" | "fflush" | "strcmp" | "strncmp"
+        | "strcasecmp" | "strncasecmp" | "memcmp" | "isnan" | "isinf" | "isfinite" | "isnormal"
+        | "signbit" | "fpclassify" => (Meaning::Harmless, integer(INT)),
+        "strchr" | "strrchr" | "strstr" | "strpbrk" | "memchr" => {
+            (Meaning::Harmless, Type::Pointer)
         }
+        "difftime" | "drand48" => (Meaning::Harmless, float(8)),
         "strlen" | "strnlen" | "strspn" | "strcspn" | "fwrite" => {
             (Meaning::Harmless, integer(UNSIGNED_LONG))
         }
         "lround" | "llround" | "lrint" | "llrint" => (Meaning::Harmless, integer(LONG)),
         "perror" | "srand" | "srandom" => (Meaning::Harmless, Type::Void),
+        "bswap16" if name != "bswap16" => (Meaning::Harmless, integer(unsigned(16))),
         "bswap32" if name != "bswap32" => (Meaning::Harmless, integer(UNSIGNED)),
         "bswap64" if name != "bswap64" => (Meaning::Harmless, integer(UNSIGNED_LONG)),
         "malloc" | "calloc" | "realloc" | "alloca" | "fopen" | "getenv" | "strerror" => {
             (Meaning::Input(None), Type::Pointer)
         }
-        "pthread_create" | "thrd_create" | "fork" => (Meaning::Refused("threads"), Type::Void),
+        "pthread_create" | "thrd_create" | "fork" | "vfork" => {
+            (Meaning::Refused("threads"), Type::Void)
+        }
         "setjmp" | "_setjmp" | "longjmp" => (Meaning::Refused("non-local jumps"), Type::Void),
         "va_start" => (Meaning::Refused("variable argument lists"), Type::Void),
-        other if is_mathematical(other) => (Meaning::Harmless, double),
-        other if other.strip_suffix('f').is_some_and(is_mathematical) => {
-            (Meaning::Harmless, Type::Float { bytes: 4 })
-        }
-        other if other.strip_suffix('l').is_some_and(is_mathematical) => {
-            (Meaning::Harmless, Type::Float { bytes: 16 })
-        }
         _ => return None,
     })
 }
 
-fn is_mathematical(name: &str) -> bool {
-    matches!(
-        name,
-        "acos"
-            | "acosh"
-            | "asin"
-            | "asinh"
-            | "atan"
-            | "atan2"
-            | "atanh"
-            | "atof"
-            | "cbrt"
-            | "ceil"
-            | "copysign"
-            | "cos"
-            | "cosh"
-            | "difftime"
-            | "drand48"
-            | "erf"
-            | "erfc"
-            | "exp"
-            | "exp2"
-            | "expm1"
-            | "fabs"
-            | "fdim"
-            | "floor"
-            | "fma"
-            | "fmax"
-            | "fmin"
-            | "fmod"
-            | "hypot"
-            | "ldexp"
-            | "lgamma"
-            | "log"
-            | "log10"
-            | "log1p"
-            | "log2"
-            | "nearbyint"
-            | "pow"
-            | "remainder"
-            | "rint"
-            | "round"
-            | "sin"
-            | "sinh"
-            | "sqrt"
-            | "strtod"
-            | "tan"
-            | "tanh"
-            | "tgamma"
-            | "trunc"
-    )
+/// The same for any other function of the standard headers.
+pub fn standard_function(name: &str) -> Option<(Meaning, Type)> {
+    let float = |bytes| Type::Float { bytes };
+    let name = name.strip_prefix("__builtin_").unwrap_or(name);
+    let is_real = |suffix| name.strip_suffix(suffix).and_then(listed_result) == Some("real");
+    let result = match listed_result(name) {
+        Some("real") => return Some((Meaning::Harmless, float(8))),
+        None if is_real('f') => return Some((Meaning::Harmless, float(4))),
+        None if is_real('l') => return Some((Meaning::Harmless, float(16))),
+        None => return None,
+        Some("int") => Type::Integer(INT),
+        Some("unsigned") => Type::Integer(UNSIGNED),
+        Some("long") => Type::Integer(LONG),
+        Some("unsigned long") => Type::Integer(UNSIGNED_LONG),
+        Some("float") => float(4),
+        Some("double") => float(8),
+        Some("long double") => float(16),
+        Some("pointer") => Type::Pointer,
+        Some("void") => Type::Void,
+        Some(_) => Type::Unsupported("structs"),
+    };
+    Some((Meaning::Unknown(Choice::Untracked), result))
+}
+
+/// The heading of the line that lists `name`.
+fn listed_result(name: &str) -> Option<&'static str> {
+    let lines = include_str!("standard.txt").lines().filter(|line| line.contains(name));
+    let mut lists = lines.filter_map(|line| line.split_once(": "));
+    lists.find(|(_, names)| names.split(' ').any(|each| each == name)).map(|(result, _)| result)
+}
+
+/// gcc's functions on bits. Their results are not modelled, but are small.
+fn bit_count(name: &str) -> Option<Meaning> {
+    let stem = name.trim_end_matches('l');
+    let bits = if stem == name { 32 } else { 64 };
+    Some(Meaning::AtMost(match stem {
+        "popcount" | "ffs" => bits,
+        "clz" | "ctz" | "clrsb" => bits - 1,
+        "parity" | "constant_p" => 1,
+        _ => return None,
+    }))
 }
 
 fn nondet_type(suffix: &str) -> Option<Type> {

@@ -1,17 +1,18 @@
 //! Arrays as arguments.
 //!
 //! A parameter such as `int a[]` or `const int *a` stands for three integers: which array it is,
-//! where in that array it starts, and how long it is. Each access through it is left as a gap in
-//! the graph. Once all calls are known, the gap becomes a choice among the arrays that can arrive.
+//! where in that array it starts, and how long it is. Rows of variable length add one each. An access
+//! through it is left as a gap in the graph. Once all calls are known, the gap becomes a choice among
+//! the arrays that can arrive.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use impcheck_domains::{Cond, Expr, Int, Interval, Relation, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::place::{Access, Memory, Part, Place};
-use super::types::{ArrayType, Type};
+use super::types::{ArrayType, PASSED_LENGTH, Type};
 use super::value::Value;
 use super::{Lowering, Result};
 use crate::cfg::{ArrayId, BlockId, FunctionId, Program, calls};
@@ -23,7 +24,7 @@ use crate::syntax::c::unsupported;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Loan(pub FunctionId, pub usize);
 
-/// The arrays that can arrive at a parameter. `None` is one that is not tracked, such as a string.
+/// The arrays that can arrive at a parameter. `None` is one that is not tracked, such as `argv[1]`.
 pub type Arrivals = BTreeSet<Option<ArrayId>>;
 
 #[derive(Default)]
@@ -54,6 +55,11 @@ impl Lowering<'_> {
         self.loans.selectors.insert(loan, selector);
         let mut ty = ArrayType { is_complete: true, ..ty.clone() };
         ty.lengths[0] = length.into();
+        for row in ty.lengths.iter_mut().filter(|row| **row == PASSED_LENGTH) {
+            let passed = self.builder.local(None, Interval::at_least(0));
+            self.builder.program[loan.0].parameters.push(passed);
+            *row = passed.into();
+        }
         let memory = if matches!(ty.element, Type::Integer(_)) {
             Memory::Borrowed(loan)
         } else {
@@ -63,14 +69,14 @@ impl Lowering<'_> {
         Place::Value(Value::Array(Rc::new(part)))
     }
 
-    /// The three arguments that pass `value` to a parameter of type `ty`.
+    /// The arguments that pass `value` to a parameter of type `ty`.
     pub(super) fn lend(
         &mut self,
         value: Value,
         loan: Loan,
         ty: &ArrayType,
         span: Span,
-    ) -> Result<[Expr; 3]> {
+    ) -> Result<Vec<Expr>> {
         let Value::Array(part) = value else {
             self.convert(value, &Type::Pointer, span)?;
             return self.lend_unknown(loan, ty, span);
@@ -80,7 +86,11 @@ impl Lowering<'_> {
             (Type::Float { bytes: a }, Type::Float { bytes: b }) => a == b,
             _ => false,
         };
-        if !has_same_cells || part.ty.lengths[part.level + 1..] != ty.lengths[1..] {
+        let (given, wanted) = (&part.ty.lengths[part.level + 1..], &ty.lengths[1..]);
+        let rows = || given.iter().zip(wanted);
+        let has_same_rows = given.len() == wanted.len()
+            && rows().all(|(given, wanted)| given == wanted || *wanted == PASSED_LENGTH);
+        if !has_same_cells || !has_same_rows {
             return Err(unsupported(span, "pointers to arrays of another type"));
         }
         let selector = match part.memory {
@@ -97,7 +107,9 @@ impl Lowering<'_> {
             }
             Memory::Untracked => 0.into(),
         };
-        Ok([selector, part.start.clone(), part.ty.lengths[part.level].clone()])
+        let mut arguments = vec![selector, part.start.clone(), part.ty.lengths[part.level].clone()];
+        arguments.extend(rows().filter(|row| *row.1 == PASSED_LENGTH).map(|row| row.0.clone()));
+        Ok(arguments)
     }
 
     /// The arguments that pass a pointer to something unknown.
@@ -106,12 +118,13 @@ impl Lowering<'_> {
         loan: Loan,
         ty: &ArrayType,
         span: Span,
-    ) -> Result<[Expr; 3]> {
+    ) -> Result<Vec<Expr>> {
         if !matches!(ty.element, Type::Integer(_)) {
             return Err(unsupported(span, "pointers"));
         }
         self.loans.arrivals.entry(loan).or_default().insert(None);
-        Ok([0.into(), 0.into(), 0.into()])
+        let rows = ty.lengths[1..].iter().filter(|row| **row == PASSED_LENGTH);
+        Ok(vec![0.into(); 3 + rows.count()])
     }
 
     /// Allows an array to be used as a pointer that nothing follows, unless its cells are tracked.
@@ -122,6 +135,15 @@ impl Lowering<'_> {
             Memory::Untracked => {}
         }
         Ok(())
+    }
+
+    /// Hands `value` to code that may keep it, and write through it.
+    pub(super) fn give_away(&mut self, value: &Value, span: Span) -> Result<()> {
+        match value {
+            Value::Array(part) => self.escape(part, span),
+            Value::Alias => Err(unsupported(span, "pointers")),
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn insist_on_array(&mut self, part: &Part, span: Span) {
@@ -145,7 +167,10 @@ impl Lowering<'_> {
         let ambiguous =
             std::cell::LazyCell::new(|| arrays_of_recursive_functions(&self.builder.program));
         let arriving = |loan: &Loan| arrivals.get(loan).into_iter().flatten();
-        for (loan, span) in escapes.iter().filter(|(loan, _)| arriving(loan).any(Option::is_some)) {
+        let may_change = |array: &ArrayId| !self.statics.literals.contains_key(array);
+        for (loan, span) in
+            escapes.iter().filter(|(loan, _)| arriving(loan).flatten().any(may_change))
+        {
             self.errors.push((loan.0, *escape_error(*span)));
         }
         for (loan, span) in uses {
@@ -186,6 +211,19 @@ fn arrays_of_recursive_functions(program: &Program) -> BTreeSet<ArrayId> {
 }
 
 impl Loans {
+    /// The arrays whose cells may be reached through a parameter.
+    pub fn accessed_arrays(&mut self) -> BTreeSet<ArrayId> {
+        self.spread_arrivals();
+        let loans: FxHashSet<Loan> = self.gaps.iter().map(|gap| gap.loan).collect();
+        loans
+            .iter()
+            .filter_map(|loan| self.arrivals.get(loan))
+            .flatten()
+            .flatten()
+            .copied()
+            .collect()
+    }
+
     fn spread_arrivals(&mut self) {
         let mut waiting: Vec<(Loan, Option<ArrayId>)> = vec![];
         for (&loan, arrays) in &self.arrivals {

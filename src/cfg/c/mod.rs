@@ -6,12 +6,14 @@
 
 mod arithmetic;
 mod call;
+mod character;
 mod condition;
 mod declaration;
 mod entry;
 mod expression;
 mod float;
 mod footprint;
+mod foreign;
 mod function;
 mod initializer;
 mod jump;
@@ -21,6 +23,7 @@ mod order;
 mod place;
 mod scope;
 mod statement;
+mod statics;
 mod types;
 mod unset;
 mod value;
@@ -44,7 +47,7 @@ struct Lowering<'a> {
     builder: Builder,
     scopes: scope::Scopes,
     functions: FxHashMap<Symbol, function::Callee>,
-    statics: entry::Statics,
+    statics: statics::Statics,
     loans: loan::Loans,
     /// About the function that is being lowered.
     frame: function::Frame,
@@ -72,7 +75,7 @@ pub fn lower(
         builder: Builder::new(Language::C),
         scopes: scope::Scopes::new(unit.names.spellings().len()),
         functions: FxHashMap::default(),
-        statics: entry::Statics::default(),
+        statics: statics::Statics::default(),
         loans: loan::Loans::default(),
         frame: function::Frame::default(),
         unset: unset::Tracker::default(),
@@ -89,11 +92,13 @@ pub fn lower(
             Item::Function(function) => this.declare_definition(function),
         });
     }
+    lowering.declare_outside();
     let entry = lowering.builder.new_block();
     lowering.builder.jump(entry);
     for function in definitions.clone() {
         lowering.define(function);
     }
+    lowering.define_outside();
     lowering.entry(entry, definitions, options);
     lowering.fill_gaps();
     lowering.finish()

@@ -30,8 +30,8 @@ pub enum Event {
     Check,
     /// The run may end here without failing.
     Stop,
-    /// What came before is complete.
-    Sequence,
+    /// The events from this position on are complete.
+    Sequence(usize),
 }
 
 #[derive(Default)]
@@ -68,16 +68,30 @@ impl Log {
         }
     }
 
-    /// Notes that `var` is about to be given the value that the events since `start` computed. That
-    /// is not ordered against their own writes, as in `x = x++`.
-    pub fn overwrites(&mut self, start: usize, var: Var, span: Span) {
-        let recent = self.events[start..].iter().rev();
-        let mut pending =
-            recent.take_while(|event| !matches!(event, Event::Sequence | Event::Call(_)));
-        if self.last_change > start && pending.any(|&event| event == Event::Write(var)) {
-            let middle = self.position();
-            self.record(Event::Write(var));
-            self.unordered(start, middle, span);
+    /// Notes a sequence point after the events since `start`.
+    #[inline]
+    pub fn complete(&mut self, start: usize) {
+        self.record(Event::Sequence(start));
+    }
+
+    pub fn has_changes(&self) -> bool {
+        self.last_change > 0
+    }
+
+    /// Notes that `write` is about to store the value that the events since `start` computed. That
+    /// is not ordered against those of their own writes that are not complete, as in `x = x++`.
+    pub fn overwrites(&mut self, start: usize, write: Event, span: Span) {
+        let mut end = if self.last_change > start { self.position() } else { start };
+        while end > start {
+            match self.events[end - 1] {
+                Event::Sequence(since) => end = since,
+                event if event == write => {
+                    let middle = self.position();
+                    self.record(write);
+                    return self.unordered(start, middle, span);
+                }
+                _ => end -= 1,
+            }
         }
     }
 
@@ -104,7 +118,7 @@ impl Log {
                     }
                     Event::Check => all.may_fail = true,
                     Event::Stop => all.may_stop = true,
-                    Event::Sequence => {}
+                    Event::Sequence(_) => {}
                 }
             }
             all
@@ -141,6 +155,15 @@ impl Lowering<'_> {
     #[inline]
     pub(super) fn moment(&mut self) -> Moment {
         Moment { position: self.effects.position(), bookmark: self.builder.bookmark() }
+    }
+
+    /// Lowers something that a sequence point follows.
+    #[inline]
+    pub(super) fn sequenced<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let start = self.effects.position();
+        let result = lower(self);
+        self.effects.complete(start);
+        result
     }
 
     /// Makes `expr` stand for the value that it had at `moment`, if later operands may have changed

@@ -13,7 +13,7 @@ use super::value::{Number, Value, comparison};
 use super::{Lowering, Result, error};
 use crate::cfg::{ArrayId, CheckKind, Choice};
 use crate::source::Span;
-use crate::syntax::c::ast::{ExprId, ExprKind, Unary};
+use crate::syntax::c::ast::{Derivation, ExprId, ExprKind, TypeName, Unary};
 use crate::syntax::c::target::{CHAR, INT};
 use crate::syntax::c::{Symbol, unsupported};
 
@@ -25,6 +25,8 @@ pub enum Place {
     Cell(Memory, Expr, IntType),
     /// An object whose value is not kept: a float, a pointer, or a volatile integer.
     Untracked(Type),
+    /// An integer that has a value, which is not modelled: `errno`, or a character of `argv`.
+    Hidden(IntType),
     /// Something that cannot be assigned to.
     Value(Value),
 }
@@ -67,6 +69,16 @@ impl Place {
 
 impl Lowering<'_> {
     pub(super) fn place(&mut self, id: ExprId) -> Result<Place> {
+        let place = self.target(id)?;
+        if let Place::Variable(var, _) = place {
+            self.builder.note_use(var);
+        }
+        Ok(place)
+    }
+
+    /// A place whose old value is of no use.
+    #[inline]
+    pub(super) fn target(&mut self, id: ExprId) -> Result<Place> {
         let expr = &self.unit[id];
         match expr.kind {
             ExprKind::Name(name) => self.named(name, expr.span),
@@ -77,13 +89,27 @@ impl Lowering<'_> {
                 (Value::Integer(number), Value::Array(part)) => {
                     Ok(self.element(&part, number, expr.span, self.unit[base].span))
                 }
+                (Value::Text(_), Value::Integer(number))
+                    if let Some(part) = self.literal_array(base) =>
+                {
+                    self.statics.want_literal(part.memory);
+                    Ok(self.element(&part, number, expr.span, self.unit[index].span))
+                }
                 (Value::Arguments(depth), Value::Integer(_)) => Ok(self.argument(depth)),
                 (Value::Array(_), other) => Err(other.misuse(self.unit[index].span)),
                 (Value::Integer(_), _) => Err(error(self.unit[base].span, "this is not an array")),
                 (other, _) => Err(other.misuse(self.unit[base].span)),
             },
+            ExprKind::Unary(Unary::Dereference, operand)
+                if let ExprKind::Cast(ref name, address) = self.unit[operand].kind =>
+            {
+                self.register(name, address, expr.span).map(Place::Untracked)
+            }
             ExprKind::Unary(Unary::Dereference, operand) => match self.value(operand)? {
                 Value::Arguments(depth) => Ok(self.argument(depth)),
+                Value::Array(part) => {
+                    Ok(self.element(&part, Number::constant(0.into(), INT), expr.span, expr.span))
+                }
                 _ => Err(unsupported(expr.span, "pointers")),
             },
             _ => self.value(id).map(Place::Value),
@@ -103,10 +129,11 @@ impl Lowering<'_> {
             Some(Binding::Function) => Err(unsupported(span, "function pointers")),
             _ => match &self.unit.names[name] {
                 "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => {
-                    Ok(Place::Value(Value::Pointer))
+                    let name = self.frame.id.map_or("", |id| &self.builder.program[id].name);
+                    Ok(Place::Value(Value::Text(name.len())))
                 }
                 // The library may set it at any time.
-                "errno" => Ok(Place::Untracked(Type::Integer(INT))),
+                "errno" => Ok(Place::Hidden(INT)),
                 word @ ("true" | "false") => Ok(Place::Value(Value::Integer(Number::constant(
                     i32::from(word == "true").into(),
                     INT,
@@ -116,9 +143,18 @@ impl Lowering<'_> {
         }
     }
 
+    /// The type of the device register that `(volatile T *)ADDRESS` leads to. Any other cast is refused.
+    fn register(&mut self, name: &TypeName, address: ExprId, span: Span) -> Result<Type> {
+        let refusal = || unsupported(span, "pointers");
+        let [Derivation::Pointer] = name.declarator.derivations[..] else { return Err(refusal()) };
+        let target = self.base_type(&name.specifiers)?;
+        let is_register = target.is_volatile && matches!(target.ty, Type::Integer(_));
+        if is_register && self.constant(address).is_ok() { Ok(target.ty) } else { Err(refusal()) }
+    }
+
     fn argument(&mut self, depth: u8) -> Place {
         match depth {
-            1 => Place::Untracked(Type::Integer(CHAR)),
+            1 => Place::Hidden(CHAR),
             _ => Place::Value(Value::Arguments(depth - 1)),
         }
     }
@@ -163,28 +199,32 @@ impl Lowering<'_> {
                 self.access(memory, Access::Load(target, index), span);
                 Number::variable(target, ty)
             }
+            Place::Hidden(ty) => self.choose(ty, ty.range(), Choice::Untracked),
             Place::Untracked(ty) => return self.arbitrary(&ty, Choice::Input, span),
             Place::Value(value) => return Ok(value),
         }))
     }
 
     pub(super) fn access(&mut self, memory: Memory, access: Access, span: Span) {
-        let is_write = !matches!(access, Access::Load(..));
+        if let Some(event) = self.event(memory, !matches!(access, Access::Load(..))) {
+            self.effects.record(event);
+        }
+        match memory {
+            Memory::Tracked(array) => self.access_array(array, access),
+            Memory::Borrowed(loan) => self.leave_gap(loan, access, span),
+            Memory::Untracked => {}
+        }
+    }
+
+    /// What an access to `memory` is to the order of evaluation.
+    pub(super) fn event(&self, memory: Memory, is_write: bool) -> Option<Event> {
         match memory {
             Memory::Tracked(array) => {
                 let least = self.builder.program[array].least;
-                self.effects.record(if is_write {
-                    Event::Write(least)
-                } else {
-                    Event::Read(least)
-                });
-                self.access_array(array, access);
+                Some(if is_write { Event::Write(least) } else { Event::Read(least) })
             }
-            Memory::Borrowed(loan) => {
-                self.effects.record(Event::Through { loan, is_write });
-                self.leave_gap(loan, access, span);
-            }
-            Memory::Untracked => {}
+            Memory::Borrowed(loan) => Some(Event::Through { loan, is_write }),
+            Memory::Untracked => None,
         }
     }
 
@@ -217,6 +257,7 @@ impl Lowering<'_> {
                 self.access(memory, Access::Store(index, number.expr.clone()), span);
                 number
             }
+            Place::Hidden(ty) => self.convert_to_integer(value, ty, span)?,
             Place::Untracked(ty) => return self.convert(value, &ty, span),
             Place::Value(value) if matches!(value.ty(), Type::Pointer) => {
                 return Err(unsupported(span, "pointers"));

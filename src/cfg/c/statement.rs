@@ -3,7 +3,6 @@
 use impcheck_domains::{Cond, Var};
 
 use super::library::Meaning;
-use super::order::Event;
 use super::place::Place;
 use super::scope::Binding;
 use super::value::Value;
@@ -80,27 +79,32 @@ impl Lowering<'_> {
         }
     }
 
-    /// Gives the current statement a more telling kind: in any case, or only if it consists of the
-    /// call at `whole`.
-    pub(super) fn classify(&mut self, kind: Kind, whole: Option<Span>) {
+    /// Gives the current statement a more telling kind, if it consists of the call at `whole`.
+    pub(super) fn classify(&mut self, kind: Kind, whole: Span) {
         let Some(id) = self.frame.statement else { return };
         let statement = &mut self.builder.program[id];
-        let is_vague = matches!(statement.kind, Kind::Other | Kind::MayHalt | Kind::Assign(_));
-        if is_vague && whole.is_none_or(|whole| self.frame.lone_call == Some((id, whole))) {
+        if statement.kind == Kind::Other && self.frame.lone_call == Some((id, whole)) {
             statement.kind = kind;
+        }
+    }
+
+    pub(super) fn note_way_out(&mut self) {
+        if let Some(id) = self.frame.statement {
+            self.builder.program[id].may_leave = true;
         }
     }
 
     /// `id` is that of the statement, if its parts are to be marked.
     fn carry_out(&mut self, statement: &Statement, id: Option<StatementId>) -> Result<()> {
+        use StatementKind::{Break, Continue, Goto, Return};
         let span = statement.span;
-        if statement.writing == Writing::Hidden
-            && matches!(
-                statement.kind,
-                StatementKind::Goto(_) | StatementKind::Return(_) | StatementKind::Break
-            )
-        {
-            self.classify(Kind::MayHalt, None);
+        let is_unseen_way_out = match statement.kind {
+            Goto(_) | Return(_) | Break if statement.writing == Writing::Hidden => true,
+            Goto(_) | Return(_) | Break | Continue => self.frame.is_in_expression,
+            _ => false,
+        };
+        if is_unseen_way_out {
+            self.note_way_out();
         }
         match statement.kind {
             StatementKind::Empty => {}
@@ -112,7 +116,7 @@ impl Lowering<'_> {
             }
             StatementKind::Declaration(ref declaration) => {
                 let kind = self.declaration(declaration)?;
-                if let Some(id) = id.filter(|&id| self.builder.program[id].kind == Kind::Other) {
+                if let Some(id) = id {
                     self.builder.program[id].kind = kind;
                 }
             }
@@ -185,6 +189,7 @@ impl Lowering<'_> {
         for var in self.builder.program.variables[earlier_vars..].iter_mut() {
             var.scope.start = id.unwrap_or(var.scope.start);
         }
+        self.frame.jumps.loops += 1;
         let head = self.builder.new_block();
         self.builder.enter(head);
         let mut fork = parts.tests_first.then(|| self.loop_test(parts.test, id)).flatten();
@@ -207,6 +212,7 @@ impl Lowering<'_> {
             None => {}
         });
         self.builder.jump(head);
+        self.frame.jumps.loops -= 1;
         if let Some(fork) = fork {
             self.take(&fork, false);
             self.frame.temporaries.truncate(fork.earlier_temporaries);
@@ -239,11 +245,9 @@ impl Lowering<'_> {
                 _ => (None, statements),
             };
             before.iter().for_each(|each| this.statement(each));
-            this.effects.record(Event::Sequence);
             last.map_or(Ok(Value::Void), |last| this.value(last))
         });
         self.frame.is_in_expression = was_in_expression;
-        self.effects.record(Event::Sequence);
         value
     }
 

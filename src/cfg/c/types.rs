@@ -17,6 +17,8 @@ use crate::syntax::c::target::{INT, LONG, UNSIGNED, UNSIGNED_LONG, standard_type
 use crate::syntax::c::{UNSUPPORTED, unsupported};
 
 const MOST_DIMENSIONS: usize = 32;
+/// Stands for a variable length in the type of a parameter. Each call passes the real one.
+pub const PASSED_LENGTH: Expr = Expr::Const(Int::MINUS_ONE);
 
 #[derive(Clone, Debug)]
 pub enum Type {
@@ -212,7 +214,7 @@ impl Lowering<'_> {
                 Derivation::Array(Some(length))
                     if is_parameter && self.constant(*length).is_err() =>
                 {
-                    Type::Pointer.into()
+                    Qualified { ty: ArrayType::of(base.ty, Some(PASSED_LENGTH)), ..base }
                 }
                 Derivation::Array(None) => Qualified { ty: ArrayType::of(base.ty, None), ..base },
                 Derivation::Array(Some(length)) => match supported(self.length(*length))? {

@@ -23,6 +23,8 @@ pub enum Value {
     Text(usize),
     /// A pointer to nothing that is tracked. It can be handed on, and no more.
     Pointer,
+    /// What a library function returns that may point into an array. It can only be tested.
+    Alias,
     /// `argv`, or a part of it that is this many indices away from a character.
     Arguments(u8),
     Array(Rc<Part>),
@@ -86,7 +88,7 @@ impl Value {
             Value::Integer(number) => Type::Integer(number.ty),
             Value::Float(float) => Type::Float { bytes: float.bytes },
             Value::Text(length) => array(Type::Integer(CHAR), vec![Int::from(length + 1).into()]),
-            Value::Pointer | Value::Arguments(_) => Type::Pointer,
+            Value::Pointer | Value::Alias | Value::Arguments(_) => Type::Pointer,
             Value::Array(part) if part.level == 0 && matches!(part.memory, Memory::Borrowed(_)) => {
                 Type::Pointer
             }
@@ -156,6 +158,11 @@ impl Lowering<'_> {
         let var = self.builder.local(None, range.clone());
         self.builder.havoc(var, choice);
         Number { expr: var.into(), ty, range }
+    }
+
+    /// Says that a run proves nothing about the real program from here on.
+    pub(super) fn lose_track(&mut self) {
+        self.choose(BOOL, BOOL.range(), Choice::Untracked);
     }
 
     /// Any value of a type.

@@ -14,6 +14,7 @@ pub struct Unit {
     pub expressions: Vec<Expr>,
     pub names: Names,
     pub comments: Vec<Span>,
+    pub has_extern_in_block: bool,
 }
 
 #[derive(Debug)]
@@ -28,6 +29,7 @@ pub struct Function {
     /// Its first derivation is [`Derivation::Function`].
     pub declarator: Declarator,
     pub body: Box<[Statement]>,
+    pub has_labels: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -91,6 +93,8 @@ pub struct Declarator {
     pub derivations: Vec<Derivation>,
     /// The width that an attribute gives to an integer type.
     pub bits: Option<u8>,
+    /// Whether an `asm` label gives it another name for the linker.
+    pub is_renamed: bool,
     pub never_returns: bool,
 }
 

@@ -58,7 +58,7 @@ pub fn parse(text: &str, options: &ReadOptions) -> Result<ast::Program, Vec<Diag
         return Err(errors);
     }
 
-    let mut warnings = typed.notes;
+    let mut warnings = typed.warnings;
     indentation::check(&tokens, &body, &mut warnings);
     warnings.sort_by_key(|warning| warning.span);
     let variables = (0..).map(Var).zip(&typed.names[..typed.variable_count]);

@@ -29,6 +29,15 @@ fn what_is_not_supported_is_refused_by_name() {
         ("asm volatile(\"nop\");", 1, "`asm` statements"),
         ("int y __attribute__((cleanup(g)));", 22, "`cleanup` attributes"),
         ("x = _Generic(x, int: 1);", 5, "generic selections"),
+        ("extern int y asm(\"z\"); y = 1;", 12, "`asm` labels on objects"),
+        ("int v[x][x]; x = sizeof v[x++];", 25, "side effects in an operand of variable size"),
+        ("x = __alignof__(x);", 5, "the alignments of objects and typedefs"),
+        ("x = __builtin_powi(2, 40);", 5, "calls of `__builtin_powi`"),
+        ("setlocale(0, \"\");", 1, "locales"),
+        ("x = *(int *)64;", 5, "pointers"),
+        ("char s[2]; char *p = strchr(s, 0);", 18, "pointers"),
+        ("char s[2]; keep(strchr(s, 0));", 17, "pointers"),
+        ("char s[2]; strcpy(strchr(s, 0), \"\");", 19, "pointers"),
     ] {
         assert_eq!(error_in(body), format!("{place}: {features} are not supported"));
     }
@@ -39,7 +48,7 @@ fn what_is_not_supported_is_refused_by_name() {
 fn an_array_parameter_must_stay_an_array() {
     for text in [
         "int first(int a[]) { return a[0]; }",
-        "int first(char *a) { return a[0]; } int main(void) { return first(\"s\"); }",
+        "int first(char *a) { return a[0]; } int main(int n, char **v) { return first(*v); }",
         "void keep(int a[]) { store(a); } int main(void) { int a[1]; keep(a); }",
         "void skip(int *a) { a++; } int main(void) { int a[1]; skip(a); }",
         "void f(int a[]) { int b[1] = {a[0]}; f(b); } int main(void) { int a[1]; f(a); }",
@@ -110,6 +119,13 @@ fn nesting_has_a_limit_and_fits_the_stack() {
             assert!(found.len() == 1 && found[0].contains("nested more than"), "{found:?}");
         }
     });
+}
+
+#[test]
+fn nested_chains_of_comparisons_stay_unknown() {
+    let claim = ["0 <= (".repeat(50), "1".into(), ") <= 1".repeat(50)].concat();
+    let text = format!("int main(void) {{ /*@ assert {claim}; */ }}");
+    assert_eq!(super::assertions(&text, "interval"), [impcheck::Verdict::Unknown]);
 }
 
 #[test]

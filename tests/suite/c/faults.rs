@@ -103,6 +103,8 @@ fn a_jump_past_a_declaration_leaves_any_value() {
     let by_case =
         "for (int i = 0; i < 2; i++) switch (i) { case 0:; int x = 1; case 1: assert(x); }";
     fails(Assertion, &[0], by_case);
+    fails(Assertion, &[2], "goto use; const int k = 1; use: assert(k == 1);");
+    fails(Assertion, &[2], "switch (1) { case 0:; const int k = 1; case 1: assert(k == 1); }");
     fails(Assertion, &[0, 5], "for (int i = 0; i < 2; i++) { int x = x & 1; assert(!x); }");
 }
 
@@ -111,6 +113,7 @@ fn arrays() {
     fails(Index, &[4], "int a[4]; PICK(i, 0, 4); a[i] = 1;");
     fails(Index, &[3], "int a[2][3]; PICK(i, 0, 3); a[0][i] = 1;");
     fails(Index, &[0], "PICK(n, 0, 5); int a[n];");
+    fails(Index, &[3], r#"PICK(i, 0, 3); return "ab"[i];"#);
     fails(Index, &[2], "PICK(n, 1, 5); int a[n]; n++; a[n - 1] = 0;");
     fails(Assertion, &[1], "int a[2] = {0}; a[any() & 1] = 3; assert(a[1] == 0);");
     fails(Assertion, &[], "int a[3] = {4, 5}; assert(a[2] >= 4);");

@@ -78,6 +78,14 @@ fn an_array_parameter_is_checked_against_each_array() {
 }
 
 #[test]
+fn rows_of_variable_length_must_be_as_long_as_stated() {
+    let text = "int first(int m, int grid[][m]) { return grid[0][0]; }
+        int main(void) { int grid[2][3] = {0}; return first(any(), grid); }";
+    assert_eq!(run(text, &[3]).ending, Ending::Finished);
+    assert!(matches!(run(text, &[2]).ending, Ending::Failed(CheckKind::Index, _)));
+}
+
+#[test]
 fn an_open_order_of_evaluation_is_reported_where_it_matters() {
     let prelude = "int g, a[2];
         int bump(void) { return ++g; }
@@ -93,6 +101,9 @@ fn an_open_order_of_evaluation_is_reported_where_it_matters() {
         "pair(indirect(), peek())",
         "i++ + i",
         "i = i++",
+        "i = i++ + peek()",
+        "i = i++ + (j, 0)",
+        "a[1] = a[1]++",
         "a[i] = i++",
         "g += bump()",
         "quit() + 1 / j",
@@ -109,6 +120,9 @@ fn an_open_order_of_evaluation_is_reported_where_it_matters() {
         "i = pair(i++, j)",
         "a[i++] = j++",
         "i = (i++, 2)",
+        "i = i++ ? 1 : 2",
+        "a[0] = a[1] = 2",
+        "a[0] = set(a)",
         "rand() - rand()",
     ] {
         assert!(!warns(body), "{body}");

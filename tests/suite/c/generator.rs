@@ -264,7 +264,9 @@ impl Writer {
     fn call(&mut self) {
         let [a, b] = [(); 2].map(|()| self.expression(1));
         if self.callable == 0 || self.loops > 1 || self.one_in(4) {
-            let (array, length) = self.arrays[self.rng.usize(..self.arrays.len())].clone();
+            // The local arrays of a recursive function cannot be passed.
+            let passable = if self.is_in_main { self.arrays.len() } else { 1 };
+            let (array, length) = self.arrays[self.rng.usize(..passable)].clone();
             return self.line(format!("mix({array}, {length}, {a});"));
         }
         let (function, depth) = (self.rng.usize(..self.callable), self.rng.u8(..3));

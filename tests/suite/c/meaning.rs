@@ -4,11 +4,12 @@ use impcheck::{CheckKind, Ending, Verdict};
 
 use super::{analyze, read, run};
 
-pub const PROGRAMS: [&str; 4] = [
+pub const PROGRAMS: [&str; 5] = [
     include_str!("programs/integers.c"),
     include_str!("programs/statements.c"),
     include_str!("programs/arrays.c"),
     include_str!("programs/macros.c"),
+    include_str!("programs/library.c"),
 ];
 
 #[test]
@@ -58,4 +59,11 @@ fn arrays_are_summarized_by_their_bounds() {
             assert(chosen[rand() % 8] <= 9);
         }";
     assert!(super::proves(text, "interval"));
+}
+
+#[test]
+fn a_long_sum_keeps_its_value_and_its_checks() {
+    let text = format!("int main(void) {{ int x = any(), sum = x{}; }}", " + x".repeat(99));
+    assert!(run(&text, &[3]).state.contains(&("sum".to_owned(), 300.into())));
+    assert!(matches!(run(&text, &[21_474_837]).ending, Ending::Failed(CheckKind::Overflow, _)));
 }

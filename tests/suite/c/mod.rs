@@ -6,6 +6,7 @@ mod faults;
 mod functions;
 mod gcc;
 mod generator;
+mod library;
 mod meaning;
 mod preprocessor;
 mod soundness;

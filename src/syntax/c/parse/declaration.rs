@@ -46,6 +46,7 @@ pub fn declaration<'a>() -> impl Rule<'a, Declaration> {
                 "nested functions are not supported; is a `}` missing before this function?",
             ));
         }
+        input.state().has_extern_in_block |= specifiers.storage == Storage::Extern;
         rest_of_declaration(input, specifiers, first)
     })
 }
@@ -116,7 +117,8 @@ fn function(
     }
     let body = input.parse(block());
     input.state().close_scope(scope);
-    Ok(Function { specifiers, declarator, body: body? })
+    let has_labels = std::mem::take(&mut input.state().has_labels);
+    Ok(Function { specifiers, declarator, body: body?, has_labels })
 }
 
 /// Reads the `int a, b;` of `f(a, b) int a, b; {…}`, and gives those parameters their types.
@@ -194,7 +196,9 @@ fn suffixes(input: &mut Input<'_, '_>, declarator: &mut Declarator) -> Parsed<()
             declarator.bits = input.state().names[next.symbol].parse().ok();
         } else if input.accept(Kind::NoReturn) {
             declarator.never_returns = true;
-        } else if !input.accept(Kind::Asm) {
+        } else if input.accept(Kind::Asm) {
+            declarator.is_renamed = true;
+        } else {
             return Ok(());
         }
     }

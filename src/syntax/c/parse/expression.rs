@@ -113,13 +113,22 @@ fn tighter_than(input: &mut Input<'_, '_>, floor: Option<Level>) -> Parsed<ExprI
         {
             deepen(input)?;
             let sign = input.advance();
+            let earlier_chains = input.state().chains;
             let (mut kind, right) = operation(input, left, level, operator)?;
             let is_link = is_in_logic && level == Level::Order;
-            if let (Some(middle), Infix::Binary(op), true) = (chained, operator, is_link) {
-                let link = add(input, ExprKind::Binary(op, middle, right), first);
-                kind = ExprKind::Binary(Binary::And, left, link);
+            let holds_chain = input.state().chains > earlier_chains;
+            if let (Some((middle, is_nested)), Infix::Binary(op), true) =
+                (chained, operator, is_link)
+            {
+                input.state().chains += 1;
+                // Each level of nesting would double the size.
+                let link = match is_nested {
+                    true => ExprKind::Unsupported("chains of comparisons inside such chains"),
+                    false => ExprKind::Binary(op, middle, right),
+                };
+                kind = ExprKind::Binary(Binary::And, left, add(input, link, first));
             }
-            chained = is_link.then_some(right);
+            chained = is_link.then_some((right, holds_chain));
             left = add(input, kind, Token { span: first.span.to(sign.span), ..first });
         }
         Ok(left)

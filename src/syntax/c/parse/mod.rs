@@ -29,8 +29,8 @@ pub fn unit(text: Preprocessed) -> Result<Unit, Vec<Diagnostic>> {
     let parser = until(Kind::End, recovering(declaration::item(), || None));
     let items = parser.parse_with_state(&tokens, &mut state).into_result();
     let items = items.map_err(|errors| explain(errors, &state))?.into_iter().flatten().collect();
-    let expressions = state.expressions;
-    Ok(Unit { items, expressions, names, comments })
+    let State { expressions, has_extern_in_block, .. } = state;
+    Ok(Unit { items, expressions, names, comments, has_extern_in_block })
 }
 
 /// Parses the condition of an `#if`, and gives all its parts and the whole.

@@ -28,6 +28,11 @@ pub struct State<'a> {
     pub deepest: usize,
     /// Whether an ACSL condition is being parsed.
     pub is_in_logic: bool,
+    /// How many chains such as `a < b < c` have been parsed in ACSL.
+    pub chains: usize,
+    /// Whether the function that is being parsed has a label so far.
+    pub has_labels: bool,
+    pub has_extern_in_block: bool,
     /// How many more errors will be recovered from.
     pub recoveries: usize,
 }
@@ -44,6 +49,9 @@ impl<'a> State<'a> {
             depth: 0,
             deepest: 0,
             is_in_logic: false,
+            chains: 0,
+            has_labels: false,
+            has_extern_in_block: false,
             recoveries: 20,
         }
     }

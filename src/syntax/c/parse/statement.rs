@@ -81,7 +81,10 @@ fn statement_kind(input: &mut Input<'_, '_>) -> Parsed<StatementKind> {
         Kind::Switch => input.parse(switch()),
         Kind::Case => input.parse(case()),
         Kind::Default => input.parse(keyword.then(colon).map(|_| S::Default)),
-        Kind::Name if second == Kind::Colon => input.parse(name().then_ignore(colon).map(S::Label)),
+        Kind::Name if second == Kind::Colon => {
+            input.state().has_labels = true;
+            input.parse(name().then_ignore(colon).map(S::Label))
+        }
         Kind::Goto if second == Kind::Star => input.parse(
             expression().delimited_by(keyword, semicolon).map(|_| S::Unsupported("computed gotos")),
         ),

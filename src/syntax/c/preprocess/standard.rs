@@ -27,7 +27,9 @@ const FILES: &[(&str, &str)] = files![
     "stddef.h",
     "stdint.h",
     "stdio.h",
-    "stdlib.h"
+    "stdlib.h",
+    "time.h",
+    "unistd.h"
 ];
 
 impl Headers {

@@ -4,7 +4,7 @@ mod calls;
 mod expression;
 
 use impcheck_domains::Var;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::MAX_ERRORS;
 use super::ast::{Block, Expr, Name, Predicate, StatementKind};
@@ -20,7 +20,7 @@ pub struct Typed {
     pub variable_count: usize,
     pub predicates: Vec<Predicate>,
     pub errors: Vec<Diagnostic>,
-    pub notes: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn check(tokens: &Tokens<'_>, body: &mut Block, definitions: Vec<Definition>) -> Typed {
@@ -31,6 +31,8 @@ pub fn check(tokens: &Tokens<'_>, body: &mut Block, definitions: Vec<Definition>
         signatures: FxHashMap::default(),
         place: Place::Statement,
         uses: vec![],
+        declared: FxHashSet::default(),
+        warnings: vec![],
         errors: vec![],
         notes: FxHashMap::default(),
     };
@@ -39,8 +41,9 @@ pub fn check(tokens: &Tokens<'_>, body: &mut Block, definitions: Vec<Definition>
     checker.block(body);
     let variable_count = checker.names.len();
     let predicates = checker.define_predicates(definitions);
-    let Checker { names, errors, notes, .. } = checker;
-    Typed { names, variable_count, predicates, errors, notes: notes.into_values().collect() }
+    let Checker { names, errors, notes, mut warnings, .. } = checker;
+    warnings.extend(notes.into_values());
+    Typed { names, variable_count, predicates, errors, warnings }
 }
 
 struct Checker<'a> {
@@ -53,6 +56,9 @@ struct Checker<'a> {
     place: Place,
     /// The uses of predicates by statements and annotations.
     uses: Vec<(usize, Span)>,
+    /// The variables that the open blocks have declared.
+    declared: FxHashSet<Var>,
+    warnings: Vec<Diagnostic>,
     errors: Vec<Diagnostic>,
     /// One for each undefined name.
     notes: FxHashMap<String, Diagnostic>,
@@ -77,7 +83,29 @@ fn assume_opening_annotation(program: &mut Block) {
 
 impl<'a> Checker<'a> {
     fn block(&mut self, block: &mut Block) {
-        block.statements.iter_mut().for_each(|statement| self.statement(&mut statement.kind));
+        let mut own = vec![];
+        for statement in &mut block.statements {
+            self.statement(&mut statement.kind);
+            if let StatementKind::Declare(all) = &statement.kind {
+                own.extend(all.iter().filter_map(|(name, _)| self.declare(*name)));
+            }
+        }
+        own.iter().for_each(|var| _ = self.declared.remove(var));
+    }
+
+    /// Gives the variable, unless it is declared already. A block has no scope of its own, so a
+    /// second declaration may not mean what its author thinks.
+    fn declare(&mut self, Name { var, span }: Name) -> Option<Var> {
+        if self.declared.insert(var) {
+            return Some(var);
+        }
+        let message = format!(
+            "`{}` is already declared, so this only assigns to it",
+            self.names[var.index()]
+        );
+        let help = "blocks have no scope of their own; choose another name";
+        self.warnings.push(Diagnostic::warning("redeclaration", span, message).with_help(help));
+        None
     }
 
     fn statement(&mut self, statement: &mut StatementKind) {

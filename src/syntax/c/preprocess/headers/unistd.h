@@ -1,0 +1,4 @@
+/* The descriptors of the standard streams. */
+#define STDIN_FILENO 0
+#define STDOUT_FILENO 1
+#define STDERR_FILENO 2
