@@ -96,6 +96,7 @@ forward! {
         write widen_with(next: &AnyDomain as Self, hints: &dyn Hints);
         write widen_up_to(next: &AnyDomain as Self, hints: &dyn Hints);
         write narrow_with(next: &AnyDomain as Self);
+        write recall(earlier: &AnyDomain as Self, vars: &[Var]);
     }
 }
 

@@ -90,6 +90,10 @@ pub trait Domain: Lattice {
         self.clone_from(next);
     }
 
+    /// May grow to include what `earlier` says of `vars`, at a cost that follows their number. An
+    /// engine uses this to start an inner loop from its last invariant, so doing nothing is safe.
+    fn recall(&mut self, _earlier: &Self, _vars: &[Var]) {}
+
     /// Lets `var` take any value in `range`.
     fn assign_range(&mut self, var: Var, range: &Interval) {
         self.forget(var);

@@ -1,6 +1,6 @@
 //! `auto`: start cheap, and spend more only on the checks that are still open.
 
-use impcheck_domains::work;
+use impcheck_domains::{Cond, Expr, Op, work};
 
 use super::inquiry::Inquiry;
 use super::method::built_in_setup;
@@ -23,6 +23,8 @@ enum Step {
     Climb(Rung),
     /// Hands guessed invariants of a small program to the proof checker.
     Induce,
+    /// The same, for the checks that multiply variables, which a linear domain seldom proves.
+    InduceProducts,
 }
 
 /// The steps after intervals, each with the thousandths of the budget that it may spend.
@@ -34,6 +36,7 @@ const FIRST_STEPS: &[(Step, u64)] =
 const LATER_STEPS: &[(Step, u64)] = &[
     (Step::Climb(PATHS), 60),
     (Step::Search, 10),
+    (Step::InduceProducts, 60),
     (Step::Climb(PHASES), 200),
     (Step::Search, 40),
     (Step::Climb(CLAIMS), 100),
@@ -57,7 +60,7 @@ const PATHS: Rung = Rung { name: "paths", domain: "partitioned-polyhedra", ..POL
 const PHASES: Rung =
     Rung { name: "phases", domain: "partitioned-z-polyhedra", cases: Cases::Tests, ..PATHS };
 const CLAIMS: Rung = Rung { name: "claims", cases: Cases::Claims, ..PATHS };
-const UNROLLING: Rung = Rung { name: "unrolling", unrolled: 20, ..PATHS };
+const UNROLLING: Rung = Rung { name: "unrolling", unrolled: 40, ..PATHS };
 
 pub fn investigate<'a>(program: &'a Program, options: &'a Options) -> Inquiry<'a> {
     let mut inquiry = Inquiry::open(program, options, &[built_in_setup("interval", options)]);
@@ -104,11 +107,34 @@ impl Step {
             Step::Search => inquiry.refute(open, allowance),
             Step::Retrace => inquiry.retrace(allowance)?,
             Step::Climb(rung) => rung.climb(inquiry, open, allowance)?,
-            Step::Induce if is_small => inquiry.induce(open, allowance),
-            Step::Induce => {}
+            Step::Induce | Step::InduceProducts if !is_small => {}
+            Step::Induce => inquiry.induce(open, allowance),
+            Step::InduceProducts => {
+                let is_nonlinear = |&id: &CheckId| {
+                    inquiry.evidence.doubt(id).is_some_and(|(cond, _)| has_product(cond))
+                };
+                let nonlinear: Vec<_> = open.iter().copied().filter(is_nonlinear).collect();
+                Step::Induce.take(inquiry, &nonlinear, allowance)?;
+            }
         }
         Ok(())
     }
+}
+
+fn has_product(cond: &Cond) -> bool {
+    fn multiplies(expr: &Expr) -> bool {
+        match expr {
+            Expr::Const(_) | Expr::Var(_) => false,
+            Expr::Wrap(_, operand) => multiplies(operand),
+            Expr::Binary(Op::Mul, factors) if factors.iter().all(|it| it.as_const().is_none()) => {
+                true
+            }
+            Expr::Binary(_, operands) => operands.iter().any(multiplies),
+        }
+    }
+    let mut found = false;
+    cond.for_each_expr(&mut |expr| found |= multiplies(expr));
+    found
 }
 
 impl Rung {

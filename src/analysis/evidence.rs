@@ -45,7 +45,7 @@ pub struct Evidence {
     pub ranges: Vec<Interval>,
     /// The first covers the whole program.
     pub stages: Vec<Stage>,
-    pub induction: Option<Induction>,
+    pub inductions: Vec<Induction>,
     pub witnesses: Witnesses,
 }
 
@@ -96,11 +96,11 @@ impl Evidence {
 
     pub fn certificates(&self, program: &Program) -> Vec<Certificate<'_>> {
         let of_stages = self.stages.iter().map(|stage| stage.certificate(program, &self.ranges));
-        of_stages.chain(self.induction.as_ref().map(|it| it.certificate(self))).collect()
+        of_stages.chain(self.inductions.iter().map(|it| it.certificate(self))).collect()
     }
 
     fn prover(&self, id: CheckId) -> Option<&str> {
-        let by_induction = self.induction.as_ref().is_some_and(|it| it.proves(id));
+        let by_induction = self.inductions.iter().any(|it| it.proves(id));
         let stage = self.stages.iter().find(|stage| stage.proves(id));
         stage.map(|stage| &*stage.setup).or(by_induction.then_some(Induction::NAME))
     }

@@ -75,7 +75,7 @@ impl<'a> Inquiry<'a> {
         let evidence = Evidence {
             ranges: flat.ranges,
             stages,
-            induction: None,
+            inductions: vec![],
             witnesses: Witnesses::default(),
         };
         let deadline = work::spent().saturating_add(budget);
@@ -142,7 +142,8 @@ impl<'a> Inquiry<'a> {
     /// Asks the proof checker about the `open` checks.
     pub fn induce(&mut self, open: &[CheckId], allowance: u64) {
         let allowance = allowance.min(self.remaining());
-        self.evidence.induction = Induction::attempt(self.program, &self.evidence, open, allowance);
+        let induction = Induction::attempt(self.program, &self.evidence, open, allowance);
+        self.evidence.inductions.extend(induction);
     }
 
     /// Goes on with the search for failing runs, until `wanted` all have one or `allowance` is spent.

@@ -37,7 +37,7 @@ impl Method {
         let start = work::spent();
         let mut inquiry = Inquiry::open(program, options, &setups);
         let allowance = LEAST_ALLOWANCE + (work::spent() - start);
-        inquiry.refute(&inquiry.open_checks(), allowance);
+        inquiry.refute(&inquiry.open_checks(), allowance / 2);
         if inquiry.open_checks().iter().any(|&id| program[id].kind != CheckKind::Overflow) {
             _ = inquiry.retrace(allowance);
         }

@@ -101,7 +101,7 @@ impl<'a> Analysis<'a> {
                 names.push(&*stage.setup);
             }
         }
-        names.extend(self.evidence.induction.is_some().then_some(induction::Induction::NAME));
+        names.extend(self.evidence.inductions.first().map(|_| induction::Induction::NAME));
         names
     }
 

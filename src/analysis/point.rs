@@ -141,8 +141,8 @@ impl<'a> Point<'a> {
                 }
             }
         }
-        let induction = self.analysis.evidence.induction.iter();
-        beyond.extend(induction.flat_map(|it| it.describe(self.mark, vars)).cloned());
+        let inductions = self.analysis.evidence.inductions.iter();
+        beyond.extend(inductions.flat_map(|it| it.describe(self.mark, vars)).cloned());
         beyond.retain(|part| !known.entails(part));
         Cond::all(std::iter::once(known.describe(vars)).chain(beyond))
     }

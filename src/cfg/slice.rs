@@ -29,8 +29,29 @@ pub fn slice(graph: &Graph, order: &Order, targets: &[CheckId]) -> Graph {
         live_out: vec![0; graph.node_count()],
         keeps_branch: vec![false; graph.node_count()],
     };
-    slicer.propagate(order);
+    let has_target = |&id: &BlockId| graph[id].instructions.iter().any(|it| slicer.is_target(it));
+    let sites: Vec<BlockId> = order.blocks.iter().copied().filter(has_target).collect();
+    let mut guards = Guards::new(graph, order);
+    slicer.propagate(sites.iter().copied().collect(), &mut guards);
+    let turns = last_turns(graph, sites).filter(|&id| slicer.keep_branch(id)).collect();
+    slicer.propagate(turns, &mut guards);
     graph.map(|id, _| slicer.rewrite(id), |_, edge| *edge)
+}
+
+/// The blocks with one edge that can lead to `sites` and one that cannot, nearest first.
+fn last_turns(graph: &Graph, sites: Vec<BlockId>) -> impl Iterator<Item = BlockId> {
+    let mut leads_there = vec![false; graph.node_count()];
+    sites.iter().for_each(|site| leads_there[site.index()] = true);
+    let (mut found, mut next) = (sites, 0);
+    while let Some(&id) = found.get(next) {
+        let sources = graph.neighbors_directed(id, Incoming);
+        found.extend(sources.filter(|it| !std::mem::replace(&mut leads_there[it.index()], true)));
+        next += 1;
+    }
+    found.into_iter().filter(move |&id| {
+        let has_edge = |way| graph.neighbors(id).any(|it| leads_there[it.index()] == way);
+        has_edge(true) && has_edge(false)
+    })
 }
 
 struct Slicer<'a> {
@@ -44,14 +65,10 @@ struct Slicer<'a> {
 }
 
 impl Slicer<'_> {
-    /// Spreads needs backwards from the targets: along the data, and to the tests that lead to
-    /// whatever is kept.
-    fn propagate(&mut self, order: &Order) {
+    /// Spreads needs backwards from the `waiting` blocks: along the data, and to the tests that lead
+    /// to whatever is kept.
+    fn propagate(&mut self, mut waiting: VecDeque<BlockId>, guards: &mut Guards) {
         let graph = self.graph;
-        let mut guards = Guards::new(graph, order);
-        let has_target = |&id: &BlockId| graph[id].instructions.iter().any(|it| self.is_target(it));
-        let mut waiting: VecDeque<BlockId> =
-            order.blocks.iter().copied().filter(has_target).collect();
         while let Some(id) = waiting.pop_front() {
             let mut matters = self.keeps_branch[id.index()];
             let live = self.walk_back(id, |_, _| matters = true);

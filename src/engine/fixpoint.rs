@@ -9,13 +9,14 @@ use impcheck_domains::{Domain, work};
 
 use super::Failure;
 use super::hints::HintSource;
+use super::memory::Memory;
 use super::transfer::{System, merge};
 use crate::cfg::Loop;
 use crate::options::{Strategy, Widening};
 
-/// How often an inner loop is solved afresh. After that it resumes from its last invariant, which
-/// is less precise but keeps the cost of a deep nest polynomial.
-const FRESH_STARTS: u32 = 24;
+/// How often a loop near the top is solved afresh; a deep one gets fewer starts. After that it only
+/// grows its last invariant, which is less precise but keeps the cost of a nest polynomial.
+const FRESH_STARTS: usize = 24;
 /// The widening steps that may use hints, and those after which a loop is given up.
 const HINTED_STEPS: u32 = 24;
 const MOST_STEPS: u32 = 200;
@@ -78,6 +79,7 @@ impl<D: Domain> Fixpoint<'_, D> {
             arrived: vec![None; order.loops.last().map_or(0, |_| order.blocks.len())],
             invariants: vec![None; order.loops.len()],
             starts: vec![0; order.loops.len()],
+            memories: vec![None; order.loops.len()],
             depth: 0,
         };
         if let Some(end) = order.loops.iter().map(|each| each.blocks.end).max() {
@@ -94,7 +96,8 @@ struct Solver<'a, 'b, D> {
     /// By position, the states that wait for their block to run.
     arrived: Vec<Option<D>>,
     invariants: Invariants<D>,
-    starts: Vec<u32>,
+    starts: Vec<usize>,
+    memories: Vec<Option<Memory>>,
     depth: usize,
 }
 
@@ -193,6 +196,7 @@ impl<D: Domain> Solver<'_, '_, D> {
     /// Finds the invariant of a loop, and gives the states that leave it.
     fn stabilize(&mut self, index: usize) -> Result<Vec<(usize, D)>, Failure> {
         let this = &self.problem.system.order.loops[index];
+        work::charge(this.blocks.len());
         let entry = self.arrived[this.blocks.start].take();
         let waiting = this.blocks.clone().zip(&mut self.arrived[this.blocks.clone()]);
         let side_entries: Vec<_> =
@@ -209,21 +213,27 @@ impl<D: Domain> Solver<'_, '_, D> {
         let visit = Visit { index, entry, side_entries };
 
         self.starts[index] += 1;
-        let resumed = self.invariants[index].take().filter(|_| self.starts[index] > FRESH_STARTS);
-        let is_fresh = resumed.is_none();
-        let mut head = resumed.map_or_else(
-            || visit.entry.clone(),
-            |mut last| {
-                last.join_with(&visit.entry);
-                last
-            },
-        );
+        let is_fresh = self.starts[index] <= (FRESH_STARTS / (1 + self.depth / 8)).max(1);
+        let mut head = self.first_guess(&visit, is_fresh);
         let (mut pass, was_widened) = self.ascend(&visit, &mut head)?;
         if was_widened && is_fresh && self.problem.widening.strategy == Strategy::Iterate {
             self.descend(&visit, &mut head, &mut pass)?;
         }
         self.invariants[index] = Some(head);
         Ok(pass.leaving)
+    }
+
+    /// The entry, with all or part of the last invariant.
+    fn first_guess(&mut self, visit: &Visit<D>, is_fresh: bool) -> D {
+        let (system, mut head) = (self.problem.system, visit.entry.clone());
+        match self.invariants[visit.index].take() {
+            Some(last) if !is_fresh => head.join_with(&last),
+            last if self.depth > 0 && !head.is_relational() => self.memories[visit.index]
+                .get_or_insert_with(|| Memory::new(system, &system.order.loops[visit.index]))
+                .enter(&mut head, last.as_ref()),
+            _ => {}
+        }
+        head
     }
 
     /// Grows `head` until it is an invariant. Gives the last pass, and whether it took widening.

@@ -3,6 +3,7 @@
 mod conjectures;
 mod fixpoint;
 mod hints;
+mod memory;
 mod replay;
 mod setup;
 mod survey;

@@ -24,6 +24,8 @@ pub struct Search<'a> {
     trials: u64,
     /// The steps spent on the trials that had each amount of fuel, least fuel first.
     spent_by_length: [u64; 6],
+    /// The first steps of a run, in which it is known to make no choice and fail no check.
+    common_steps: u64,
     /// Whether a run has ended with no choice made, so that all runs are the same.
     is_exhausted: bool,
 }
@@ -35,6 +37,7 @@ impl<'a> Search<'a> {
             constants: OnceCell::new(),
             trials: 0,
             spent_by_length: [0; 6],
+            common_steps: 0,
             is_exhausted: false,
         }
     }
@@ -49,7 +52,11 @@ impl<'a> Search<'a> {
             if wanted.peek().is_none() {
                 return;
             }
-            if let Some((check, inputs)) = self.trial((deadline - work::spent()) / STEP_COST)
+            let most_steps = (deadline - work::spent()) / STEP_COST;
+            if most_steps <= self.common_steps {
+                return;
+            }
+            if let Some((check, inputs)) = self.trial(most_steps)
                 && witnesses
                     .get(&check)
                     .is_none_or(|known| shrink::weight(&inputs) < shrink::weight(known))
@@ -68,7 +75,8 @@ impl<'a> Search<'a> {
         let fuel_of = |length: usize| SHORTEST_TRIAL << (3 * length);
         let cost_of = |&length: &usize| self.spent_by_length[length] + fuel_of(length) / 2;
         let length = (0..self.spent_by_length.len()).min_by_key(cost_of)?;
-        let fuel = (fuel_of(length) + self.program.statements.len() as u64).min(most_steps);
+        let to_get_going = 16 * self.common_steps + self.program.statements.len() as u64;
+        let fuel = (to_get_going + fuel_of(length)).min(most_steps);
 
         let constants = self.constants.get_or_init(|| constants_of(self.program));
         let (stop, steps, sampler) = run(self.program, Sampler::new(self.trials, constants), fuel);
@@ -76,7 +84,7 @@ impl<'a> Search<'a> {
         self.spent_by_length[length] += steps;
         if sampler.inputs.is_empty() {
             self.is_exhausted = stop != Stop::OutOfFuel;
-            self.spent_by_length[length] = u64::MAX / 2;
+            self.common_steps = fuel;
         }
         if let Stop::Failed(check) = stop { Some((check, sampler.inputs)) } else { None }
     }

@@ -193,6 +193,14 @@ impl<V: Value> Domain for Env<V> {
         self.grow(next, |var, old, new| old.widen(new, hints.thresholds(var)));
     }
 
+    fn recall(&mut self, earlier: &Self, vars: &[Var]) {
+        for &var in vars {
+            let mut value = self.get(var);
+            value.join_with(&earlier.get(var));
+            self.set(var, value);
+        }
+    }
+
     #[inline(always)]
     fn bounds(&self, value: &Expr) -> Interval {
         match value {

@@ -1,6 +1,6 @@
 //! The laws of a [`Domain`], checked along random runs.
 
-use super::random::Random;
+use super::random::{Random, VARS};
 use super::sample::{Sample, Step};
 use super::{Verdict, Violation, require};
 use crate::Domain;
@@ -85,6 +85,9 @@ fn joined<D: Domain>(a: &Sample<D>, b: &Sample<D>) -> Result<Sample<D>, Violatio
     require(is_above, "a join is above both operands", || {
         format!("{}\ngives {:?}", case(), joined.state)
     })?;
+    let mut recalled = a.clone();
+    recalled.state.recall(&b.state, &VARS[1..]);
+    recalled.holds_its_points("recalling a state loses nothing", case)?;
     Ok(joined)
 }
 

@@ -116,7 +116,9 @@ impl Polyhedron {
         work::record_fallback();
         let opposites = before.lines.iter().map(Row::negated);
         let faces = before.lines.iter().chain(&before.rays).cloned().chain(opposites);
-        let rays = faces.filter_map(|face| relaxed(face, generators)).collect();
+        let mut rays: Vec<_> = faces.filter_map(|face| relaxed(face, generators)).collect();
+        // Bounds come last, so that they are left out first: intervals can hold them.
+        rays.sort_by_key(|face| face[1..].iter().filter(|factor| !factor.is_zero()).count() == 1);
         let mut span = Polyhedron::default();
         span.set_vars(self.vars.clone());
         span.add_constraints(&System { lines: before.lines, rays: vec![] });

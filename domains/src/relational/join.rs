@@ -2,13 +2,14 @@
 //!
 //! The hull of two products is not the product of the hulls: joining `i == 0, s == 0` with
 //! `i == 1, s == 2` gives `s == 2 * i`. So all that differs is joined as one shape, if that is
-//! affordable, and else in a few batches.
+//! affordable, and else in a few batches. Only *displaced* parts, which have different equalities
+//! on the two sides, can give new equalities: these stay together whatever that costs.
 
 use rustc_hash::FxHashSet;
 
 use super::pack::{Vars, sorted};
 use super::{Relational, differ_nearby, near};
-use crate::{Lattice, Shape, Var, work};
+use crate::{Constraint, Lattice, LinearForm, Shape, Var, work};
 
 /// About how many vertices the product of the blocks in one batch may have.
 const MAX_BATCH_VERTICES: usize = 16;
@@ -35,17 +36,22 @@ impl<S: Shape> Relational<S> {
     fn batches(&self, other: &Self) -> Vec<Vars> {
         let blocks = self.differing_blocks(other).into_iter().map(|vars| {
             let vertices = [self.vertices(&vars), other.vertices(&vars)];
-            Batch { vars, vertices }
+            let [mine, theirs] = [self, other].map(|state| state.equalities(&vars));
+            let is_displaced = !mine.is_empty() && !theirs.is_empty() && mine != theirs;
+            (is_displaced, Batch { vars, vertices })
         });
         let mut blocks: Vec<_> = blocks.collect();
-        blocks.sort_by_key(|block| block.vertices[0] * block.vertices[1]);
+        blocks.sort_by_key(|(is_displaced, it)| (!is_displaced, it.vertices[0] * it.vertices[1]));
         let mut batches: Vec<Batch> = Vec::new();
-        for block in blocks {
-            let product = |batch: &Batch| [0, 1].map(|at| batch.vertices[at] * block.vertices[at]);
+        for (is_displaced, block) in blocks {
+            let product = |batch: &Batch| {
+                [0, 1].map(|side| batch.vertices[side].saturating_mul(block.vertices[side]))
+            };
             let has_room = |batch: &&mut Batch| {
-                let sides = product(batch).into_iter().zip(block.vertices);
+                let mut sides = product(batch).into_iter().zip(block.vertices);
+                let is_affordable = sides.all(|(all, own)| all <= own.max(MAX_BATCH_VERTICES));
                 batch.vars.len() + block.vars.len() <= S::MAX_VARS
-                    && sides.into_iter().all(|(all, own)| all <= own.max(MAX_BATCH_VERTICES))
+                    && (is_displaced || is_affordable)
             };
             match batches.last_mut().filter(has_room) {
                 Some(batch) => {
@@ -57,6 +63,15 @@ impl<S: Shape> Relational<S> {
         }
         let batches = batches.into_iter().map(|batch| sorted(batch.vars));
         batches.filter(|vars| vars.len() > 1 || self.packs.get(vars[0]).is_some()).collect()
+    }
+
+    /// The equalities on `vars`, which divide no pack.
+    fn equalities(&self, vars: &[Var]) -> Vec<Constraint> {
+        let packed = self.packs_of(vars).into_iter().flat_map(|pack| &pack.constraints);
+        let constants = vars.iter().filter_map(|&var| {
+            Some(Constraint::zero(LinearForm::from(var) - self.interval(var).as_singleton()?))
+        });
+        packed.filter(|each| each.is_equality()).cloned().chain(constants).collect()
     }
 
     /// A guess at the number of vertices of the shape on `vars`, which is right for simplices and

@@ -20,8 +20,9 @@ impl<S: Shape> Relational<S> {
             if shape.is_bottom() {
                 break;
             }
-            shape.equalities().iter().for_each(|each| self.spread_congruences(each.form()));
-            let known: SmallVec<[_; 8]> =
+            let equalities = shape.equalities();
+            equalities.iter().for_each(|each| self.spread_congruences(each.form()));
+            let mut known: SmallVec<[_; 8]> =
                 vars.iter().map(|&var| (var, value_in(&shape, var))).collect();
             for (var, value) in &known {
                 self.values.set(*var, self.values.get(*var).meet(value));
@@ -29,6 +30,12 @@ impl<S: Shape> Relational<S> {
             if self.is_bottom() {
                 return;
             }
+            // Rounded bounds can make a variable constant, though the shape lets it vary.
+            let is_loosely_fixed = |(var, value): &(Var, Strided)| {
+                value.interval().as_singleton().is_some()
+                    && !equalities.iter().any(|each| each.form().vars().eq([*var]))
+            };
+            known.iter_mut().filter(|it| is_loosely_fixed(it)).for_each(|it| it.1 = Strided::top());
             let has_news = self.share_values(known.into_iter(), &mut shape);
             if !self.recover_equalities(&mut shape) && !has_news {
                 break;

@@ -1,20 +1,23 @@
-//! The standard widening (Halbwachs, 1979), which waits while the dimension grows, as that of
-//! Bagnara, Hill, Ricci and Zaffanella does ("Precise widening operators for convex polyhedra",
-//! 2005).
+//! The standard widening (Halbwachs, 1979), a little more hopeful.
 //!
-//! The standard widening keeps the old constraints that still hold, and the new ones that can
-//! replace an old one. Once both shapes have the same equalities, the two kinds are the same.
+//! It keeps the old constraints that still hold. While the dimension grows, it also keeps the new
+//! ones that touch the old shape; the paper's must replace an old one. The first few steps keep the
+//! bounds on differences that have not moved, which need not be faces of either shape.
 //!
 //! The result is reduced with the widened intervals, which could undo progress for ever. So a
 //! state counts its widenings, and after [`PATIENCE`] of them it has no packs: from then on the
 //! sequence is that of the intervals and congruences, which ends.
 
-use super::Relational;
 use super::pack::add_facts;
-use crate::{Cond, Constraint, Domain, Hints, Lattice, Shape, Var, work};
+use super::{Relational, near};
+use crate::{
+    Cond, Constraint, Domain, Hints, Int, Interval, Lattice, LinearForm, Shape, Var, work,
+};
 
 /// How many widenings in a row may keep relations.
 const PATIENCE: u32 = 48;
+/// How many of those may keep bounds on differences.
+const HOPEFUL: u32 = 4;
 
 impl<S: Shape> Relational<S> {
     /// The widening by `next`, within those of `candidates` that hold in `next`.
@@ -32,11 +35,12 @@ impl<S: Shape> Relational<S> {
             }
             candidates.iter().for_each(|candidate| wider.keep_if_held(candidate, next));
             // Rounding may find a constraint that `next` satisfies but cannot be shown to.
-            if next.leq(&wider) {
-                return Relational { widenings, ..wider };
+            if !next.leq(&wider) {
+                wider.join_with(next);
             }
+            return Relational { widenings, ..wider };
         }
-        if self.widenings <= PATIENCE {
+        if self.widenings == PATIENCE {
             work::record_fallback();
         }
         Relational { values, widenings, ..Relational::default() }
@@ -44,12 +48,24 @@ impl<S: Shape> Relational<S> {
 
     fn widen_block(&self, next: &Self, vars: &[Var], wider: &mut Self) {
         let (old, new) = (self.shape_on(vars), next.shape_on(vars));
-        if old.is_bottom() || new.is_bottom() || new.equalities().len() < old.equalities().len() {
+        if old.is_bottom() || new.is_bottom() {
             vars.iter().for_each(|&var| wider.values.set(var, next.values.get(var)));
             return wider.store(vars, new);
         }
-        let mut stable = old.constraints();
-        stable.retain(|constraint| next.satisfies(constraint));
+        let mut stable = new.equalities();
+        let has_grown = stable.len() < old.equalities().len();
+        let faces = old.constraints();
+        stable.extend(
+            faces.iter().flat_map(Constraint::inequalities).filter(|face| next.satisfies(face)),
+        );
+        if has_grown {
+            let touches =
+                |face: &Constraint| old.bounds(face.form()).low().is_some_and(Int::is_zero);
+            stable.extend(new.constraints().into_iter().filter(touches));
+        }
+        if self.widenings < HOPEFUL {
+            stable.extend(stable_differences(vars, &old, &new));
+        }
         let mut shape = S::default();
         // Congruences need no widening: each step that weakens one divides a modulus.
         add_facts(&mut shape, &stable, &new.multiples());
@@ -63,4 +79,17 @@ impl<S: Shape> Relational<S> {
             _ => {}
         }
     }
+}
+
+/// The bounds on `x - y` that both shapes have, for each pair of `vars`.
+fn stable_differences<S: Shape>(vars: &[Var], old: &S, new: &S) -> Vec<Constraint> {
+    let pairs = vars.iter().enumerate().flat_map(|(at, x)| vars[..at].iter().map(move |y| (x, y)));
+    let bounds = pairs.flat_map(|(&x, &y)| {
+        let difference = LinearForm::from(x).plus_multiple(&Int::MINUS_ONE, &y.into());
+        let (before, after) = (near(&old.bounds(&difference)), new.bounds(&difference));
+        let low = before.low().filter(|&low| Some(low) == after.low());
+        let high = before.high().filter(|&high| Some(high) == after.high());
+        Constraint::within(&difference, &Interval::new(low.cloned(), high.cloned()))
+    });
+    bounds.collect()
 }
