@@ -1,6 +1,6 @@
 //! Guesses at the invariant of a loop, taken from the tests and assertions in and after it.
 
-use impcheck_domains::{Cond, Constraint, Relation, Var};
+use impcheck_domains::{Cond, Constraint, Expr, Op, Relation, Var};
 use rustc_hash::FxHashSet;
 
 use super::System;
@@ -83,6 +83,10 @@ impl Atoms {
                 match instruction {
                     Instruction::Check(_, cond) | Instruction::Assume(cond) => {
                         collect(cond, &chosen, &mut atoms.claimed);
+                    }
+                    Instruction::Assign(_, Expr::Binary(Op::Min | Op::Max, sides)) => {
+                        let saturates = Cond::Compare(Relation::Lt, sides.clone());
+                        collect(&saturates, &chosen, &mut atoms.tested);
                     }
                     Instruction::Assign(..) => {}
                     _ => chosen.extend(instruction.target()),

@@ -15,8 +15,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::logic::{Implication, Logic, Path, Step};
 use super::versions::Versions;
-use crate::cfg::{BlockId, CheckId, Edge, Exit, Graph, Instruction, Loop, Mark, Order, Program};
+use crate::cfg::{
+    self, BlockId, CheckId, Edge, Exit, Graph, Instruction, Loop, Mark, Order, Program,
+};
 use crate::source::Span;
+
+/// The most steps of logic: a fixed part, and a part for each instruction. Only a join of very many
+/// states that differ in very many variables needs more.
+const BASE_STEPS: usize = 500_000;
+const STEPS_PER_INSTRUCTION: usize = 16;
 
 /// What conditions are generated for.
 pub struct Subject<'a> {
@@ -66,6 +73,9 @@ struct Generator<'a> {
     ahead: BTreeMap<usize, Vec<State>>,
     /// The states on the edges back to each head.
     returned: FxHashMap<BlockId, Vec<State>>,
+    most_steps: usize,
+    /// How many conditions were complete when the logic passed that size.
+    complete: Option<usize>,
 }
 
 impl<'a> Subject<'a> {
@@ -112,12 +122,20 @@ impl<'a> Subject<'a> {
             conditions: Conditions::default(),
             ahead: BTreeMap::new(),
             returned: FxHashMap::default(),
+            most_steps: BASE_STEPS + STEPS_PER_INSTRUCTION * cfg::size(self.graph),
+            complete: None,
         };
         for (position, Invariant { head, cond }) in invariants.iter().enumerate() {
             generator.invariants.entry(*head).or_default().push((position, cond));
         }
         generator.run();
-        generator.conditions
+        let Generator { mut conditions, complete, .. } = generator;
+        if let Some(complete) = complete {
+            let path = conditions.logic.assume_opaque(Path::START);
+            let undecidable = Implication { path, goal: Cond::Bool(false) };
+            conditions.list[complete..].iter_mut().for_each(|it| it.1 = undecidable.clone());
+        }
+        conditions
     }
 }
 
@@ -241,9 +259,13 @@ impl Generator<'_> {
 
     /// Joins the latest states first, which have the most in common.
     fn join(&mut self, mut states: Vec<State>) -> Option<State> {
-        let logic = &mut self.conditions.logic;
+        let Conditions { logic, list } = &mut self.conditions;
         states.sort_by_key(|state| std::cmp::Reverse(state.path));
         states.into_iter().reduce(|second, mut first| {
+            if logic.positions().len() > self.most_steps {
+                self.complete.get_or_insert(list.len());
+                return first;
+            }
             let (path, selector) = logic.join([first.path, second.path]);
             for var in first.versions.differences(&second.versions) {
                 let values = [first.versions.get(var), second.versions.get(var)];

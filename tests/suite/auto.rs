@@ -31,8 +31,8 @@ fn needs(setup: &str, text: &str, [right, wrong]: [&str; 2]) {
 fn polyhedra_keep_a_sum_of_many_counters() {
     let text = "assume 0 <= n; seen := 0; a := 0; b := 0; c := 0; d := 0; e := 0;
         while seen < n do
-          if seen % 7 = 0 then a++; elif seen % 5 = 0 then b++; elif seen % 3 = 0 then c++
-          elif seen % 2 = 0 then d++; else e++; fi;
+          if seen % 7 = 0 then a++ elif seen % 5 = 0 then b++ elif seen % 3 = 0 then c++
+          elif seen % 2 = 0 then d++ else e++ fi;
           seen++
         done;
         assert a + b + c + d + e = n";
@@ -41,7 +41,7 @@ fn polyhedra_keep_a_sum_of_many_counters() {
 
 #[test]
 fn paths_keep_the_first_iteration_apart() {
-    let text = "i := 0; last := -5; while i < n do last := i; i++; done;
+    let text = "i := 0; last := -5; while i < n do last := i; i++ done;
         assert n <= 0 || last = n - 1";
     needs("paths", text, ["n <= 0", "n < 0"]);
 }
@@ -49,9 +49,18 @@ fn paths_keep_the_first_iteration_apart() {
 #[test]
 fn phases_tell_the_way_up_from_the_way_down() {
     let text = "t := 0; height := 0;
-        while t < 600 do if t < 300 then height++; else height--; fi; t++; done;
+        while t < 600 do if t < 300 then height++ else height-- fi; t++ done;
         assert height = 0";
     needs("phases", text, ["t < 300", "t <= 300"]);
+}
+
+#[test]
+fn a_subtraction_that_stops_at_zero_makes_two_phases() {
+    let text = "// impcheck: numbers = nat
+        left := stock; sold := 0;
+        while sold < orders do left := left - 1; sold := sold + 1 done;
+        assert left = stock - orders";
+    needs("phases", text, ["left - 1", "left - 2"]);
 }
 
 #[test]
@@ -68,9 +77,17 @@ fn unrolling_follows_a_loop_over_the_bits_of_a_word() {
 #[test]
 fn induction_guesses_a_polynomial() {
     let text = "assume 0 <= n; k := 0; area := 0;
-        while k < n do area := area + 2 * k + 1; k++; done;
+        while k < n do area := area + 2 * k + 1; k++ done;
         assert area = n * n";
     needs("induction", text, ["2 * k + 1", "2 * k + 2"]);
+}
+
+#[test]
+fn linear_facts_do_not_hide_a_polynomial_one() {
+    let text = "assume 1 <= n && n <= 500; total := 0; k := 1;
+        while k <= n do total := total + k; k++ done;
+        assert 2 * total = n * (n + 1)";
+    needs("induction", text, ["while k <= n", "while k < n"]);
 }
 
 #[test]
@@ -96,7 +113,7 @@ fn a_long_run_with_no_input_is_made_to_its_end() {
 
 #[test]
 fn a_spent_budget_leaves_a_check_unknown_and_says_so() {
-    let program = read("a.imp", "i := 0; k := 0; while i < n do i++; k++; done; assert i = k");
+    let program = read("a.imp", "i := 0; k := 0; while i < n do i++; k++ done; assert i = k");
     let mut options = Options::default();
     options.budget = 0;
     let analysis = program.analyze(&options).unwrap();

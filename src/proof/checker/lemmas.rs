@@ -109,6 +109,10 @@ impl Round<'_> {
         }
         let is_wrong =
             |it: &Unknown| search.value(*it) != true_value(&monomials.factors(*it), search);
+        if !now.products.iter().any(is_wrong) {
+            // An atom that the solution happens to satisfy has put no bound on its products.
+            now.products.extend(monomials.products().filter(is_wrong));
+        }
         now.wrong = now.products.iter().copied().filter(is_wrong).collect();
         now.factors = now.wrong.iter().flat_map(|&it| monomials.factors(it)).collect();
         let degree = now.products.iter().map(|&it| monomials.factors(it).len()).max();

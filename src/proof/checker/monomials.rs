@@ -27,6 +27,10 @@ impl Monomials {
         self.factors.contains_key(&unknown)
     }
 
+    pub fn products(&self) -> impl Iterator<Item = Unknown> {
+        self.factors.keys().copied()
+    }
+
     pub fn degree(&self, of: &Sum) -> usize {
         of.unknowns().map(|it| self.factors.get(&it).map_or(1, Factors::len)).max().unwrap_or(0)
     }
