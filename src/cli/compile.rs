@@ -6,6 +6,7 @@ use super::{Error, ProgramArgs, Status, Terminal};
 use crate::semantics::compile;
 
 #[derive(clap::Args)]
+#[command(mut_args = super::run::hide_if_unused)]
 pub struct Args {
     #[command(flatten)]
     program: ProgramArgs,

@@ -6,6 +6,7 @@ use super::{Error, ProgramArgs, Status, Terminal};
 use crate::transform::{Conversion, ConvertError};
 
 #[derive(clap::Args)]
+#[command(mut_args = super::run::hide_if_unused)]
 pub struct Args {
     /// The notation to print
     #[arg(long, value_name = "NOTATION")]

@@ -9,7 +9,7 @@ use crate::config::{ANALYSIS_HEADING, Choices, Config, Configs, Origin};
 use crate::program::Program;
 use crate::report::Replay;
 
-/// Every subcommand that reads programs takes these.
+// Every subcommand that reads programs takes these.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Files")]
 pub struct CommonArgs {
@@ -40,7 +40,7 @@ impl CommonArgs {
     }
 }
 
-/// The one program of a subcommand.
+// The one program of a subcommand.
 #[derive(clap::Args)]
 pub struct ProgramArgs {
     /// The program, or - for standard input
@@ -67,7 +67,7 @@ impl ProgramArgs {
     }
 }
 
-/// The programs of a subcommand that takes many.
+// The programs of a subcommand that takes many.
 #[derive(clap::Args)]
 pub struct PathArgs {
     /// Files and folders, or - for standard input

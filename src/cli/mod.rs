@@ -53,7 +53,10 @@ struct Cli {
     color: ColorChoice,
 }
 
+// Building the arguments of every subcommand would take longer than a small analysis. A doc
+// comment on a struct of deferred arguments would replace the description that is given here.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Show what holds at each statement, the dead code and the findings
     Analyze(analyze::Args),
@@ -62,17 +65,14 @@ enum Command {
     /// Put several domains side by side
     Compare(compare::Args),
     /// Run a program
-    #[command(mut_args = run::hide_if_unused)]
     Run(run::Args),
     /// Prove the annotations and assertions of a program
     Verify(verify::Args),
     /// Remove dead code from an IMP program, and fold its constants
     Simplify(simplify::Args),
     /// Print an IMP program in another notation, as a Coq term, or as Prolog
-    #[command(mut_args = run::hide_if_unused)]
     Convert(convert::Args),
     /// Print an IMP program as code for a stack machine
-    #[command(mut_args = run::hide_if_unused)]
     Compile(compile::Args),
     /// Reduce a term of the untyped lambda calculus
     Lambda(lambda::Args),

@@ -17,6 +17,7 @@ use crate::semantics::{Ending, Outcome, RunOptions, Semantics, TraceFormat, run_
 const MAX_INPUTS: usize = 20_000_000;
 
 #[derive(clap::Args)]
+#[command(mut_args = hide_if_unused)]
 pub struct Args {
     /// Give a variable its first value
     #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = parse_setting)]

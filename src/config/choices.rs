@@ -14,7 +14,7 @@ use crate::options::{
 /// The heading, in `--help`, of the flags that matter only to an analysis.
 pub const ANALYSIS_HEADING: &str = "Analysis";
 
-/// What the flags choose, or what a configuration file does.
+// What the flags choose, or what a configuration file does.
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct Choices {
     #[command(flatten)]
@@ -27,7 +27,7 @@ pub struct Choices {
     pub reading: ReadChoices,
 }
 
-/// How to analyze.
+// How to analyze.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = ANALYSIS_HEADING)]
 pub struct SetupChoices {
@@ -68,7 +68,7 @@ impl SetupChoices {
     }
 }
 
-/// What a program means.
+// What a program means.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Language")]
 pub struct ReadChoices {

@@ -173,3 +173,16 @@ fn completions_and_man_pages_know_the_flags() {
     assert_eq!(folder.run(["man", "--out-dir", "man1"]).status, 0);
     assert!(folder.read("man1/impcheck-run.1").contains("fuel"));
 }
+
+#[test]
+fn each_subcommand_describes_itself_as_the_overview_does() {
+    let folder = Folder::new();
+    let overview = folder.run(["--help"]).out;
+    let rows = overview.lines().skip_while(|it| *it != "Commands:").skip(1);
+    let rows: Vec<_> = rows.map_while(|it| it.trim().split_once("  ")).collect();
+    assert!(rows.len() > 10, "{overview}");
+    for (name, description) in rows.into_iter().filter(|(name, _)| *name != "help") {
+        let help = folder.run([name, "--help"]).out;
+        assert!(help.starts_with(description.trim()), "{help}");
+    }
+}
