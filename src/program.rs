@@ -101,7 +101,7 @@ impl Program {
 
     /// Runs it.
     pub fn run(&self, options: &RunOptions) -> Outcome {
-        semantics::run(&self.cfg, options, |_, _| {})
+        self.run_graph(options, |_, _| {})
     }
 
     /// Runs it, and shows `observer` the state before each statement, with the statement's span.
@@ -111,7 +111,7 @@ impl Program {
         mut observer: impl FnMut(Span, &State<'_>),
     ) -> Outcome {
         let scopes = Scopes::new(&self.cfg);
-        semantics::run(&self.cfg, options, |mark, values| {
+        self.run_graph(options, |mark, values| {
             let Mark::Before(statement) = mark else { return };
             let visible = scopes.visible(mark);
             observer(self.cfg[statement].span, &|name| {
@@ -119,6 +119,16 @@ impl Program {
                 values[var.index()].clone()
             });
         })
+    }
+
+    fn run_graph(
+        &self,
+        options: &RunOptions,
+        observer: impl FnMut(Mark, &[Option<Int>]),
+    ) -> Outcome {
+        let changed = self.imp().and_then(|tree| semantics::with_first_values(tree, &options.set));
+        let changed = changed.as_ref().map(cfg::imp::lower);
+        semantics::run(changed.as_ref().unwrap_or(&self.cfg), options, observer)
     }
 
     pub(crate) fn cfg(&self) -> &cfg::Program {

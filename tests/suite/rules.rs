@@ -234,3 +234,9 @@ fn the_manual_lists_each_rule_with_its_level() {
         assert!(manual.contains(&row), "{row}");
     }
 }
+
+#[test]
+fn a_for_with_no_test_is_a_loop_like_any_other() {
+    c("int main() { int i = 0;\nfor (;;) i++; }", &["2 infinite-loop"]);
+    c("int main() { int i = 0;\nfor (;;) if (++i > 9) break; return i; }", &[]);
+}

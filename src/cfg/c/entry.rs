@@ -80,7 +80,7 @@ impl Lowering<'_> {
             let Type::Integer(ty) = declared.ty else { continue };
             let name = parameter.declarator.name.map(|name| &self.unit.names[name.symbol]);
             let is_count = self.has_main && arguments.is_empty();
-            let var = self.builder.local(None, ty.range());
+            let var = self.builder.local(name, ty.range());
             self.builder.havoc(var, Choice::Input);
             let stated = name.and_then(|name| options.input_ranges.get(name));
             let range = stated.cloned().unwrap_or(if is_count {

@@ -191,21 +191,41 @@ impl Lowering<'_> {
         Ok(Value::Integer(Number { expr, ty: negated.ty, range }.wrapped(ty)))
     }
 
+    /// Whether each conversion of a format can give any value of its type, which `%2d` cannot.
+    fn reads_freely(&self, format: ExprId) -> bool {
+        let ExprKind::Text(text) = &self.unit[format].kind else { return false };
+        let mut conversions = text.split(|&byte| byte == b'%').skip(1);
+        conversions.all(|rest| {
+            let letter = rest.iter().find(|byte| !b"hlLjzt".contains(byte));
+            letter.is_some_and(|letter| b"diouxXcsfeg".contains(letter))
+        })
+    }
+
     fn scan(&mut self, arguments: &[ExprId], format: usize) -> Result<()> {
-        let mut choice = Choice::Input;
+        let mut is_input = arguments.get(format).is_some_and(|&id| self.reads_freely(id));
+        let mut targets = vec![];
         for (position, &id) in arguments.iter().enumerate() {
             let span = self.unit[id].span;
             let ExprKind::Unary(Unary::Address, target) = self.unit[id].kind else {
                 let meaning = if position > format { Meaning::Copy(0) } else { Meaning::Harmless };
                 let values = self.hand_over(&[id], meaning, span)?;
                 // What `sscanf` finds in a string of the program is no input.
-                if position < format && !matches!(values[0], Value::Pointer | Value::Arguments(_)) {
-                    choice = Choice::Untracked;
-                }
+                is_input &=
+                    position >= format || matches!(values[0], Value::Pointer | Value::Arguments(_));
                 continue;
             };
-            match self.place(target)? {
-                place @ (Place::Variable(_, ty) | Place::Cell(.., ty)) => {
+            let mut place = self.place(target)?;
+            // Each address is computed before anything is stored.
+            if let Place::Cell(_, index, _) = &mut place {
+                let copy = self.temporary(Interval::ALL);
+                self.builder.assign(copy, std::mem::replace(index, copy.into()));
+            }
+            targets.push((place, span));
+        }
+        let choice = if is_input { Choice::Input } else { Choice::Untracked };
+        for (place, span) in targets {
+            match place {
+                Place::Variable(_, ty) | Place::Cell(.., ty) => {
                     let input = self.choose(ty, ty.range(), choice);
                     self.write(place, Value::Integer(input), span)?;
                 }

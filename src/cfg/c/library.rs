@@ -170,7 +170,7 @@ fn bit_count(name: &str) -> Option<Meaning> {
     Some(Meaning::AtMost(match stem {
         "popcount" | "ffs" => bits,
         "clz" | "ctz" | "clrsb" => bits - 1,
-        "parity" | "constant_p" => 1,
+        "parity" => 1,
         _ => return None,
     }))
 }

@@ -223,7 +223,19 @@ impl Lowering<'_> {
     /// Goes on where the test is true.
     fn loop_test(&mut self, test: Option<ExprId>, id: Option<StatementId>) -> Option<Fork> {
         id.into_iter().for_each(|id| self.builder.mark(Mark::Before(id)));
-        let fork = self.fork(test?, id);
+        let fork = match test {
+            Some(test) => self.fork(test, id),
+            // The keyword of `for (;;)` stands for its test.
+            None => {
+                let Span { start, end } = self.builder.program[id?].span;
+                let span = Span { start, end: end.min(start + "for".len() as u32) };
+                Fork {
+                    blocks: self.split(Cond::Bool(true).into()),
+                    test: Some(cfg::Test { span, is_literal: true }),
+                    earlier_temporaries: self.frame.temporaries.len(),
+                }
+            }
+        };
         self.take(&fork, true);
         Some(fork)
     }

@@ -23,12 +23,11 @@ impl<E: Environment> Machine<'_, E> {
         if matches!(choice, Choice::Dead | Choice::Unset) {
             self.values[var.index()] = None;
         }
-        match (choice, self.presets.get(&var)) {
+        let is_first_value = choice == Choice::Unset || !self.has_started;
+        match (choice, self.presets.get(&var).filter(|_| is_first_value)) {
             (Choice::Dead, _) => {}
-            (Choice::Unset, Some(preset)) if !allowed.contains(preset) => {
-                return Err(Stop::Blocked);
-            }
-            (Choice::Unset, Some(preset)) => self.values[var.index()] = Some(preset.clone()),
+            (_, Some(preset)) if !allowed.contains(preset) => return Err(Stop::Blocked),
+            (_, Some(preset)) => self.values[var.index()] = Some(preset.clone()),
             (Choice::Unset, None) if is_confined => drop(self.confined.insert(var, allowed)),
             (Choice::Unset, None) => {}
             (Choice::Untracked, _) if self.must_be_real => return Err(Stop::Blocked),

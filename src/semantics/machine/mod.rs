@@ -42,7 +42,7 @@ pub struct Machine<'a, E> {
     pub environment: E,
     /// By variable; `None` while it is unset.
     pub values: Vec<Option<Int>>,
-    /// Values that replace the first ones of globals, and those of unset variables.
+    /// Values that replace the first ones of globals and arguments, and those of unset variables.
     pub presets: FxHashMap<Var, Int>,
     /// The steps that are left. Each statement takes one.
     pub fuel: u64,

@@ -63,6 +63,8 @@ pub fn run_tree(
     options: &RunOptions,
     format: Option<TraceFormat>,
 ) -> (Outcome, String) {
+    let changed = super::with_first_values(program, &options.set);
+    let program = changed.as_ref().unwrap_or(program);
     let mut state = State::new(program, options);
     let mut trace = Trace::new(format.is_some());
     let mut derivation = Derivation::new(format);

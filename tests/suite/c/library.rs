@@ -23,6 +23,7 @@ fn what_the_library_computes_is_neither_assumed_nor_an_input() {
         "assert(ffs(8) == 4);",
         r#"assert(atoi("7") == 7);"#,
         r#"int n; sscanf("7", "%d", &n); assert(n == 7);"#,
+        r#"int n; scanf("%2d", &n); assert(n < 100);"#,
         "assert(atoi(argv[1]) == atoi(argv[1]));",
         "assert(argv[0][0] == argv[0][0]);",
         "errno = 3; assert(errno == 3);",
@@ -35,6 +36,7 @@ fn what_the_library_computes_is_neither_assumed_nor_an_input() {
 fn arguments_and_registers_are_inputs() {
     for body in [
         "assert(atoi(argv[1]) != 3);",
+        r#"int a[2], k = 0; scanf("%d %d", &k, &a[k]); assert(k < 2);"#,
         "*(volatile short *)0x4000 = 1; assert(*(volatile short *)0x4000 == 1);",
     ] {
         assert!(matches!(assertions(&in_main(body), "auto")[..], [Verdict::Violated { .. }]));
@@ -46,6 +48,7 @@ fn what_is_known_of_the_library_is_used() {
     for body in [
         "int c = getchar(); if (isdigit(c)) assert(c >= 48 && c <= 57);",
         "int c = getchar(); if (isupper(c)) assert(tolower(c) >= 'a' && tolower(c) <= 'z');",
+        r#"assert(sizeof __FILE__ == sizeof "test.c");"#,
         "assert(__builtin_popcountl(argc) <= 64);",
         r#"char s[2] = {0}; printf("%s\n", s); assert(!s[0]);"#,
     ] {

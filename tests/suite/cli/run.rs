@@ -73,3 +73,19 @@ fn a_failure_in_an_included_file_names_that_file() {
     assert_eq!((&ending["path"], &ending["line"]), (&json!("h.h"), &json!(2)));
     assert!(folder.run(["check", "a.c"]).out.contains("[ h.h:2:30 ]"));
 }
+
+#[test]
+fn a_set_value_wins_over_a_declaration_at_the_top() {
+    let run = |text, arguments: &[&str]| {
+        let arguments = [&["run", "-", "--format=json"], arguments].concat();
+        Folder::new().run_with_input(arguments, text).json()
+    };
+    let ranged = "variables x 10 20 y 0 in y := x end";
+    for semantics in ["--fuel=99", "--semantics=small-step", "--semantics=stack"] {
+        assert_eq!(run(ranged, &["--set=x=15", semantics])["state"]["y"], "15");
+        assert_eq!(run(ranged, &["--set=x=21", semantics])["status"], "blocked");
+        assert_eq!(run("int x, n; n = x;", &["--set=x=-3", semantics])["state"]["n"], "-3");
+    }
+    let ending = run("int f(int n) { return 10 / n; }", &["--language=c", "--set=n=2"]);
+    assert_eq!(ending["status"], "finished");
+}

@@ -123,6 +123,11 @@ impl Preprocessor<'_> {
         input.site = input.site.to(span);
         let mut replacement = match &self.names[name.symbol] {
             "__LINE__" => vec![self.token(&self.source.line(span.start).to_string(), span)?],
+            "__FILE__" => {
+                let path = self.source.file_at(span.start).path().display().to_string();
+                let escaped: String = path.bytes().map(|byte| format!("\\{byte:03o}")).collect();
+                vec![self.token(&format!("\"{escaped}\""), span)?]
+            }
             _ => self.substitute(&definition, &arguments, span)?,
         };
         self.budget.spend(replacement.len() + 1, input.site)?;
