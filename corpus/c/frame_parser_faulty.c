@@ -12,7 +12,7 @@ int main(void) {
   enum state state = IDLE;
   uint8_t payload[MOST_BYTES];
   unsigned length = 0, received = 0;
-  for (;;) {  // impcheck: allow(infinite-loop)
+  for (;;) {
     uint8_t byte = next_byte();
     switch (state) {
     case IDLE:
