@@ -20,8 +20,9 @@ const fn entry<D: Domain + Default + 'static>(
     Entry { name, includes, top: || AnyDomain::new(D::default()) }
 }
 
-/// A domain comes after those that it includes.
-const DOMAINS: &[Entry] = &[
+/// A domain comes after those that it includes. As a `const`, this would make each crate that calls
+/// [`names`] compile every domain again.
+static DOMAINS: &[Entry] = &[
     entry::<Env<Sign>>("sign", &[]),
     entry::<Env<Constant>>("constant", &[]),
     entry::<Env<Congruence>>("congruence", &["constant"]),

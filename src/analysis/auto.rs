@@ -16,6 +16,8 @@ const CHECKS_PER_SLICE: usize = 12;
 enum Step {
     /// Runs the program on trials.
     Search,
+    /// The same, if the program seems to have no input and so only one run.
+    RunOn,
     /// Polyhedra on the whole of a small program, and on the slices of a large one.
     Relate,
     /// Decides the checks path by path, from the last invariants.
@@ -28,8 +30,13 @@ enum Step {
 }
 
 /// The steps after intervals, each with the thousandths of the budget that it may spend.
-const FIRST_STEPS: &[(Step, u64)] =
-    &[(Step::Search, 1), (Step::Relate, 100), (Step::Retrace, 20), (Step::Search, 4)];
+const FIRST_STEPS: &[(Step, u64)] = &[
+    (Step::Search, 1),
+    (Step::Relate, 100),
+    (Step::Retrace, 20),
+    (Step::Search, 4),
+    (Step::RunOn, 60),
+];
 
 /// These leave overflow alone. Most overflow checks that are still open do fail, but only on runs
 /// that are too long to make.
@@ -104,7 +111,8 @@ impl Step {
             }
             _ if open.is_empty() => {}
             Step::Relate => POLYHEDRA.climb(inquiry, open, allowance)?,
-            Step::Search => inquiry.refute(open, allowance),
+            Step::RunOn if !inquiry.has_one_run() => {}
+            Step::Search | Step::RunOn => inquiry.refute(open, allowance),
             Step::Retrace => inquiry.retrace(allowance)?,
             Step::Climb(rung) => rung.climb(inquiry, open, allowance)?,
             Step::Induce | Step::InduceProducts if !is_small => {}

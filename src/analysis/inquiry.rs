@@ -154,6 +154,11 @@ impl<'a> Inquiry<'a> {
         }
     }
 
+    /// Whether no run so far has read an input.
+    pub fn has_one_run(&self) -> bool {
+        self.search.has_one_run()
+    }
+
     fn base(&self) -> &Subject {
         &self.evidence.stages[0].subject
     }

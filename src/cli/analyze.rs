@@ -60,7 +60,7 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
         return Err(Error::usage("--trace needs the format full or json"));
     }
     let trace = trace || format == Format::Html;
-    let inputs = programs.find(out_dir.as_deref().filter(|folder| OutDir::is_marked(folder)))?;
+    let inputs = programs.find()?;
     if format == Format::Annotated && out_dir.is_none() && inputs.list.len() > 1 {
         return Err(Error::usage("--format annotated prints one program; for many, add --out-dir"));
     }

@@ -29,7 +29,7 @@ enum Format {
 }
 
 pub fn run(Args { format, programs }: Args, out: &mut Terminal) -> Result<Status, Error> {
-    let inputs = programs.find(None)?;
+    let inputs = programs.find()?;
     let (palette, replay, trace) = (out.palette, programs.replay(), false);
     let form: &dyn Form = match format {
         Format::Full => &Full { palette, width: out.width(), replay, is_detailed: false, trace },

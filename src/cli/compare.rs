@@ -48,7 +48,7 @@ enum Depth {
 }
 
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
-    let inputs = args.programs.find(None)?;
+    let inputs = args.programs.find()?;
     let first = inputs.list.first().ok_or_else(|| Error::usage("no program was found"))?;
     let mut setups =
         if args.domains.is_empty() { first.config.compare.clone() } else { args.domains };

@@ -1,6 +1,6 @@
 //! The arguments that several subcommands share.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Error;
@@ -81,10 +81,9 @@ pub struct PathArgs {
 }
 
 impl PathArgs {
-    /// Finds the programs. The search does not enter the folder `skipped`.
-    pub fn find(&self, skipped: Option<&Path>) -> Result<Inputs, Error> {
+    pub fn find(&self) -> Result<Inputs, Error> {
         let (configs, stdin_name) = (self.common.configs(), &self.common.stdin_filename);
-        Ok(Inputs::find(&self.paths, stdin_name, configs, self.force_exclude, skipped)?)
+        Ok(Inputs::find(&self.paths, stdin_name, configs, self.force_exclude)?)
     }
 
     /// What `impcheck run` needs to read these programs in the same way.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ignore::{DirEntry, WalkBuilder};
 use rustc_hash::FxHashSet;
 
+use super::out_dir::OutDir;
 use crate::config::{Config, ConfigError, Configs};
 use crate::files;
 use crate::program::{Program, ReadError};
@@ -69,13 +70,12 @@ impl Inputs {
         stdin_name: &Path,
         configs: Configs,
         force_exclude: bool,
-        skipped: Option<&Path>,
     ) -> Result<Inputs, ConfigError> {
         let configs = Arc::new(configs);
         let (mut list, mut folders) = (vec![], vec![]);
         for path in paths {
             if path != STDIN && path.is_dir() {
-                search(path, &configs, skipped, &mut list)?;
+                search(path, &configs, &mut list)?;
                 folders.push(path.clone());
             } else {
                 list.push(Input::named(path, stdin_name, &configs)?);
@@ -106,16 +106,15 @@ impl Inputs {
 fn search(
     folder: &Path,
     configs: &Arc<Configs>,
-    skipped: Option<&Path>,
     found: &mut Vec<Input>,
 ) -> Result<(), ConfigError> {
     // In a repository, a .gitignore above its top does not count. Outside one, any does.
     let is_in_repository = configs.absolute(folder).ancestors().any(|it| it.join(".git").exists());
-    let (shared, skipped) = (configs.clone(), skipped.map(files::resolved));
+    let shared = configs.clone();
     let is_entered = move |entry: &DirEntry| {
         let path = shared.absolute(entry.path());
         let is_excluded = shared.for_file(&path).is_ok_and(|config| config.excludes(&path, true));
-        !is_excluded && skipped.as_ref().is_none_or(|skipped| *skipped != files::resolved(&path))
+        !is_excluded && !OutDir::is_marked(&path)
     };
     let walk = WalkBuilder::new(folder)
         .require_git(is_in_repository)

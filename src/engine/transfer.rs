@@ -1,6 +1,6 @@
 //! The abstract meaning of one block.
 
-use impcheck_domains::{Domain, Interval, work};
+use impcheck_domains::{Domain, Expr, Interval, work};
 use petgraph::visit::EdgeRef;
 
 use crate::cfg::{BlockId, Choice, Edge, Exit, Graph, Instruction, Order};
@@ -55,7 +55,13 @@ impl System<'_> {
     /// Says whether the instruction can change a state.
     fn apply<D: Domain>(&self, instruction: &Instruction, state: &mut D) -> bool {
         match instruction {
-            Instruction::Assign(var, value) => state.assign(*var, value),
+            Instruction::Assign(var, value) => {
+                state.assign(*var, value);
+                // That a sum of two variables fits its type often says nothing of either.
+                if matches!(value, Expr::Binary(_, sides) if sides[1].as_const().is_none()) {
+                    state.assume_range(&Expr::Var(*var), &self.ranges[var.index()]);
+                }
+            }
             Instruction::Havoc(var, Choice::Dead) => state.forget(*var),
             Instruction::Assume(cond) | Instruction::Check(_, cond) => state.assume(cond, true),
             Instruction::Havoc(..) | Instruction::Array(_) => {

@@ -13,7 +13,9 @@ use super::sampler::{Sampler, constants_of};
 use crate::cfg::{Mark, Program};
 use crate::semantics::Environment;
 
-const TRIALS: u64 = 64;
+/// A trial that an assumption blocks at once takes few of these, and leaves room for more trials.
+const STEPS: u64 = 30_000;
+const MOST_TRIALS: u64 = 1000;
 const STEPS_PER_TRIAL: u64 = 600;
 /// The most new states that one trial gives for one place, so that the inputs vary.
 const STATES_PER_TRIAL: usize = 10;
@@ -28,7 +30,11 @@ const PRIME: i64 = (1 << 31) - 1;
 pub fn guess_equalities(program: &Program, places: &[(Mark, Vec<Var>)]) -> Vec<Vec<Cond>> {
     let constants = constants_of(program);
     let mut states = vec![BTreeSet::new(); places.len()];
-    for trial in 0..TRIALS {
+    let mut steps = 0;
+    for trial in 0..MOST_TRIALS {
+        if steps > STEPS || states.iter().all(|seen| seen.len() >= MOST_STATES) {
+            break;
+        }
         let limits =
             states.iter().map(|seen| MOST_STATES.min(seen.len() + STATES_PER_TRIAL)).collect();
         let watcher = Watcher {
@@ -37,7 +43,7 @@ pub fn guess_equalities(program: &Program, places: &[(Mark, Vec<Var>)]) -> Vec<V
             states: &mut states,
             limits,
         };
-        super::run(program, watcher, STEPS_PER_TRIAL);
+        steps += super::run(program, watcher, STEPS_PER_TRIAL).1;
     }
     places.iter().zip(&states).map(|((_, vars), states)| equalities(vars, states)).collect()
 }

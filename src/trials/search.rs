@@ -26,6 +26,7 @@ pub struct Search<'a> {
     spent_by_length: [u64; 6],
     /// The first steps of a run, in which it is known to make no choice and fail no check.
     common_steps: u64,
+    has_chosen: bool,
     /// Whether a run has ended with no choice made, so that all runs are the same.
     is_exhausted: bool,
 }
@@ -38,8 +39,14 @@ impl<'a> Search<'a> {
             trials: 0,
             spent_by_length: [0; 6],
             common_steps: 0,
+            has_chosen: false,
             is_exhausted: false,
         }
+    }
+
+    /// Whether the trials so far were all the same run, which only needs to be made longer.
+    pub fn has_one_run(&self) -> bool {
+        !self.has_chosen
     }
 
     /// Makes trials until each of `wanted` has a witness or `allowance` is spent. Any other check
@@ -82,6 +89,7 @@ impl<'a> Search<'a> {
         let (stop, steps, sampler) = run(self.program, Sampler::new(self.trials, constants), fuel);
         self.trials += 1;
         self.spent_by_length[length] += steps;
+        self.has_chosen |= !sampler.inputs.is_empty();
         if sampler.inputs.is_empty() {
             self.is_exhausted = stop != Stop::OutOfFuel;
             self.common_steps = fuel;

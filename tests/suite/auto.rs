@@ -112,6 +112,29 @@ fn a_long_run_with_no_input_is_made_to_its_end() {
 }
 
 #[test]
+fn a_late_overflow_is_found_if_there_is_only_one_run() {
+    let text = "int main(void) { int s = 0; for (int i = 0; i < 70000; i++) s += i; return s; }";
+    let program = read("a.c", text);
+    let analysis = program.analyze(&Options::default()).unwrap();
+    assert_eq!(Vec::from_iter(analysis.diagnostics().iter().map(|it| it.rule)), ["overflow"]);
+}
+
+#[test]
+fn a_precondition_that_few_trials_meet_still_gives_guesses() {
+    let text = "assume 0 <= side && side = copy; k := 0; area := 0;
+        while k <> side do area := area + side; k++ done;
+        assert area = copy * copy";
+    needs("induction", text, ["k := 0", "k := 1"]);
+}
+
+#[test]
+fn a_sum_that_did_not_overflow_lies_within_its_type() {
+    let text =
+        "int main(int a) { int b = rand(); int s = a + b; long t = s; assert(t < 1L << 31); }";
+    needs("interval", text, ["1L << 31", "1L << 3"]);
+}
+
+#[test]
 fn a_spent_budget_leaves_a_check_unknown_and_says_so() {
     let program = read("a.imp", "i := 0; k := 0; while i < n do i++; k++ done; assert i = k");
     let mut options = Options::default();

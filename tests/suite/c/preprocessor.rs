@@ -116,3 +116,19 @@ fn mistakes_in_directives_are_named() {
         assert_eq!(errors(text), [message]);
     }
 }
+
+#[test]
+fn tests_on_the_target_go_as_they_do_for_gcc() {
+    for test in [
+        "__WORDSIZE == 64 && __SIZEOF_SIZE_T__ == 8 && SIZE_MAX == __SIZE_MAX__",
+        "BYTE_ORDER == LITTLE_ENDIAN && __BYTE_ORDER != __BIG_ENDIAN",
+        "__GLIBC__ >= 2 && defined __x86_64 && WCHAR_MAX > 65535",
+    ] {
+        let text = format!(
+            "#include <stdint.h>\n#include <stdlib.h>
+             #if {test}\nint is_taken = 1;\n#else\nint is_taken;\n#endif
+             int main(void) {{ assert(is_taken); }}"
+        );
+        assert!(proves(&text, "interval"), "{test}");
+    }
+}

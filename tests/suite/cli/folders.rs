@@ -72,6 +72,7 @@ fn out_dir_can_lie_in_the_folder_that_is_analyzed() {
     let first = folder.run(["analyze", ".", "--out-dir=out"]);
     assert_eq!(first.status, 0);
     assert_eq!(folder.run(["analyze", ".", "--out-dir=out"]), first);
+    assert!(!folder.run(["check", ".", "--format=json"]).out.contains("out/"));
     assert!(!folder.path("out/out").exists());
 }
 

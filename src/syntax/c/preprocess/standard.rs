@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 /// A set of the files in [`FILES`], apart from the first, which is always in force.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Headers(u16);
+pub struct Headers(u32);
 
 macro_rules! files {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("headers/", $name)))),*] };
@@ -18,7 +18,9 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files![
     "predefined.h",
     "assert.h",
+    "endian.h",
     "errno.h",
+    "features.h",
     "inttypes.h",
     "iso646.h",
     "limits.h",
@@ -32,6 +34,9 @@ const FILES: &[(&str, &str)] = files![
     "unistd.h"
 ];
 
+const COMPILERS_OWN: [&str; 7] =
+    ["float.h", "iso646.h", "stdalign.h", "stdarg.h", "stdbool.h", "stddef.h", "stdnoreturn.h"];
+
 impl Headers {
     /// What including `name` brings in, or the name of the feature for which it is refused.
     pub fn named(name: &str) -> Option<Result<Headers, &'static str>> {
@@ -40,14 +45,20 @@ impl Headers {
             "setjmp.h" => return Some(Err("non-local jumps")),
             "inttypes.h" => &["stdint.h"],
             "float.h" | "tgmath.h" => &["math.h"],
-            "stdio.h" | "stdlib.h" | "string.h" | "strings.h" | "time.h" | "unistd.h"
-            | "wchar.h" | "locale.h" | "malloc.h" | "memory.h" => &["stddef.h"],
+            "stdlib.h" => &["stddef.h", "endian.h"],
+            "sys/types.h" => &["endian.h"],
+            "stdio.h" | "string.h" | "strings.h" | "time.h" | "unistd.h" | "wchar.h"
+            | "locale.h" | "malloc.h" | "memory.h" => &["stddef.h"],
             "ctype.h" | "stdarg.h" | "stdalign.h" | "stdnoreturn.h" | "signal.h" | "uchar.h"
-            | "wctype.h" | "fenv.h" | "fcntl.h" | "alloca.h" | "sys/types.h" | "sys/time.h" => &[],
+            | "wctype.h" | "fenv.h" | "fcntl.h" | "alloca.h" | "sys/time.h" => &[],
             _ if FILES[1..].iter().any(|file| file.0 == name) => &[],
             _ => return None,
         };
-        let is_wanted = |&at: &usize| FILES[at].0 == name || further.contains(&FILES[at].0);
+        let is_from_glibc = !COMPILERS_OWN.contains(&name);
+        let is_wanted = |&at: &usize| match FILES[at].0 {
+            "features.h" => is_from_glibc,
+            file => file == name || further.contains(&file),
+        };
         Some(Ok(Headers((0..FILES.len()).filter(is_wanted).map(|at| 1 << at).sum())))
     }
 
@@ -63,7 +74,7 @@ impl Headers {
 /// What follows `name` in its `#define`, if that is in one of `headers` and not of `except`.
 pub fn definition(name: &str, headers: Headers, except: Option<Headers>) -> Option<&'static str> {
     static INDEX: LazyLock<FxHashMap<&str, (usize, &str)>> = LazyLock::new(|| {
-        let mut index = FxHashMap::with_capacity_and_hasher(200, Default::default());
+        let mut index = FxHashMap::with_capacity_and_hasher(400, Default::default());
         for (file, (_, text)) in FILES.iter().enumerate() {
             for line in text.lines().filter_map(|line| line.strip_prefix("#define ")) {
                 let (name, rest) = line.split_at(line.find([' ', '(']).unwrap_or(line.len()));

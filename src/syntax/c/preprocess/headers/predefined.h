@@ -1,4 +1,4 @@
-/* What gcc defines on x86-64 Linux. The preprocessor itself gives __LINE__ its value. */
+/* What gcc defines on x86-64 Linux. The preprocessor itself fills in __LINE__ and __FILE__. */
 #define __STDC__ 1
 #define __STDC_HOSTED__ 1
 #define __STDC_VERSION__ 201710L
@@ -8,6 +8,18 @@
 #define __x86_64__ 1
 #define __linux__ 1
 #define __unix__ 1
+#define __GNUC_PATCHLEVEL__ 0
+#define __x86_64 1
+#define __amd64 1
+#define __amd64__ 1
+#define __SSE__ 1
+#define __SSE2__ 1
+#define __ELF__ 1
+#define __gnu_linux__ 1
+#define __linux 1
+#define linux 1
+#define __unix 1
+#define unix 1
 #define __LP64__ 1
 #define _LP64 1
 #define __CHAR_BIT__ 8
@@ -16,16 +28,37 @@
 #define __INT_MAX__ 2147483647
 #define __LONG_MAX__ 9223372036854775807L
 #define __LONG_LONG_MAX__ 9223372036854775807LL
+#define __INTMAX_MAX__ __LONG_MAX__
+#define __INTPTR_MAX__ __LONG_MAX__
+#define __PTRDIFF_MAX__ __LONG_MAX__
+#define __SIZE_MAX__ 18446744073709551615UL
+#define __UINTMAX_MAX__ __SIZE_MAX__
+#define __UINTPTR_MAX__ __SIZE_MAX__
+#define __WCHAR_MAX__ __INT_MAX__
+#define __SHRT_WIDTH__ 16
+#define __INT_WIDTH__ 32
+#define __LONG_WIDTH__ 64
+#define __LONG_LONG_WIDTH__ 64
+#define __INTPTR_WIDTH__ 64
+#define __SIZE_WIDTH__ 64
 #define __SIZEOF_SHORT__ 2
 #define __SIZEOF_INT__ 4
 #define __SIZEOF_LONG__ 8
 #define __SIZEOF_LONG_LONG__ 8
 #define __SIZEOF_POINTER__ 8
 #define __SIZEOF_INT128__ 16
+#define __SIZEOF_SIZE_T__ 8
+#define __SIZEOF_PTRDIFF_T__ 8
+#define __SIZEOF_WCHAR_T__ 4
+#define __SIZEOF_WINT_T__ 4
+#define __SIZEOF_FLOAT__ 4
+#define __SIZEOF_DOUBLE__ 8
+#define __SIZEOF_LONG_DOUBLE__ 16
 #define __SIZE_TYPE__ unsigned long
 #define __PTRDIFF_TYPE__ long
 #define __ORDER_LITTLE_ENDIAN__ 1234
 #define __ORDER_BIG_ENDIAN__ 4321
+#define __ORDER_PDP_ENDIAN__ 3412
 #define __BYTE_ORDER__ 1234
 #define __LINE__ 0
 #define __FILE__ ""
