@@ -171,6 +171,7 @@ impl<'a, E: Environment> Machine<'a, E> {
     }
 
     fn store(&mut self, var: Var, value: Int) {
+        debug_assert!(self.program[var].range.contains(&value), "analyses rely on the range");
         let preset = if self.has_started { None } else { self.presets.get(&var).cloned() };
         self.values[var.index()] = Some(preset.unwrap_or(value));
     }
