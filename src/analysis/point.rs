@@ -90,7 +90,8 @@ impl<'a> Point<'a> {
         let (program, scopes) = (self.program(), &self.analysis.scopes);
         let vars =
             self.statement().map_or_else(|| self.visible(), |id| concerning(program, scopes, id));
-        let known = if self.is_loop() { self.condition() } else { self.describe(&vars) };
+        let may_relate = self.is_loop() && self.states().any(Domain::is_relational);
+        let known = if may_relate { self.condition() } else { self.describe(&vars) };
         let is_wanted = |part: &&Cond| {
             let (mut is_closed, mut is_relevant) = (true, false);
             part.for_each_var(&mut |var| {

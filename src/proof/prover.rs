@@ -12,7 +12,7 @@ use crate::cfg::{self, Program};
 
 /// The checker's work on one program: a fixed part, and a part for each instruction.
 const BASE_FUEL: u64 = 600_000_000;
-const FUEL_PER_INSTRUCTION: u64 = 200_000;
+const FUEL_PER_INSTRUCTION: u64 = 50_000;
 /// The most that goes into one condition.
 const CONDITION_FUEL: u64 = 100_000_000;
 /// The most invariants of one loop that are compared with each other, and the work for each.

@@ -76,6 +76,7 @@ pub fn verify<'a>(
             &annotations,
             request,
         );
+        let attempt = Attempt { is_final, ..attempt };
         let plain = attempt.run(Prover::new(cfg, solver.filter(|_| is_final)), None);
         if is_final || plain.is_proved() {
             return Ok(plain);
@@ -96,6 +97,8 @@ struct Attempt<'a, 'b> {
     subject: Subject<'b>,
     annotations: &'b Annotations,
     annotations_only: bool,
+    /// If not, another attempt follows a failure, so one failed check is enough.
+    is_final: bool,
     /// The statement that each head belongs to.
     loops: FxHashMap<BlockId, Span>,
     /// The written invariants and then the decorations, and the span of each written one.
@@ -132,6 +135,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
             subject,
             annotations,
             annotations_only: request.annotations_only,
+            is_final: true,
             loops,
             invariants,
             written,
@@ -249,6 +253,9 @@ impl<'a, 'b> Attempt<'a, 'b> {
                 }
                 Some(condition) => condition.add(cfg, logic, claim, prover.decide(&checker, claim)),
                 None => {}
+            }
+            if !self.is_final && conditions.get(&id).is_some_and(|it| it.status != Status::Valid) {
+                break;
             }
         }
         conditions.into_values().collect()
