@@ -86,7 +86,11 @@ pub fn verify<'a>(
     let certificates = analysis.certificates();
     let subject = Subject::new(cfg, certificates[0].graph, certificates[0].ranges);
     let guesses = certificates.iter().flat_map(|it| hints::conjuncts(&it.invariants));
-    let guesses = guesses.chain(hints::from_assertions(&subject)).collect();
+    let mut guesses: Vec<_> = guesses.collect();
+    // Each of these that is not inductive costs a search, so they are tried only if they can help.
+    if analysis.checks().iter().any(|check| check.proved_by.is_none()) {
+        guesses.extend(hints::from_assertions(&subject));
+    }
     let attempt = Attempt::new(program, subject, &annotations, request);
     let verification = attempt.run(Prover::new(cfg, solver), Some((&analysis, guesses)));
     Ok(Verification { analysis: Some(analysis), ..verification })
