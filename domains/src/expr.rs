@@ -184,6 +184,16 @@ impl Expr {
         }
     }
 
+    /// Visits this expression and then the parts of its operands, from left to right.
+    pub fn for_each_part(&self, visit: &mut impl FnMut(&Expr)) {
+        visit(self);
+        match self {
+            Expr::Const(_) | Expr::Var(_) => {}
+            Expr::Binary(_, operands) => operands.iter().for_each(|each| each.for_each_part(visit)),
+            Expr::Wrap(_, operand) => operand.for_each_part(visit),
+        }
+    }
+
     /// This expression with each variable replaced.
     pub fn substitute(&self, replace: &mut impl FnMut(Var) -> Expr) -> Expr {
         match self {

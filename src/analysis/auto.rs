@@ -4,7 +4,7 @@ use impcheck_domains::{Cond, Expr, Op, work};
 
 use super::inquiry::Inquiry;
 use super::method::built_in_setup;
-use crate::cfg::{CheckId, CheckKind, Program};
+use crate::cfg::{CheckId, Program};
 use crate::engine::{Cases, Failure};
 use crate::options::Options;
 
@@ -77,16 +77,14 @@ pub fn investigate<'a>(program: &'a Program, options: &'a Options) -> Inquiry<'a
     }
     let mut outcome = Ok(());
     for (step, share) in LATER_STEPS {
-        let mut open = inquiry.open_checks();
-        open.retain(|&id| program[id].kind != CheckKind::Overflow);
+        let open = inquiry.open_checks_but_overflow();
         if open.is_empty() {
             return inquiry;
         }
         outcome =
             step.take(&mut inquiry, &open, options.budget.saturating_mul(*share)).and(outcome);
     }
-    let is_undecided = |&id: &CheckId| program[id].kind != CheckKind::Overflow;
-    if outcome == Err(Failure::OutOfBudget) && inquiry.open_checks().iter().any(is_undecided) {
+    if outcome == Err(Failure::OutOfBudget) && !inquiry.open_checks_but_overflow().is_empty() {
         inquiry
             .log
             .setbacks
@@ -130,18 +128,12 @@ impl Step {
 }
 
 fn has_product(cond: &Cond) -> bool {
-    fn multiplies(expr: &Expr) -> bool {
-        match expr {
-            Expr::Const(_) | Expr::Var(_) => false,
-            Expr::Wrap(_, operand) => multiplies(operand),
-            Expr::Binary(Op::Mul, factors) if factors.iter().all(|it| it.as_const().is_none()) => {
-                true
-            }
-            Expr::Binary(_, operands) => operands.iter().any(multiplies),
-        }
-    }
     let mut found = false;
-    cond.for_each_expr(&mut |expr| found |= multiplies(expr));
+    let mut visit = |part: &Expr| {
+        found |= matches!(part, Expr::Binary(Op::Mul, factors)
+            if factors.iter().all(|it| it.as_const().is_none()));
+    };
+    cond.for_each_expr(&mut |expr| expr.for_each_part(&mut visit));
     found
 }
 
@@ -157,7 +149,7 @@ impl Rung {
         setup.guesses.cases = self.cases;
         setup.widening.delay = setup.widening.delay.saturating_add(self.unrolled);
 
-        let deadline = work::spent() + allowance.min(inquiry.remaining());
+        let deadline = inquiry.deadline_for(allowance);
         let mut outcome = Ok(());
         for targets in open.chunks(CHECKS_PER_SLICE) {
             let left = deadline

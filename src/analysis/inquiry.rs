@@ -9,7 +9,7 @@ use super::evidence::Evidence;
 use super::induction::Induction;
 use super::stage::{Stage, Subject};
 use super::trace::{Iteration, Recorder};
-use crate::cfg::{self, CheckId, Flat, Program};
+use crate::cfg::{self, CheckId, CheckKind, Flat, Program};
 use crate::engine::{Failure, Setup, Solution, System, Task};
 use crate::options::Options;
 use crate::trials::{Search, Witnesses};
@@ -83,13 +83,24 @@ impl<'a> Inquiry<'a> {
     }
 
     /// The work that is left of the budget.
-    pub fn remaining(&self) -> u64 {
+    fn remaining(&self) -> u64 {
         self.deadline.saturating_sub(work::spent())
+    }
+
+    /// The reading of the work meter at which `allowance`, or else the budget, is spent.
+    pub fn deadline_for(&self, allowance: u64) -> u64 {
+        work::spent() + allowance.min(self.remaining())
     }
 
     /// The checks that are neither proved nor violated, sorted.
     pub fn open_checks(&self) -> Vec<CheckId> {
         self.program.check_ids().filter(|&id| self.evidence.is_open(id)).collect()
+    }
+
+    pub fn open_checks_but_overflow(&self) -> Vec<CheckId> {
+        let mut open = self.open_checks();
+        open.retain(|&id| self.program[id].kind != CheckKind::Overflow);
+        open
     }
 
     pub fn options(&self) -> &'a Options {
@@ -117,7 +128,7 @@ impl<'a> Inquiry<'a> {
         subject: &Rc<Subject>,
         allowance: u64,
     ) -> Result<(), Failure> {
-        let deadline = work::spent() + allowance.min(self.remaining());
+        let deadline = self.deadline_for(allowance);
         let mut log = Log::default();
         let solution =
             self.solver.solve(setup, subject.system(&self.evidence.ranges), deadline, &mut log)?;
@@ -133,7 +144,7 @@ impl<'a> Inquiry<'a> {
 
     /// Decides the checks again, path by path, from the invariants of the last stage.
     pub fn retrace(&mut self, allowance: u64) -> Result<(), Failure> {
-        let deadline = work::spent() + allowance.min(self.remaining());
+        let deadline = self.deadline_for(allowance);
         let Evidence { stages, ranges, .. } = &mut self.evidence;
         let Stage { subject, solution, .. } = stages.last_mut().expect("there is a first stage");
         solution.retrace(self.solver.task(subject.system(ranges), deadline))

@@ -4,7 +4,7 @@ use impcheck_domains::{AnyDomain, Domain, UnknownDomain, by_name, work};
 
 use super::auto;
 use super::inquiry::Inquiry;
-use crate::cfg::{CheckKind, Program};
+use crate::cfg::Program;
 use crate::engine::{Cases, Guesses, Setup};
 use crate::options::Options;
 
@@ -38,7 +38,7 @@ impl Method {
         let mut inquiry = Inquiry::open(program, options, &setups);
         let allowance = LEAST_ALLOWANCE + (work::spent() - start);
         inquiry.refute(&inquiry.open_checks(), allowance / 2);
-        if inquiry.open_checks().iter().any(|&id| program[id].kind != CheckKind::Overflow) {
+        if !inquiry.open_checks_but_overflow().is_empty() {
             _ = inquiry.retrace(allowance);
         }
         inquiry

@@ -115,12 +115,9 @@ fn fit(value: Int, allowed: &Interval, is_inside: bool) -> Int {
 /// The first numbers that the program's instructions mention, each once.
 pub fn constants_of(program: &Program) -> Vec<Int> {
     fn collect(expr: &Expr, constants: &mut Vec<Int>) {
-        match expr {
-            Expr::Const(value) if !constants.contains(value) => constants.push(value.clone()),
-            Expr::Const(_) | Expr::Var(_) => {}
-            Expr::Binary(_, operands) => operands.iter().for_each(|each| collect(each, constants)),
-            Expr::Wrap(_, operand) => collect(operand, constants),
-        }
+        expr.for_each_part(&mut |part| {
+            constants.extend(part.as_const().filter(|it| !constants.contains(it)).cloned());
+        });
     }
     let mut constants = vec![];
     for block in program.functions.iter().flat_map(|function| function.graph.node_weights()) {

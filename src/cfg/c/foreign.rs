@@ -165,9 +165,7 @@ impl Lowering<'_> {
     /// Whether a format may hold `%n`, which stores through its argument.
     fn may_count(&self, format: ExprId) -> bool {
         let ExprKind::Text(text) = &self.unit[format].kind else { return true };
-        let is_modifier = |byte: &&u8| b"0123456789$#-+ '.*hlLqjzZtI".contains(byte);
-        let mut conversions = text.split(|&byte| byte == b'%').skip(1);
-        conversions.any(|rest| rest.iter().find(|byte| !is_modifier(byte)) == Some(&b'n'))
+        conversions(text, b"0123456789$#-+ '.*hlLqjzZtI").any(|letter| letter == Some(b'n'))
     }
 
     fn halt(&mut self, span: Span) {
@@ -194,11 +192,7 @@ impl Lowering<'_> {
     /// Whether each conversion of a format can give any value of its type, which `%2d` cannot.
     fn reads_freely(&self, format: ExprId) -> bool {
         let ExprKind::Text(text) = &self.unit[format].kind else { return false };
-        let mut conversions = text.split(|&byte| byte == b'%').skip(1);
-        conversions.all(|rest| {
-            let letter = rest.iter().find(|byte| !b"hlLjzt".contains(byte));
-            letter.is_some_and(|letter| b"diouxXcsfeg".contains(letter))
-        })
+        conversions(text, b"hlLjzt").all(|it| it.is_some_and(|it| b"diouxXcsfeg".contains(&it)))
     }
 
     fn scan(&mut self, arguments: &[ExprId], format: usize) -> Result<()> {
@@ -235,6 +229,12 @@ impl Lowering<'_> {
         }
         Ok(())
     }
+}
+
+/// For each `%` in a format, the first byte after it that is not one of `modifiers`.
+fn conversions(format: &[u8], modifiers: &[u8]) -> impl Iterator<Item = Option<u8>> {
+    let rests = format.split(|&byte| byte == b'%').skip(1);
+    rests.map(|rest| rest.iter().copied().find(|byte| !modifiers.contains(byte)))
 }
 
 /// Whether a function is known to keep no pointer that it is given, except in its result.
