@@ -54,8 +54,8 @@ git -C "$repository" commit --quiet --message snapshot
 git -C "$repository" tag snapshot
 
 echo "-- cargo package"
-# This builds in the test profile, whose dependencies are in the usual place.
-cargo package --quiet --workspace --locked --allow-dirty --target-dir target
+# In a folder that it has used before, cargo takes its old copy of the same version of the domains.
+cargo package --quiet --workspace --locked --allow-dirty --target-dir "$scratch/package"
 
 echo "-- cargo install --git"
 cargo install --quiet --locked --git "file://$repository" --root "$scratch/cargo" impcheck
