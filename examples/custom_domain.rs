@@ -15,7 +15,7 @@ while (any != 0) {
 share = 100 / (state - 15);
 ";
 
-const MOST_MEMBERS: usize = 8;
+const MAX_MEMBERS: usize = 8;
 
 /// A few integers, or all of them.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +29,7 @@ use SmallSet::{All, Few};
 impl SmallSet {
     fn of(members: impl IntoIterator<Item = Int>) -> SmallSet {
         let members: BTreeSet<_> = members.into_iter().collect();
-        let is_small = members.len() <= MOST_MEMBERS && !members.iter().any(Int::is_oversized);
+        let is_small = members.len() <= MAX_MEMBERS && !members.iter().any(Int::is_oversized);
         if is_small { Few(members) } else { All }
     }
 }
@@ -72,7 +72,7 @@ impl Value for SmallSet {
                 Few(members.iter().filter(|n| range.contains(n)).cloned().collect())
             }
             (All, Some((low, high))) => {
-                let upwards = (0..=MOST_MEMBERS).map(|step| low + Int::from(step));
+                let upwards = (0..=MAX_MEMBERS).map(|step| low + Int::from(step));
                 SmallSet::of(upwards.take_while(|n| n <= high))
             }
             (All, None) => All,

@@ -2,7 +2,7 @@
 // expect: clean
 #include <stdint.h>
 
-enum { START = 0x7E, MOST_BYTES = 8 };
+enum { START = 0x7E, MAX_BYTES = 8 };
 enum state { IDLE, LENGTH, PAYLOAD };
 
 uint8_t next_byte(void);
@@ -10,7 +10,7 @@ void frame_is_complete(unsigned length);
 
 int main(void) {
   enum state state = IDLE;
-  uint8_t payload[MOST_BYTES];
+  uint8_t payload[MAX_BYTES];
   unsigned length = 0, received = 0;
   for (;;) {  // impcheck: allow(infinite-loop)
     uint8_t byte = next_byte();
@@ -21,7 +21,7 @@ int main(void) {
     case LENGTH:
       length = byte;
       received = 0;
-      state = length > 0 && length <= MOST_BYTES ? PAYLOAD : IDLE;
+      state = length > 0 && length <= MAX_BYTES ? PAYLOAD : IDLE;
       break;
     case PAYLOAD:
       payload[received++] = byte; // expect: proved

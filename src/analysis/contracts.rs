@@ -8,7 +8,7 @@ use crate::engine::{Failure, Solution};
 
 /// The rounds that join and then widen, after which every contract becomes `true`.
 const JOINED_ROUNDS: usize = 2;
-const MOST_ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 8;
 
 /// Weakens the contracts of `flat`, from `false`, until `solve` proves them all.
 ///
@@ -19,7 +19,7 @@ pub fn settle(
     mut solve: impl FnMut(&Flat) -> Result<Solution, Failure>,
 ) -> Result<Solution, Failure> {
     let mut returned: Vec<Option<AnyDomain>> = vec![None; flat.contracts.len()];
-    for round in 0..MOST_ROUNDS {
+    for round in 0..MAX_ROUNDS {
         for (index, state) in returned.iter().enumerate() {
             let outputs = &flat.contracts[index].outputs;
             let contract =

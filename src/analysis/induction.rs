@@ -11,7 +11,7 @@ use crate::proof::{HintedProof, prove_with_hints};
 use crate::trials::guess_equalities;
 
 /// The most variables that one polynomial may relate.
-const MOST_VARIABLES: usize = 9;
+const MAX_VARIABLES: usize = 9;
 
 /// Checks that the proof checker has proved on the graph of the first stage.
 pub struct Induction {
@@ -108,7 +108,7 @@ fn polynomials(program: &Program, heads: &[(BlockId, Mark)]) -> Vec<(BlockId, Co
     let place = |&(_, mark): &(BlockId, Mark)| {
         let mut vars =
             if let Mark::Before(id) = mark { concerning(program, &scopes, id) } else { vec![] };
-        vars.truncate(MOST_VARIABLES);
+        vars.truncate(MAX_VARIABLES);
         (mark, vars)
     };
     let guesses = guess_equalities(program, &heads.iter().map(place).collect::<Vec<_>>());

@@ -9,7 +9,7 @@ use crate::engine::{Cases, Guesses, Setup};
 use crate::options::Options;
 
 /// With one domain, each further step may take this much work beyond what the domain took.
-const LEAST_ALLOWANCE: u64 = 20_000;
+const MIN_ALLOWANCE: u64 = 20_000;
 
 pub enum Method {
     Auto,
@@ -36,7 +36,7 @@ impl Method {
         }
         let start = work::spent();
         let mut inquiry = Inquiry::open(program, options, &setups);
-        let allowance = LEAST_ALLOWANCE + (work::spent() - start);
+        let allowance = MIN_ALLOWANCE + (work::spent() - start);
         inquiry.refute(&inquiry.open_checks(), allowance / 2);
         if !inquiry.open_checks_but_overflow().is_empty() {
             _ = inquiry.retrace(allowance);

@@ -8,7 +8,7 @@ use crate::engine::{Phase, System};
 use crate::source::Span;
 
 /// A trace ends after this many steps of each set-up.
-const MOST_ITERATIONS: usize = 10_000;
+const MAX_ITERATIONS: usize = 10_000;
 
 /// One step at one loop.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,7 +37,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn record(&self, this: &Loop, phase: Phase, state: &AnyDomain, trace: &mut Vec<Iteration>) {
-        let Some(statement) = self.statement_of(this).filter(|_| trace.len() < MOST_ITERATIONS)
+        let Some(statement) = self.statement_of(this).filter(|_| trace.len() < MAX_ITERATIONS)
         else {
             return;
         };

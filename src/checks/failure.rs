@@ -8,7 +8,7 @@ use crate::analysis::Verdict;
 use crate::cfg::{Check, CheckId, CheckKind};
 use crate::diagnostic::{Diagnostic, Severity};
 
-const MOST_INPUTS_SHOWN: usize = 8;
+const MAX_INPUTS_SHOWN: usize = 8;
 
 /// A check that is not proved.
 pub struct Failure<'a> {
@@ -91,11 +91,11 @@ impl<'a> Context<'a> {
 }
 
 fn with(inputs: &[Int]) -> String {
-    let shown: Vec<String> = inputs.iter().take(MOST_INPUTS_SHOWN).map(Int::to_string).collect();
+    let shown: Vec<String> = inputs.iter().take(MAX_INPUTS_SHOWN).map(Int::to_string).collect();
     match inputs.len() {
         0 => String::new(),
         1 => format!(" (on the input {})", shown[0]),
-        2..=MOST_INPUTS_SHOWN => format!(" (on the inputs {})", shown.join(", ")),
+        2..=MAX_INPUTS_SHOWN => format!(" (on the inputs {})", shown.join(", ")),
         _ => format!(" (on the inputs {}, …)", shown.join(", ")),
     }
 }

@@ -26,7 +26,7 @@ and setting one to zero is a common precaution that is no finding.",
 };
 
 /// A value that survives this many blocks is taken to be used, which keeps the cost linear.
-const LONGEST_WALK: usize = 64;
+const MAX_WALK_LENGTH: usize = 64;
 
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     let cfg = context.program.cfg();
@@ -66,7 +66,7 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
                             (block, escapes(function, &graph[block], var, is_final[var.index()]))
                         }
                     };
-                    if is_used || shows_state[block.index()] || steps > LONGEST_WALK {
+                    if is_used || shows_state[block.index()] || steps > MAX_WALK_LENGTH {
                         return ControlFlow::Break(());
                     }
                     ControlFlow::Continue(matches!(encounter, Encounter::BlockEnd(_)))

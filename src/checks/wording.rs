@@ -8,15 +8,15 @@ use crate::options::Language;
 use crate::program::Program;
 use crate::source::Span;
 
-const LONGEST_QUOTE: usize = 60;
+const MAX_QUOTE_LENGTH: usize = 60;
 /// How many ranges a message gives, and how many relations.
-const MOST_FACTS: usize = 4;
+const MAX_FACTS: usize = 4;
 
 /// The text of `span` on one line, in backticks, cut short if it is long.
 pub fn quote(program: &Program, span: Span) -> String {
     let words = program.source().text(span).split_whitespace();
     let mut letters = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
-    let shown: String = letters.by_ref().take(LONGEST_QUOTE).collect();
+    let shown: String = letters.by_ref().take(MAX_QUOTE_LENGTH).collect();
     format!("`{shown}{}`", if letters.next().is_some() { "…" } else { "" })
 }
 
@@ -68,8 +68,8 @@ fn facts(program: &cfg::Program, state: &AnyDomain, vars: &[Var]) -> Vec<String>
     };
     let known = state.describe(&named);
     let relations = known.conjuncts().iter().filter(is_more_than_a_bound);
-    facts.truncate(MOST_FACTS);
-    facts.extend(relations.take(MOST_FACTS).map(|relation| program.show(relation)));
+    facts.truncate(MAX_FACTS);
+    facts.extend(relations.take(MAX_FACTS).map(|relation| program.show(relation)));
     facts
 }
 

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 use super::System;
 use crate::cfg::{BlockId, Exit, Instruction};
 
-const MOST_CANDIDATES: usize = 40;
-const MOST_CASES: usize = 4;
+const MAX_CANDIDATES: usize = 40;
+const MAX_CASES: usize = 4;
 /// How many blocks are searched for conditions: of the loop, and then as many after it.
 const REACH: usize = 48;
 
@@ -60,10 +60,10 @@ impl Guesses {
         };
         let mut seen = FxHashSet::default();
         let is_new = |&case: &&Cond| !seen.contains(&!case.clone()) && seen.insert(case.clone());
-        let cases = cases.into_iter().filter(is_new).take(MOST_CASES).cloned().collect();
+        let cases = cases.into_iter().filter(is_new).take(MAX_CASES).cloned().collect();
         let mut seen = FxHashSet::default();
         let candidates = candidates.filter(|each| seen.insert(each.clone()));
-        Conjectures { candidates: candidates.take(MOST_CANDIDATES).collect(), cases }
+        Conjectures { candidates: candidates.take(MAX_CANDIDATES).collect(), cases }
     }
 }
 

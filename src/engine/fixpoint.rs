@@ -19,9 +19,9 @@ use crate::options::{Strategy, Widening};
 const FRESH_STARTS: usize = 24;
 /// The widening steps that may use hints, and those after which a loop is given up.
 const HINTED_STEPS: u32 = 24;
-const MOST_STEPS: u32 = 200;
+const MAX_STEPS: u32 = 200;
 /// Loops nested deeper than this are given up, which bounds the stack.
-const DEEPEST_LOOP: usize = 2 * crate::syntax::MAX_NESTING;
+const MAX_LOOP_DEPTH: usize = 2 * crate::syntax::MAX_NESTING;
 
 /// What one step did to the state at a loop's head.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -157,7 +157,7 @@ impl<D: Domain> Solver<'_, '_, D> {
         let mut position = positions.start;
         while position < positions.end {
             match loops.get(next_loop).filter(|next| next.blocks.start == position) {
-                Some(inner) if self.depth < DEEPEST_LOOP => {
+                Some(inner) if self.depth < MAX_LOOP_DEPTH => {
                     for (target, state) in self.stabilize(next_loop)? {
                         pass.route(&mut self.arrived, target, state);
                     }
@@ -241,7 +241,7 @@ impl<D: Domain> Solver<'_, '_, D> {
         let Fixpoint { widening, hints, top, system, .. } = self.problem;
         let this = &system.order.loops[visit.index];
         let (delay, most_steps) = match widening.strategy {
-            Strategy::Iterate => (widening.delay, MOST_STEPS),
+            Strategy::Iterate => (widening.delay, MAX_STEPS),
             Strategy::ThreeStage => (0, 1),
         };
         let mut phase = Phase::Enter;

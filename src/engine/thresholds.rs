@@ -15,7 +15,7 @@ use super::transfer::System;
 use crate::cfg::{Edge, Exit, Instruction, Loop};
 
 /// How many thresholds a variable takes from its own uses, and how many from its relatives'.
-const MOST_PER_SOURCE: usize = 10;
+const MAX_PER_SOURCE: usize = 10;
 
 pub struct Thresholds {
     /// By variable, the constants that it meets, once for each meeting.
@@ -179,5 +179,5 @@ fn keep_commonest(constants: &mut Vec<Int>) {
     constants.sort_unstable();
     let mut runs: Vec<&[Int]> = constants.chunk_by(Int::eq).collect();
     runs.sort_by_key(|run| std::cmp::Reverse((run.len(), run[0].bits())));
-    *constants = runs.iter().take(MOST_PER_SOURCE).map(|run| run[0].clone()).collect();
+    *constants = runs.iter().take(MAX_PER_SOURCE).map(|run| run[0].clone()).collect();
 }

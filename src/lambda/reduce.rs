@@ -6,7 +6,7 @@ use super::MAX_SIZE;
 use super::term::{Form, Term};
 
 /// The most parts in all the terms that full beta-reduction remembers.
-const MOST_REMEMBERED: usize = 100 * MAX_SIZE;
+const MAX_REMEMBERED: usize = 100 * MAX_SIZE;
 
 /// Which redex may be reduced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -85,7 +85,7 @@ fn search(terms: &mut Vec<Term>, mut fuel: u64, mut observe: impl FnMut(Step)) -
         for next in (0..).map_while(|mut skip| successor(&term, Strategy::FullBeta, &mut skip)) {
             if fuel == 0 {
                 return Conclusion::OutOfFuel;
-            } else if next.is_too_large() || remembered > MOST_REMEMBERED {
+            } else if next.is_too_large() || remembered > MAX_REMEMBERED {
                 return Conclusion::TooLarge;
             }
             fuel -= 1;

@@ -10,7 +10,7 @@ use crate::source::{Source, Span};
 use crate::transform::remove_dead_region;
 
 /// Each fix is tried on a copy of the program, so a large selection gets only the first ones.
-const MOST_FINDINGS: usize = 8;
+const MAX_FINDINGS: usize = 8;
 
 /// A place, and the text to put there.
 type Edit = (Span, String);
@@ -27,7 +27,7 @@ pub fn within(view: View<'_>, range: Range, context: &CodeActionContext) -> Vec<
         .iter()
         .filter(|finding| finding.span.start <= wanted.end && wanted.start <= finding.span.end);
     let mut actions: Vec<CodeAction> = vec![];
-    for action in touched.take(MOST_FINDINGS).flat_map(|finding| actions_for(view, finding)) {
+    for action in touched.take(MAX_FINDINGS).flat_map(|finding| actions_for(view, finding)) {
         if actions.iter().all(|earlier| earlier.edit != action.edit) {
             actions.push(action);
         }

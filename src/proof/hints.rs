@@ -10,7 +10,7 @@ use super::prover::{Induction, Prover};
 use crate::cfg::{BlockId, CheckId, CheckKind, Graph, Instruction, Program};
 
 /// The most guesses for one loop.
-const MOST_GUESSES: usize = 24;
+const MAX_GUESSES: usize = 24;
 /// How many blocks before and after a loop are searched for assertions.
 const NEIGHBOURHOOD: usize = 12;
 /// The checker's units of work in one unit of the analysis's.
@@ -91,7 +91,7 @@ pub fn from_assertions(subject: &Subject<'_>) -> Vec<Invariant> {
                 .filter(|it| mentions(it, &written))
                 .map(|cond| Invariant { head, cond: cond.clone() }),
         );
-        guesses.extend(own.into_iter().take(MOST_GUESSES));
+        guesses.extend(own.into_iter().take(MAX_GUESSES));
     }
     guesses
 }

@@ -10,7 +10,7 @@ use impcheck_domains::{Cond, Expr, Int, Interval, Var};
 use rustc_hash::FxHashMap;
 
 /// The size past which evaluation gives up on a number.
-const MOST_BITS: u64 = 1 << 16;
+const MAX_BITS: u64 = 1 << 16;
 
 /// A value, named by the position of its step. Expressions hold it where they hold a variable.
 pub type Symbol = Var;
@@ -239,7 +239,7 @@ impl Logic {
                     is_taken = taken.contains(&arms[side(selector)])
                 }
             }
-            values.extend(value.filter(|it| it.bits() <= MOST_BITS).map(|it| (Var(position), it)));
+            values.extend(value.filter(|it| it.bits() <= MAX_BITS).map(|it| (Var(position), it)));
             taken.extend(is_taken.then_some(Path(position)));
         }
         (taken.contains(&claim.path) && truth(&claim.goal, &values) == Some(false))

@@ -16,7 +16,7 @@ const FUEL_PER_INSTRUCTION: u64 = 50_000;
 /// The most that goes into one condition.
 const CONDITION_FUEL: u64 = 100_000_000;
 /// The most invariants of one loop that are compared with each other, and the work for each.
-const MOST_COMPARED: usize = 60;
+const MAX_COMPARED: usize = 60;
 const COMPARISON_FUEL: u64 = 30_000;
 
 pub struct Prover<'a> {
@@ -99,7 +99,7 @@ impl<'a> Prover<'a> {
             .for_each(|(at, it)| by_head.entry(it.head).or_default().push(at));
         let mut is_kept = vec![true; invariants.len()];
         for (at, Invariant { head, cond }) in invariants.iter().enumerate().skip(given) {
-            if by_head[head].len() <= MOST_COMPARED {
+            if by_head[head].len() <= MAX_COMPARED {
                 let others = by_head[head].iter().filter(|&&other| other != at && is_kept[other]);
                 is_kept[at] =
                     !self.implies(&Cond::all(others.map(|&it| invariants[it].cond.clone())), cond);

@@ -11,8 +11,8 @@ use super::verify::Verification;
 use crate::cfg::Printer;
 
 /// The most characters of a value and of a path that are written out at each use.
-const LONGEST_VALUE: usize = 24;
-const LONGEST_PATH: usize = 100;
+const MAX_VALUE_LENGTH: usize = 24;
+const MAX_PATH_LENGTH: usize = 100;
 
 /// The conditions of a [`Verification`] as text.
 pub struct Formulas {
@@ -62,7 +62,7 @@ impl Writer {
             Step::Define { value, .. } => {
                 let value = value.substitute(&mut |it| self.value(it));
                 let text = self.expr(&value);
-                if text.len() <= LONGEST_VALUE {
+                if text.len() <= MAX_VALUE_LENGTH {
                     self.values.insert(symbol, value);
                 } else {
                     self.define(symbol, variable, &text);
@@ -113,7 +113,7 @@ impl Writer {
         facts.retain(|fact| !conjuncts.contains(fact));
         conjuncts.append(&mut facts);
         let text = conjuncts.join(" && ");
-        if text.len() > LONGEST_PATH {
+        if text.len() > MAX_PATH_LENGTH {
             conjuncts = vec![self.define(Var(path.0), "path", &text)];
         }
         self.paths.insert(path, conjuncts);

@@ -14,8 +14,8 @@ use super::logic::{Answer, Implication, Step};
 use super::smtlib::Script;
 
 /// The most that is read of a solver's output, and the most that a message quotes.
-const MOST_OUTPUT: u64 = 16 << 20;
-const MOST_QUOTED: usize = 200;
+const MAX_OUTPUT: u64 = 16 << 20;
+const MAX_QUOTED: usize = 200;
 
 /// An SMT solver that impcheck can run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -98,7 +98,7 @@ impl Solver {
             }
             Some(line) => {
                 let line: String =
-                    line.chars().filter(|it| !it.is_control()).take(MOST_QUOTED).collect();
+                    line.chars().filter(|it| !it.is_control()).take(MAX_QUOTED).collect();
                 Err(failed(format!("it printed `{line}` ({status})")))
             }
             None => Err(failed(format!("it printed nothing ({status})"))),
@@ -140,7 +140,7 @@ fn wait(mut child: Child, limit: Duration) -> io::Result<Option<ExitStatus>> {
 fn read(mut file: File) -> io::Result<String> {
     let mut bytes = vec![];
     file.rewind()?;
-    file.take(MOST_OUTPUT).read_to_end(&mut bytes)?;
+    file.take(MAX_OUTPUT).read_to_end(&mut bytes)?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 

@@ -10,9 +10,9 @@ use crate::source::Span;
 use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, StatementKind};
 
 /// The most nodes in a formula once its predicates are written out.
-const MOST_NODES: usize = 200_000;
+const MAX_NODES: usize = 200_000;
 /// The most annotations before a loop, or at its end, that are compared.
-const MOST_IN_A_ROW: usize = 8;
+const MAX_IN_A_ROW: usize = 8;
 
 #[derive(Default)]
 pub struct Annotations {
@@ -66,7 +66,7 @@ impl Annotations {
             self.invariants.extend(formula(tree, claim).map(|cond| (span, claim.span, cond)));
         }
         let [entering, returning] = [before, &it.body.statements].map(|statements| {
-            let last = statements.iter().rev().take(MOST_IN_A_ROW);
+            let last = statements.iter().rev().take(MAX_IN_A_ROW);
             Vec::from_iter(last.map_while(|each| annotation(tree, each)))
         });
         let common = entering.iter().filter(|cond| returning.contains(cond));
@@ -156,7 +156,7 @@ impl Translator<'_> {
             }
             _ => return None,
         };
-        (self.nodes <= MOST_NODES).then_some(value)
+        (self.nodes <= MAX_NODES).then_some(value)
     }
 
     fn apply(&self, operator: Arithmetic, left: Expr, right: Expr) -> Expr {

@@ -11,8 +11,8 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::proof::{Condition, Counterexample, Judge, Status, Verification};
 
 /// The most conditions that are drawn, and the most values that a drawing lists.
-const MOST_DRAWINGS: usize = 20;
-const MOST_VALUES: usize = 12;
+const MAX_DRAWINGS: usize = 20;
+const MAX_VALUES: usize = 12;
 
 pub struct Report<'a> {
     pub verification: &'a Verification<'a>,
@@ -26,7 +26,7 @@ impl Report<'_> {
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
         let Verification { program, conditions, inferred, .. } = self.verification;
         let drawing = Drawing::new(program.source(), self.palette);
-        program.warnings().iter().take(MOST_DRAWINGS).try_for_each(|it| drawing.write(out, it))?;
+        program.warnings().iter().take(MAX_DRAWINGS).try_for_each(|it| drawing.write(out, it))?;
         for (span, cond) in inferred {
             let invariant = self
                 .palette
@@ -35,7 +35,7 @@ impl Report<'_> {
         }
         self.write_list(out)?;
         let failures = conditions.iter().filter_map(|it| self.explain(it));
-        failures.take(MOST_DRAWINGS).try_for_each(|it| drawing.write(out, &it))?;
+        failures.take(MAX_DRAWINGS).try_for_each(|it| drawing.write(out, &it))?;
         self.write_summary(out)
     }
 
@@ -185,6 +185,6 @@ fn tone(status: &Status) -> Tone {
 }
 
 fn list(values: &BTreeMap<String, Int>) -> String {
-    let shown = values.iter().take(MOST_VALUES).map(|(name, value)| format!("{name} = {value}"));
-    shown.chain((values.len() > MOST_VALUES).then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
+    let shown = values.iter().take(MAX_VALUES).map(|(name, value)| format!("{name} = {value}"));
+    shown.chain((values.len() > MAX_VALUES).then(|| "…".to_owned())).collect::<Vec<_>>().join(", ")
 }

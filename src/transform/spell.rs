@@ -1,7 +1,7 @@
 //! Spells a term as Prolog or as Coq.
 
 use super::term::{Constructor, Term};
-use crate::syntax::print::DEEPEST_INDENT;
+use crate::syntax::print::MAX_INDENT;
 
 /// GNU Prolog cannot read a longer integer.
 const PROLOG_BITS: u64 = 60;
@@ -100,7 +100,7 @@ impl Speller {
     fn new_line(&mut self, depth: usize) {
         self.text.truncate(self.text.trim_end().len());
         self.text.push('\n');
-        self.text += &"  ".repeat(depth.min(DEEPEST_INDENT));
+        self.text += &"  ".repeat(depth.min(MAX_INDENT));
     }
 }
 

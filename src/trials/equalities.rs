@@ -15,15 +15,15 @@ use crate::semantics::Environment;
 
 /// A trial that an assumption blocks at once takes few of these, and leaves room for more trials.
 const STEPS: u64 = 30_000;
-const MOST_TRIALS: u64 = 1000;
+const MAX_TRIALS: u64 = 1000;
 const STEPS_PER_TRIAL: u64 = 600;
 /// The most new states that one trial gives for one place, so that the inputs vary.
 const STATES_PER_TRIAL: usize = 10;
-const MOST_STATES: usize = 160;
-const MOST_DEGREE: usize = 4;
-const MOST_MONOMIALS: usize = 56;
-const LARGEST_DENOMINATOR: i64 = 64;
-const LARGEST_COEFFICIENT: i64 = 1 << 20;
+const MAX_STATES: usize = 160;
+const MAX_DEGREE: usize = 4;
+const MAX_MONOMIALS: usize = 56;
+const MAX_DENOMINATOR: i64 = 64;
+const MAX_COEFFICIENT: i64 = 1 << 20;
 const PRIME: i64 = (1 << 31) - 1;
 
 /// For each place, equalities on its variables that held there in every trial.
@@ -31,12 +31,12 @@ pub fn guess_equalities(program: &Program, places: &[(Mark, Vec<Var>)]) -> Vec<V
     let constants = constants_of(program);
     let mut states = vec![BTreeSet::new(); places.len()];
     let mut steps = 0;
-    for trial in 0..MOST_TRIALS {
-        if steps > STEPS || states.iter().all(|seen| seen.len() >= MOST_STATES) {
+    for trial in 0..MAX_TRIALS {
+        if steps > STEPS || states.iter().all(|seen| seen.len() >= MAX_STATES) {
             break;
         }
         let limits =
-            states.iter().map(|seen| MOST_STATES.min(seen.len() + STATES_PER_TRIAL)).collect();
+            states.iter().map(|seen| MAX_STATES.min(seen.len() + STATES_PER_TRIAL)).collect();
         let watcher = Watcher {
             sampler: Sampler::modest(trial, &constants),
             places,
@@ -94,7 +94,7 @@ fn equalities(vars: &[Var], states: &BTreeSet<State>) -> Vec<Cond> {
     let (mut free, mut basis) = (Vec::<Monomial>::new(), Vec::<(usize, Column)>::new());
     let mut waiting = std::collections::VecDeque::from([Monomial::new()]);
     while let Some(monomial) =
-        waiting.pop_front().filter(|_| free.len() < MOST_MONOMIALS.min(states.len() / 2))
+        waiting.pop_front().filter(|_| free.len() < MAX_MONOMIALS.min(states.len() / 2))
     {
         let without = |at: usize| [&monomial[..at], &monomial[at + 1..]].concat();
         if !(0..monomial.len()).all(|at| free.contains(&without(at))) {
@@ -118,7 +118,7 @@ fn equalities(vars: &[Var], states: &BTreeSet<State>) -> Vec<Cond> {
         column.divide(column.values[state]);
         basis.push((state, column));
         let later =
-            usable.iter().filter(|&at| monomial.len() < MOST_DEGREE && Some(at) >= monomial.last());
+            usable.iter().filter(|&at| monomial.len() < MAX_DEGREE && Some(at) >= monomial.last());
         waiting.extend(later.map(|&at| [&monomial[..], &[at]].concat()));
         free.push(monomial);
     }
@@ -154,8 +154,8 @@ fn equality<'a>(
 ) -> Option<Cond> {
     let scaled =
         |factor: i64| residues.iter().map(move |it| (it * factor + PRIME / 2) % PRIME - PRIME / 2);
-    let factor = (1..=LARGEST_DENOMINATOR)
-        .find(|&factor| scaled(factor).all(|it| it.abs() < LARGEST_COEFFICIENT))?;
+    let factor = (1..=MAX_DENOMINATOR)
+        .find(|&factor| scaled(factor).all(|it| it.abs() < MAX_COEFFICIENT))?;
     let mut sides = [vec![], vec![]];
     for (monomial, coefficient) in monomials.zip(scaled(factor)).filter(|&(_, it)| it != 0) {
         let number =

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::cfg::{Exit, Instruction, Program};
 use crate::semantics::{Environment, nearest};
 
-const MOST_CONSTANTS: usize = 256;
+const MAX_CONSTANTS: usize = 256;
 /// The first trials use small numbers only, which make the clearest witnesses.
 const MODEST_TRIALS: u64 = 6;
 
@@ -123,7 +123,7 @@ pub fn constants_of(program: &Program) -> Vec<Int> {
     for block in program.functions.iter().flat_map(|function| function.graph.node_weights()) {
         for instruction in block.instructions.iter() {
             match instruction {
-                _ if constants.len() >= MOST_CONSTANTS => return constants,
+                _ if constants.len() >= MAX_CONSTANTS => return constants,
                 Instruction::Assign(_, value) => collect(value, &mut constants),
                 Instruction::Assume(cond) | Instruction::Check(_, cond) => {
                     cond.for_each_expr(&mut |expr| collect(expr, &mut constants));

@@ -13,9 +13,9 @@ use crate::semantics::{RunOptions, Script, Stop};
 /// For each violated check, inputs on which the interpreter has failed it.
 pub type Witnesses = FxHashMap<CheckId, Vec<Int>>;
 
-const SHORTEST_TRIAL: u64 = 256;
+const MIN_TRIAL_STEPS: u64 = 256;
 /// Longer witnesses would not fit on a command line.
-const LONGEST_WITNESS_BYTES: usize = 100_000;
+const MAX_WITNESS_BYTES: usize = 100_000;
 
 /// A search that can be paused. Its trials depend on the program alone.
 pub struct Search<'a> {
@@ -79,7 +79,7 @@ impl<'a> Search<'a> {
     /// Runs once. Each length of run gets the same share of the work, since nothing tells which
     /// length is needed.
     fn trial(&mut self, most_steps: u64) -> Option<(CheckId, Vec<Int>)> {
-        let fuel_of = |length: usize| SHORTEST_TRIAL << (3 * length);
+        let fuel_of = |length: usize| MIN_TRIAL_STEPS << (3 * length);
         let cost_of = |&length: &usize| self.spent_by_length[length] + fuel_of(length) / 2;
         let length = (0..self.spent_by_length.len()).min_by_key(cost_of)?;
         let to_get_going = 16 * self.common_steps + self.program.statements.len() as u64;
@@ -109,5 +109,5 @@ impl<'a> Search<'a> {
 }
 
 fn fits_a_command(inputs: &[Int]) -> bool {
-    inputs.iter().map(|input| input.to_string().len() + 1).sum::<usize>() <= LONGEST_WITNESS_BYTES
+    inputs.iter().map(|input| input.to_string().len() + 1).sum::<usize>() <= MAX_WITNESS_BYTES
 }

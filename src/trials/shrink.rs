@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use impcheck_domains::Int;
 
 /// The steps that all the replays for one witness may take, beyond the first replay.
-const MOST_STEPS: u64 = 600;
+const MAX_STEPS: u64 = 600;
 
 /// Smaller for inputs that are easier to understand.
 pub fn weight(inputs: &[Int]) -> (u64, usize) {
@@ -21,7 +21,7 @@ pub fn shrink(
     replay: impl Fn(&[Int], u64) -> Option<(usize, u64)>,
 ) -> Option<Vec<Int>> {
     let (_, steps) = replay(&inputs, u64::MAX)?;
-    let mut replays = 0..MOST_STEPS / steps;
+    let mut replays = 0..MAX_STEPS / steps;
     let mut index = 0;
     while index < inputs.len() && !replays.is_empty() {
         let original = inputs[index].clone();

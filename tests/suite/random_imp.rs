@@ -9,7 +9,7 @@ use impcheck::domains::Int;
 use impcheck::{Program, ReadOptions, RunOptions, Source};
 
 const VARIABLES: [&str; 4] = ["a", "b", "c", "d"];
-const DEEPEST_BLOCK: usize = 3;
+const MAX_BLOCK_DEPTH: usize = 3;
 
 /// A program that may use the whole language.
 pub fn program(seed: u64) -> String {
@@ -105,7 +105,7 @@ impl Generator {
     }
 
     fn statement(&mut self) {
-        let (name, may_nest) = (self.pick(&VARIABLES), self.depth < DEEPEST_BLOCK);
+        let (name, may_nest) = (self.pick(&VARIABLES), self.depth < MAX_BLOCK_DEPTH);
         let line = match self.rng.u8(..40) {
             0..7 if may_nest => return self.branch(),
             7..11 if may_nest => return self.counted_loop(),

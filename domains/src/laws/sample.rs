@@ -4,9 +4,9 @@ use super::random::{Point, Random, VARS};
 use super::{Verdict, require};
 use crate::{Cond, Domain, Expr, Int, Interval, Lattice, Relation, Var};
 
-const MOST_POINTS: usize = 12;
+const MAX_POINTS: usize = 12;
 /// Concrete states with larger numbers are dropped.
-const MOST_BITS: u64 = 4 * Int::MAX_TRACKED_BITS as u64;
+const MAX_BITS: u64 = 4 * Int::MAX_TRACKED_BITS as u64;
 
 /// One call of a transfer function.
 #[derive(Clone, Debug)]
@@ -53,7 +53,7 @@ impl Step {
     fn on_point(&self, point: &Point, random: &mut Random) -> Option<Point> {
         match self {
             Step::Assign(var, value) => {
-                let value = point.value(value).filter(|value| value.bits() <= MOST_BITS)?;
+                let value = point.value(value).filter(|value| value.bits() <= MAX_BITS)?;
                 Some(point.with(*var, value))
             }
             Step::AssignRange(var, range) => Some(point.with(*var, random.member(range))),
@@ -113,7 +113,7 @@ impl<D: Domain> Sample<D> {
     /// they must survive like the others.
     pub fn explore(&mut self, random: &mut Random) -> Verdict {
         let description = self.description(&VARS)?;
-        for _ in 0..MOST_POINTS {
+        for _ in 0..MAX_POINTS {
             let mut point = self.some_point(random);
             for _ in 0..=random.below(3) {
                 let var = random.var();
@@ -126,7 +126,7 @@ impl<D: Domain> Sample<D> {
                 self.points.push(point);
             }
         }
-        while self.points.len() > MOST_POINTS {
+        while self.points.len() > MAX_POINTS {
             self.points.swap_remove(random.below(self.points.len()));
         }
         Ok(())

@@ -8,7 +8,7 @@ use crate::Domain;
 const STEPS_IN_A_RUN: usize = 24;
 /// As in an engine, only the first widenings of a loop keep candidates.
 const WIDENINGS_UP_TO: usize = 4;
-const MOST_WIDENINGS: usize = 100;
+const MAX_WIDENINGS: usize = 100;
 
 /// Checks the domain of `top`, the set of all states, on one random run for each seed.
 ///
@@ -100,7 +100,7 @@ fn loop_invariant<D: Domain>(
     let body: Vec<_> = (0..=random.below(4)).map(|_| Step::random(random, &near)).collect();
     let hints = random.hints(&near);
     let mut head = entry.clone();
-    for count in 0..MOST_WIDENINGS {
+    for count in 0..MAX_WIDENINGS {
         let returning = body.iter().try_fold(head.clone(), |it, step| it.after(step, random))?;
         if returning.state.leq(&head.state) {
             return narrowed(head, joined(entry, &returning)?);

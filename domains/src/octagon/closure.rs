@@ -22,9 +22,9 @@ pub fn close(bounds: &mut [Bound], size: usize) -> bool {
     let finite = bounds.iter().filter(|bound| **bound != INFINITY);
     let largest = finite.map(|bound| bound.unsigned_abs()).max().unwrap_or(0);
     let longest_path = largest.saturating_mul(size as u128);
-    if longest_path <= i32::LONGEST_PATH {
+    if longest_path <= i32::MAX_PATH_LENGTH {
         close_in_lanes::<i32>(bounds, size)
-    } else if longest_path <= i64::LONGEST_PATH {
+    } else if longest_path <= i64::MAX_PATH_LENGTH {
         close_in_lanes::<i64>(bounds, size)
     } else {
         close_scalar(bounds, size)
@@ -63,7 +63,7 @@ pub trait Lane: Copy + Ord + Default + Add<Output = Self> + Into<Bound> {
     /// Stands for infinity.
     const FAR: Self;
     /// Paths of at most this length leave room to tell them from a path with a `FAR` step.
-    const LONGEST_PATH: u128;
+    const MAX_PATH_LENGTH: u128;
 
     fn narrow(bound: Bound) -> Self;
 }
@@ -72,7 +72,7 @@ macro_rules! lane {
     ($($lane:ty),*) => {$(
         impl Lane for $lane {
             const FAR: $lane = <$lane>::MAX / 2;
-            const LONGEST_PATH: u128 = Self::FAR as u128 / 4;
+            const MAX_PATH_LENGTH: u128 = Self::FAR as u128 / 4;
 
             #[inline]
             fn narrow(bound: Bound) -> $lane {
@@ -90,7 +90,7 @@ fn close_in_lanes<L: Lane>(bounds: &mut [Bound], size: usize) -> bool {
     let rows = lanes.as_flattened().chunks_exact(size.next_multiple_of(LANES));
     for (row, lanes) in bounds.chunks_exact_mut(size).zip(rows) {
         for (bound, &lane) in row.iter_mut().zip(lanes) {
-            *bound = if lane.into() > L::LONGEST_PATH as Bound { INFINITY } else { lane.into() };
+            *bound = if lane.into() > L::MAX_PATH_LENGTH as Bound { INFINITY } else { lane.into() };
         }
     }
     is_consistent

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::MOST_PARTS;
+use super::MAX_PARTS;
 use crate::{Cond, Domain, Hints, Int, Relation, Var};
 
 /// How often a cell grows by a join before it is widened.
@@ -63,7 +63,7 @@ impl<D: Domain> Cells<D> {
             let count = |it: &BTreeMap<Key, D>| {
                 it.keys().filter(|key| !self.cells.contains_key(*key)).count()
             };
-            match arrivals.filter(|arrivals| self.cells.len() + count(arrivals) <= MOST_PARTS) {
+            match arrivals.filter(|arrivals| self.cells.len() + count(arrivals) <= MAX_PARTS) {
                 Some(arrivals) => break arrivals,
                 None => self.drop_last_case(),
             }
@@ -137,7 +137,7 @@ impl<D: Domain> Cells<D> {
                         .extend((!piece.is_bottom()).then(|| ([&key[..], &[at]].concat(), piece)));
                 }
             }
-            if pieces.len() > MOST_PARTS {
+            if pieces.len() > MAX_PARTS {
                 return None;
             }
         }

@@ -18,7 +18,7 @@ use self::cells::Cells;
 use crate::{Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Var, work};
 
 /// The most parts that a state keeps apart, beside its cells.
-const MOST_PARTS: usize = 24;
+const MAX_PARTS: usize = 24;
 
 /// A union of a few states of `D`.
 #[derive(Clone, Debug)]
@@ -60,7 +60,7 @@ impl<D: Domain> Partitioned<D> {
     /// Joins neighbours, which differ in the oldest of the choices that keep them apart.
     fn limit(&mut self) {
         let mut at = 0;
-        while self.parts.len() > 2 * MOST_PARTS {
+        while self.parts.len() > 2 * MAX_PARTS {
             at = if at + 1 < self.parts.len() { at } else { 0 };
             let neighbour = self.parts.remove(at + 1);
             self.parts[at].join_with(&neighbour);

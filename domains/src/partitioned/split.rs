@@ -1,10 +1,10 @@
 //! Cuts one state into pieces whose union is exact where a single state would not be.
 
-use super::MOST_PARTS;
+use super::MAX_PARTS;
 use crate::{Cond, Domain, Expr, Int, Op, Relation};
 
 /// A wrap-around is split only if its operand spans no more periods than this.
-const MOST_PERIODS: i64 = 3;
+const MAX_PERIODS: i64 = 3;
 
 /// Adds to `pieces` the states of `state` in which `cond` evaluates to `truth`. None is bottom.
 pub fn by_condition<D: Domain>(mut state: D, cond: &Cond, truth: bool, pieces: &mut Vec<D>) {
@@ -82,7 +82,7 @@ fn cut_at_operators<D: Domain>(value: &Expr, pieces: &mut Vec<D>, first: usize) 
                 let period =
                     |bound: Option<&Int>| (bound? - ty.min()).div_floor(&ty.modulus()).to_i64();
                 match (period(range.low()), period(range.high())) {
-                    (Some(low), Some(high)) if high.saturating_sub(low) < MOST_PERIODS => {
+                    (Some(low), Some(high)) if high.saturating_sub(low) < MAX_PERIODS => {
                         (low..high).map(|period| ty.modulus() * period + ty.max() + 1).collect()
                     }
                     _ => vec![],
@@ -99,7 +99,7 @@ fn cut<D: Domain>(
     value: &Expr,
     places: impl Fn(&D) -> Vec<Int>,
 ) {
-    if pieces.len() - first > MOST_PARTS / 4 {
+    if pieces.len() - first > MAX_PARTS / 4 {
         return;
     }
     for mut rest in pieces.split_off(first) {
@@ -118,8 +118,8 @@ fn refine<D: Domain>(states: Vec<D>, cond: &Cond, truth: bool) -> Vec<D> {
 }
 
 fn capped<D: Domain>(mut pieces: Vec<D>) -> Vec<D> {
-    for extra in pieces.split_off(pieces.len().min(MOST_PARTS)) {
-        pieces[MOST_PARTS - 1].join_with(&extra);
+    for extra in pieces.split_off(pieces.len().min(MAX_PARTS)) {
+        pieces[MAX_PARTS - 1].join_with(&extra);
     }
     pieces
 }

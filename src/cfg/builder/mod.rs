@@ -186,10 +186,10 @@ impl Builder {
 
     /// Notes that the innermost open statement mentions a named variable.
     pub fn mention(&mut self, var: Var) {
-        const MOST_MENTIONS: usize = 32;
+        const MAX_MENTIONS: usize = 32;
         if let Some(&(id, _)) = self.open.last() {
             let mentions = &mut self.program[id].mentions;
-            if mentions.len() < MOST_MENTIONS && !mentions.contains(&var) {
+            if mentions.len() < MAX_MENTIONS && !mentions.contains(&var) {
                 mentions.push(var);
             }
         }

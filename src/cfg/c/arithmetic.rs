@@ -15,7 +15,7 @@ use crate::syntax::c::target::{INT, signed};
 const LOGIC: IntType = signed(u8::MAX);
 
 /// A value with more operations gets a variable, since each check on it would repeat them all.
-const MOST_OPERATIONS: usize = 24;
+const MAX_OPERATIONS: usize = 24;
 
 /// Where an operation and its right operand are.
 #[derive(Clone, Copy)]
@@ -86,7 +86,7 @@ impl Lowering<'_> {
             Op::Shl | Op::Shr => self.shift(op, left, right, site),
             _ => self.balanced(op, left, right, site),
         };
-        match room_after(&result.expr, MOST_OPERATIONS) {
+        match room_after(&result.expr, MAX_OPERATIONS) {
             Some(_) => result,
             None => self.snapshot(result),
         }

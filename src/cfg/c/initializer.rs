@@ -241,10 +241,10 @@ impl Lowering<'_> {
 
 /// See [`Layout::sizes`]. An array without a length has room for anything.
 fn part_sizes(array: &ArrayType) -> Option<Vec<u64>> {
-    const MOST_CELLS: u64 = 1 << 60;
+    const MAX_CELLS: u64 = 1 << 60;
     let size = |level| match array.cells(level).as_const()?.to_i64()?.cast_unsigned() {
-        _ if level == 0 && !array.is_complete => Some(MOST_CELLS),
-        size => Some(size).filter(|&size| (size > 0 || level == 0) && size <= MOST_CELLS),
+        _ if level == 0 && !array.is_complete => Some(MAX_CELLS),
+        size => Some(size).filter(|&size| (size > 0 || level == 0) && size <= MAX_CELLS),
     };
     (0..=array.lengths.len()).map(size).collect()
 }

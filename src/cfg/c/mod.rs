@@ -38,7 +38,7 @@ use crate::source::Span;
 use crate::syntax::c::ast::{Item, Unit};
 use crate::syntax::c::{Symbol, UNSUPPORTED};
 
-const MOST_ERRORS: usize = 20;
+const MAX_ERRORS: usize = 20;
 
 type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 
@@ -125,7 +125,7 @@ impl Lowering<'_> {
         let mut errors: Vec<Diagnostic> = errors.into_iter().map(|(_, error)| error).collect();
         let mut seen = FxHashSet::default();
         errors.sort_by_key(|error| error.span);
-        errors.retain(|error| seen.len() < MOST_ERRORS && seen.insert(error.message.clone()));
+        errors.retain(|error| seen.len() < MAX_ERRORS && seen.insert(error.message.clone()));
         Err(errors)
     }
 

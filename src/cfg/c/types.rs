@@ -16,7 +16,7 @@ use crate::syntax::c::ast::{
 use crate::syntax::c::target::{INT, LONG, UNSIGNED, UNSIGNED_LONG, standard_type};
 use crate::syntax::c::{UNSUPPORTED, unsupported};
 
-const MOST_DIMENSIONS: usize = 32;
+const MAX_DIMENSIONS: usize = 32;
 /// Stands for a variable length in the type of a parameter. Each call passes the real one.
 pub const PASSED_LENGTH: Expr = Expr::Const(Int::MINUS_ONE);
 
@@ -102,7 +102,7 @@ impl ArrayType {
     fn of(element: Type, length: Option<Expr>) -> Type {
         let (is_complete, mut lengths) = (length.is_some(), vec![length.unwrap_or(0.into())]);
         let element = match element {
-            Type::Array(inner) if inner.is_complete && inner.lengths.len() < MOST_DIMENSIONS => {
+            Type::Array(inner) if inner.is_complete && inner.lengths.len() < MAX_DIMENSIONS => {
                 lengths.extend_from_slice(&inner.lengths);
                 inner.element.clone()
             }

@@ -112,9 +112,9 @@ impl Lowering<'_> {
 
     /// A large argument gets a name, or predicates that call each other could double it each time.
     fn argument(&mut self, expr: &ast::Expr) -> Expr {
-        const LARGEST_COPIED: usize = 15;
+        const MAX_COPIED_SIZE: usize = 15;
         let value = self.number(expr);
-        if size(&value) <= LARGEST_COPIED {
+        if size(&value) <= MAX_COPIED_SIZE {
             return value;
         }
         let name = self.temporary();

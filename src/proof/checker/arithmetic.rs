@@ -15,11 +15,11 @@ use super::sum::Sum;
 use crate::proof::logic::mask_edges;
 
 /// Past these sizes a polynomial is replaced by one unknown that equals it.
-const MOST_TERMS: usize = 48;
-const MOST_PRODUCT_TERMS: usize = 400;
-const MOST_DEGREE: usize = 8;
+const MAX_TERMS: usize = 48;
+const MAX_PRODUCT_TERMS: usize = 400;
+const MAX_DEGREE: usize = 8;
 /// Past this size of its numbers, nothing is known of a result.
-const MOST_BITS: u64 = 2_048;
+const MAX_BITS: u64 = 2_048;
 
 /// Where two paths meet.
 pub struct Junction {
@@ -98,7 +98,7 @@ impl Arithmetic {
 
     /// The same value, in a form whose size has a limit.
     pub fn shorten(&mut self, sum: Sum) -> Sum {
-        if sum.terms().len() > MOST_TERMS { self.abbreviate(&sum) } else { sum }
+        if sum.terms().len() > MAX_TERMS { self.abbreviate(&sum) } else { sum }
     }
 
     /// `a` or `b`, by the path along which control comes to a junction. If it does not come there,
@@ -149,7 +149,7 @@ impl Arithmetic {
         }
         let folded = a.as_constant().zip(b.as_constant()).and_then(|(a, b)| op.apply(a, b));
         let result = folded.map_or_else(|| self.encode(op, a, b), Sum::from);
-        let result = if result.bits() > MOST_BITS { self.fresh(Range::default()) } else { result };
+        let result = if result.bits() > MAX_BITS { self.fresh(Range::default()) } else { result };
         self.results.insert(key, result.clone());
         result
     }
@@ -205,8 +205,8 @@ impl Arithmetic {
         if let Some(factor) = b.as_constant() {
             return a * factor;
         }
-        if a.terms().len() * b.terms().len() <= MOST_PRODUCT_TERMS
-            && self.monomials.degree(a) + self.monomials.degree(b) <= MOST_DEGREE
+        if a.terms().len() * b.terms().len() <= MAX_PRODUCT_TERMS
+            && self.monomials.degree(a) + self.monomials.degree(b) <= MAX_DEGREE
         {
             return self.monomials.multiply(a, b, &mut self.search);
         }

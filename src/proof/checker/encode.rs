@@ -16,7 +16,7 @@ use crate::proof::logic::{Cone, Implication, Logic, Path, Step, Symbol};
 /// The work of encoding one node of an expression.
 const NODE_COST: usize = 12;
 /// The most facts of a branch that are used to bound the values that it leaves.
-const MOST_FACTS: usize = 8;
+const MAX_FACTS: usize = 8;
 
 pub struct Encoding<'a> {
     logic: &'a Logic,
@@ -113,8 +113,8 @@ impl<'a> Encoding<'a> {
     }
 
     fn facts_between(&self, before: Path, after: Path) -> Vec<Sum> {
-        let paths = self.logic.implied_paths(after).take_while(|&it| it > before).take(MOST_FACTS);
-        paths.filter_map(|it| self.facts.get(&it)).flatten().take(MOST_FACTS).cloned().collect()
+        let paths = self.logic.implied_paths(after).take_while(|&it| it > before).take(MAX_FACTS);
+        paths.filter_map(|it| self.facts.get(&it)).flatten().take(MAX_FACTS).cloned().collect()
     }
 
     fn path(&self, path: Path) -> Literal {

@@ -14,10 +14,10 @@ use super::monomials::{Factors, quotient, true_value};
 use super::sum::{Side, Sum, Unknown};
 
 /// The most lemmas of each kind in one round.
-const MOST_MULTIPLES: usize = 200;
-const MOST_PRODUCTS: usize = 24;
+const MAX_MULTIPLES: usize = 200;
+const MAX_PRODUCTS: usize = 24;
 /// The most factors whose sums and differences are compared with 0.
-const MOST_COMPARED: usize = 8;
+const MAX_COMPARED: usize = 8;
 /// Every so many rounds all kinds are added, so that an endless supply of one starves no other.
 const FULL_ROUND: usize = 3;
 /// The work of adding one term of a lemma.
@@ -141,7 +141,7 @@ impl Round<'_> {
 
     /// Adds `e == 0 ==> m * e == 0` wherever that rewrites a product in use, or one that results.
     fn add_multiples(&mut self, equations: &[Sum], now: &Situation) -> Result<(), OutOfFuel> {
-        let (mut seen, most) = (now.products.clone(), self.added + MOST_MULTIPLES);
+        let (mut seen, most) = (now.products.clone(), self.added + MAX_MULTIPLES);
         let mut waiting: VecDeque<_> = now.wrong.iter().chain(&now.products).copied().collect();
         while self.added < most
             && let Some(product) = waiting.pop_front()
@@ -187,7 +187,7 @@ impl Round<'_> {
             }
         }
         broken.sort();
-        for (_, _, a, b) in broken.into_iter().take_while(|(new, ..)| *new <= 2).take(MOST_PRODUCTS)
+        for (_, _, a, b) in broken.into_iter().take_while(|(new, ..)| *new <= 2).take(MAX_PRODUCTS)
         {
             self.add_product(a, b)?;
         }
@@ -198,7 +198,7 @@ impl Round<'_> {
     fn signs(&self, now: &Situation) -> Vec<Sum> {
         let factors: Vec<Sum> = now.factors.iter().map(|&it| it.into()).collect();
         let mut sums = factors.clone();
-        for (position, a) in factors.iter().enumerate().take(MOST_COMPARED) {
+        for (position, a) in factors.iter().enumerate().take(MAX_COMPARED) {
             sums.extend(factors[..position].iter().flat_map(|b| [a - b, a + b]));
         }
         let margins = sums.iter().flat_map(|it| [it.clone() + -1, it.clone(), -it, -it + -1]);
@@ -230,7 +230,7 @@ impl Round<'_> {
     /// Makes each wrong product exact along the lines through the solution, and tries the equations
     /// that the solution happens to satisfy.
     fn add_tangents(&mut self, now: &Situation) -> Result<(), OutOfFuel> {
-        for &product in now.wrong.iter().take(MOST_PRODUCTS) {
+        for &product in now.wrong.iter().take(MAX_PRODUCTS) {
             let mut factors = self.arithmetic.monomials.factors(product);
             let (first, rest) = (factors.remove(0).into(), self.monomial(factors));
             for a in self.pin(&first) {
@@ -246,7 +246,7 @@ impl Round<'_> {
         let all = now.products.iter().flat_map(|&it| self.arithmetic.monomials.factors(it));
         let others: BTreeSet<Unknown> = all.filter(|it| !now.factors.contains(it)).collect();
         let factors: Vec<Sum> =
-            now.factors.iter().chain(&others).take(MOST_COMPARED).map(|&it| it.into()).collect();
+            now.factors.iter().chain(&others).take(MAX_COMPARED).map(|&it| it.into()).collect();
         let mut equations = vec![];
         for (position, a) in factors.iter().enumerate().take(now.factors.len()) {
             equations.extend(factors[position + 1..].iter().flat_map(|b| [a - b, a + b]));

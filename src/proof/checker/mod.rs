@@ -32,7 +32,7 @@ const GROWTH: usize = 8;
 /// The work that one cone may take, and the part of it that may follow the first lemma.
 const CONE_FUEL: u64 = 50_000_000;
 const LEMMA_FUEL: u64 = 1_500_000;
-const MOST_ROUNDS: usize = 60;
+const MAX_ROUNDS: usize = 60;
 
 /// Decides claims in one [`Logic`].
 pub struct Checker<'a> {
@@ -75,7 +75,7 @@ fn decide_within(
     }
     let mut lemmas = lemmas::Lemmas::default();
     fuel.lend(if cone.is_whole { LEMMA_FUEL } else { LEMMA_FUEL / 8 }, |fuel| {
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             if cone.is_whole
                 && let Some(values) = logic.refute(claim, cone, |it| encoding.solution(it))
             {

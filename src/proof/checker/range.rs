@@ -4,7 +4,7 @@
 use impcheck_domains::{Int, Interval, Op, Relation, Rounding};
 
 /// Past this size a bound becomes infinite.
-const MOST_BITS: u64 = 512;
+const MAX_BITS: u64 = 512;
 
 /// A lower and an upper bound. `None` is infinite.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -104,7 +104,7 @@ impl Range {
         if result.is_empty() {
             Range::default()
         } else {
-            Range(result.0.map(|end| end.filter(|it| it.bits() <= MOST_BITS)))
+            Range(result.0.map(|end| end.filter(|it| it.bits() <= MAX_BITS)))
         }
     }
 

@@ -22,8 +22,8 @@ use crate::syntax::imp::ast::{self, ExprKind, StatementKind};
 const FOUNDATION: &str = include_str!("Imp.v");
 
 /// Coq follows each path. With more than this many, what holds after a branch is summed up in a hint.
-const MOST_PATHS: u64 = 200;
-const DEEPEST_INDENTATION: usize = 20;
+const MAX_PATHS: u64 = 200;
+const MAX_INDENTATION: usize = 20;
 
 /// What keeps a program from being stated in Coq.
 #[derive(Debug, thiserror::Error)]
@@ -43,7 +43,7 @@ impl Unstatable {
 
 /// The inference that a proof in Coq needs, given what the user allows.
 pub fn inference(tree: &ast::Program, allowed: Inference) -> Inference {
-    if allowed != Inference::Never && paths(&tree.body) > MOST_PATHS {
+    if allowed != Inference::Never && paths(&tree.body) > MAX_PATHS {
         Inference::Always
     } else {
         allowed
@@ -57,7 +57,7 @@ pub fn emit(tree: &ast::Program, verification: &Verification<'_>) -> Result<Stri
         terms: Terms(tree),
         verification,
         statements: cfg.statement_ids().map(|id| (cfg[id].span, id)).collect(),
-        summarizes: paths(&tree.body) > MOST_PATHS,
+        summarizes: paths(&tree.body) > MAX_PATHS,
         is_defined: vec![false; tree.predicates.len()],
         definitions: String::new(),
     };
@@ -265,7 +265,7 @@ impl Writer<'_> {
 }
 
 fn line(depth: usize) -> String {
-    format!("\n{}", "  ".repeat(depth.min(DEEPEST_INDENTATION)))
+    format!("\n{}", "  ".repeat(depth.min(MAX_INDENTATION)))
 }
 
 fn sequence(commands: Vec<String>, depth: usize) -> String {

@@ -15,8 +15,8 @@ use crate::cfg::{
 };
 use crate::options::Language;
 
-const MOST_FRAMES: usize = 1 << 20;
-const MOST_CELLS: usize = 1 << 24;
+const MAX_FRAMES: usize = 1 << 20;
+const MAX_CELLS: usize = 1 << 24;
 
 /// The world outside a run.
 pub trait Environment {
@@ -199,7 +199,7 @@ impl<'a, E: Environment> Machine<'a, E> {
                 let (index, value) = (self.evaluate(index)?, self.evaluate(value)?);
                 let written = &mut self.arrays[array.index()].written;
                 written.insert(index, value);
-                if written.len() > MOST_CELLS {
+                if written.len() > MAX_CELLS {
                     return Err(Stop::TooLarge);
                 }
             }
@@ -237,7 +237,7 @@ impl<'a, E: Environment> Machine<'a, E> {
         caller: FunctionId,
         resume_at: BlockId,
     ) -> Result<(FunctionId, BlockId), Stop> {
-        if self.frames.len() >= MOST_FRAMES {
+        if self.frames.len() >= MAX_FRAMES {
             return Err(Stop::TooLarge);
         }
         let callee = &self.program[call.function];

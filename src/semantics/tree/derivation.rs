@@ -5,14 +5,14 @@ use impcheck_domains::Int;
 use super::TraceFormat;
 use super::evaluate::{Signal, Witness, operation_name, relation_name};
 use super::state::{State, brief_number, stopped};
-use super::trace::{MOST_LINES, Trace};
+use super::trace::{MAX_LINES, Trace};
 use crate::semantics::Ending;
 use crate::syntax::imp::ast::{Expr, ExprKind};
 use crate::syntax::print::{Phrase, brief};
 
 /// TeX can set only so wide a page, and nest only so many groups.
-const MOST_IN_LATEX: usize = 200;
-const DEEPEST_IN_LATEX: usize = 40;
+const MAX_IN_LATEX: usize = 200;
+const MAX_LATEX_DEPTH: usize = 40;
 
 /// `⟨phrase, before⟩ ⇓ result`
 struct Judgement {
@@ -42,8 +42,8 @@ impl Derivation {
     pub fn new(format: Option<TraceFormat>) -> Derivation {
         let capacity = match format {
             None => 0,
-            Some(TraceFormat::Text) => MOST_LINES,
-            Some(TraceFormat::Latex) => MOST_IN_LATEX,
+            Some(TraceFormat::Text) => MAX_LINES,
+            Some(TraceFormat::Latex) => MAX_IN_LATEX,
         };
         Derivation { capacity, judgements: vec![], open: vec![], depth: 0, left_out: 0 }
     }
@@ -157,7 +157,7 @@ impl Derivation {
     ) -> String {
         let Judgement { rule, phrase, before, result, premises, is_cut } = judgement;
         let before = numbered(before, states);
-        let shown = if depth < DEEPEST_IN_LATEX { &premises[..] } else { &[] };
+        let shown = if depth < MAX_LATEX_DEPTH { &premises[..] } else { &[] };
         let draw = |&each: &usize| self.fraction(&self.judgements[each], depth + 1, ending, states);
         let mut above: Vec<String> = shown.iter().map(draw).collect();
         if *is_cut || shown.len() < premises.len() {

@@ -192,11 +192,11 @@ pub fn brief_number(value: &Int) -> String {
 /// The store as a trace shows it.
 impl fmt::Display for State<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_SHOWN: usize = 32;
+        const MAX_SHOWN: usize = 32;
         let bindings =
             self.bindings().map(|(name, value)| format!("{name} = {}", brief_number(value)));
-        let mut shown: Vec<String> = bindings.take(MOST_SHOWN + 1).collect();
-        if let Some(first_hidden) = shown.get_mut(MOST_SHOWN) {
+        let mut shown: Vec<String> = bindings.take(MAX_SHOWN + 1).collect();
+        if let Some(first_hidden) = shown.get_mut(MAX_SHOWN) {
             *first_hidden = "…".into();
         }
         write!(out, "{{{}}}", shown.join(", "))

@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 /// The most lines in a trace.
-pub const MOST_LINES: usize = 10_000;
+pub const MAX_LINES: usize = 10_000;
 /// A trace ends with the line that takes it past this size.
-const MOST_BYTES: usize = 8 << 20;
+const MAX_BYTES: usize = 8 << 20;
 
 /// The start of a trace. A line that is not kept is never computed.
 pub struct Trace {
@@ -23,7 +23,7 @@ impl Trace {
     /// Whether another line would be kept.
     #[inline]
     pub fn has_room(&self) -> bool {
-        self.is_wanted && self.lines < MOST_LINES && self.text.len() < MOST_BYTES
+        self.is_wanted && self.lines < MAX_LINES && self.text.len() < MAX_BYTES
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use super::imp::ast::{Expr, Loop, Program, Statement};
 use notation::Spelling;
 
 /// Deeper levels share this one, so that the text stays proportional to the program.
-pub const DEEPEST_INDENT: usize = 40;
+pub const MAX_INDENT: usize = 40;
 
 /// The most characters in a [`brief`] text.
 const BRIEF_LENGTH: usize = 72;
@@ -123,7 +123,7 @@ impl<'a> Printer<'a> {
             self.put(" ");
         } else if !self.text.is_empty() {
             self.put("\n");
-            self.put(&"  ".repeat(self.depth.min(DEEPEST_INDENT)));
+            self.put(&"  ".repeat(self.depth.min(MAX_INDENT)));
         }
     }
 

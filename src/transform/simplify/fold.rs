@@ -11,7 +11,7 @@ use crate::syntax::imp::ast::{Arithmetic, Expr, ExprKind};
 use crate::syntax::print::Precedence;
 
 /// A larger value is clearer as the expression that computes it.
-const MOST_FOLDED_BITS: u64 = 256;
+const MAX_FOLDED_BITS: u64 = 256;
 
 /// What an expression does when it is evaluated.
 enum Behaviour {
@@ -84,7 +84,7 @@ impl Simplifier<'_> {
     fn operation(&self, op: Arithmetic, a: &domains::Expr, b: &domains::Expr) -> Behaviour {
         let settings = self.tree.settings;
         let small = |value: &domains::Expr| {
-            value.as_const().filter(|value| value.bits() <= MOST_FOLDED_BITS).cloned()
+            value.as_const().filter(|value| value.bits() <= MAX_FOLDED_BITS).cloned()
         };
         if let (Some(a), Some(b)) = (small(a), small(b)) {
             let value = calculate(settings, op, &a, &b);
@@ -105,7 +105,7 @@ impl Simplifier<'_> {
     fn set_number(&mut self, expr: &mut Expr, value: &Int) -> bool {
         if expr.literal().as_ref() == Some(value) {
             return true;
-        } else if value.bits() > MOST_FOLDED_BITS || !self.begins_fold(expr.span) {
+        } else if value.bits() > MAX_FOLDED_BITS || !self.begins_fold(expr.span) {
             return false;
         }
         self.editor.replace(expr.span, &value.to_string());

@@ -23,7 +23,7 @@ use crate::syntax::imp::{self, ast};
 use crate::syntax::print::{Notation, print};
 
 /// After this many changes that cannot be written, the text from the next such one on is left.
-const MOST_REFUSALS: usize = 32;
+const MAX_REFUSALS: usize = 32;
 
 /// Replaces a part of the main file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,7 +53,7 @@ fn simplify(analysis: &Analysis) -> Option<String> {
         let Some(&culprit) = all.changes[..faithful].last() else {
             return Some(job.text.to_owned());
         };
-        if refused.len() == MOST_REFUSALS {
+        if refused.len() == MAX_REFUSALS {
             let start = before(culprit);
             return Some(if start.is_faithful { start.text } else { job.text.to_owned() });
         }

@@ -2,7 +2,7 @@
 /* exported GraphView */
 
 /** A graph that is too wide for its pane shrinks to this share of its size, and then scrolls. */
-const LEAST_SCALE = 0.72;
+const MIN_SCALE = 0.72;
 
 class GraphView {
   /**
@@ -14,7 +14,7 @@ class GraphView {
     this.pane.replaceChildren();
     for (const original of template.content.querySelectorAll("svg")) {
       const graph = this.pane.appendChild(document.importNode(original, true));
-      graph.style.minWidth = `${LEAST_SCALE * Number(graph.getAttribute("width"))}px`;
+      graph.style.minWidth = `${MIN_SCALE * Number(graph.getAttribute("width"))}px`;
     }
     this.cursor = document.createElementNS("http://www.w3.org/2000/svg", "rect");
     this.cursor.classList.add("cursor");

@@ -14,7 +14,7 @@ const TOKENS_PER_USE: usize = 1 << 20;
 /// The most tokens that are handled for all uses together, on top of those, for a byte of text.
 const TOKENS_PER_BYTE: usize = 32;
 /// The deepest nesting of uses in the arguments of others.
-const MOST_DEPTH: usize = 256;
+const MAX_DEPTH: usize = 256;
 
 /// Bounds the work of expansion, which can be exponential in the size of the text.
 #[derive(Default)]
@@ -78,7 +78,7 @@ impl Preprocessor<'_> {
     }
 
     fn scan(&mut self, input: &mut Input<'_, '_>) -> Result<Vec<Token>> {
-        if self.budget.depth == MOST_DEPTH {
+        if self.budget.depth == MAX_DEPTH {
             return Err(error(input.site, "the uses of macros are nested too deeply"));
         }
         self.budget.depth += 1;

@@ -15,8 +15,8 @@ use crate::syntax::c::token::{Kind, Token};
 use crate::syntax::c::unsupported;
 use crate::syntax::{MAX_SOURCE_BYTES, decode};
 
-const MOST_DEPTH: usize = 64;
-const MOST_INCLUDES: usize = 20_000;
+const MAX_DEPTH: usize = 64;
+const MAX_INCLUDES: usize = 20_000;
 
 #[derive(Default)]
 pub struct Includes {
@@ -115,11 +115,11 @@ impl Preprocessor<'_> {
         let (text, start) = includes.files[&identity].clone();
         includes.count += 1;
         includes.bytes += text.len();
-        if includes.depth == MOST_DEPTH {
-            let cycle = format!("include cycle: `{shown}` is included {MOST_DEPTH} levels deep");
+        if includes.depth == MAX_DEPTH {
+            let cycle = format!("include cycle: `{shown}` is included {MAX_DEPTH} levels deep");
             return Err(Box::new(error(span, cycle).with_help("guard it with `#pragma once`")));
         }
-        if includes.count > MOST_INCLUDES || includes.bytes > MAX_SOURCE_BYTES {
+        if includes.count > MAX_INCLUDES || includes.bytes > MAX_SOURCE_BYTES {
             return Err(error(span, "too many files, or too much text, are included"));
         }
         includes.depth += 1;

@@ -127,11 +127,11 @@ impl Mistake {
 }
 
 fn quote(tokens: &Tokens<'_>, index: usize) -> String {
-    const MOST_BYTES: usize = 40;
+    const MAX_BYTES: usize = 40;
     let spelling = tokens.spelling(index);
     match tokens.kind(index) {
         Kind::EndOfFile => "the end of the file".to_owned(),
-        _ => format!("`{}`", &spelling[..spelling.floor_char_boundary(MOST_BYTES)]),
+        _ => format!("`{}`", &spelling[..spelling.floor_char_boundary(MAX_BYTES)]),
     }
 }
 

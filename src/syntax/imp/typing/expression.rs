@@ -126,8 +126,8 @@ pub fn is_repeatable(expr: &Expr) -> bool {
 }
 
 fn mismatch(wanted: Type, span: Span, text: &str) -> Diagnostic {
-    const LONGEST_QUOTE: usize = 40;
-    let is_short = text.len() <= LONGEST_QUOTE && !text.contains(['\n', '\r']);
+    const MAX_QUOTE_LENGTH: usize = 40;
+    let is_short = text.len() <= MAX_QUOTE_LENGTH && !text.contains(['\n', '\r']);
     let subject = if is_short { format!("`{text}`") } else { "this".to_owned() };
     match wanted {
         Type::Number => Diagnostic::error(
