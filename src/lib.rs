@@ -19,6 +19,7 @@ mod report;
 mod semantics;
 mod source;
 mod syntax;
+mod target;
 mod transform;
 mod trials;
 
@@ -37,6 +38,7 @@ pub use proof::{Certification, Tally};
 pub use semantics::{Ending, Outcome, RunOptions, Semantics};
 pub use source::{Position, Source, SourceFile, Span};
 pub use syntax::{DecodeError, decode};
+pub use target::Architecture;
 pub use transform::{Conversion, ConvertError};
 
 /// The stack that a thread needs to read, analyze or run a program that is nested as deeply as the
