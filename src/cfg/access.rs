@@ -51,7 +51,7 @@ impl<'a> Accesses<'a> {
             for (index, instruction) in (0..).zip(block.instructions.iter()) {
                 instruction.for_each_read(&mut |var| entries.push((var, 2 * index)));
                 entries.extend(more(instruction).into_iter().map(|var| (var, 2 * index)));
-                entries.extend(instruction.target().map(|var| (var, 2 * index + 1)));
+                entries.extend(instruction.targets().iter().map(|&var| (var, 2 * index + 1)));
             }
             let exit = 2 * block.instructions.len() as u32;
             block.exit.for_each_read(&mut |var| entries.push((var, exit)));

@@ -45,8 +45,9 @@ pub fn written_globals(program: &Program, function: FunctionId) -> Vec<Var> {
     for next in called_from(program, function) {
         let function = &program[next];
         for block in function.graph.node_weights() {
-            let result = if let Exit::Call(call) = &block.exit { call.result } else { None };
-            let targets = block.instructions.iter().filter_map(Instruction::target).chain(result);
+            let results = if let Exit::Call(call) = &block.exit { &call.results[..] } else { &[] };
+            let targets =
+                block.instructions.iter().flat_map(Instruction::targets).chain(results).copied();
             written.extend(targets.filter(|&var| !function.owns(var)));
         }
     }

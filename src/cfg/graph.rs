@@ -1,5 +1,6 @@
 //! Basic blocks and their instructions.
 
+use std::slice;
 use std::sync::Arc;
 
 use impcheck_domains::{Cond, Expr, Var};
@@ -52,8 +53,10 @@ pub struct Call {
     pub function: FunctionId,
     /// One for each parameter, already converted to its type.
     pub arguments: Vec<Expr>,
-    /// Receives the callee's [`super::Function::result`].
-    pub result: Option<Var>,
+    /// Receive the callee's [`super::Function::results`]: all of them, or none.
+    pub results: Vec<Var>,
+    /// The call in the source; empty for one that lowering made up.
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -131,7 +134,7 @@ impl LoopTest<'_> {
         let Mark::Before(statement) = graph[head].first_mark()? else { return None };
         let body = graph.edges(head).find(|edge| *edge.weight() == Edge::When(true))?.target();
         let is_whole_test = graph[body].first_mark() == Some(Mark::Outcome(statement, true));
-        let is_pure = instructions.iter().all(|instruction| instruction.target().is_none());
+        let is_pure = instructions.iter().all(|instruction| instruction.targets().is_empty());
         (is_whole_test && is_pure).then_some(LoopTest { statement, cond, body })
     }
 }
@@ -145,15 +148,19 @@ impl Block {
 }
 
 impl Instruction {
-    /// The variable that this writes.
-    pub fn target(&self) -> Option<Var> {
+    /// The variables that this writes.
+    pub fn targets(&self) -> &[Var] {
         match self {
-            Instruction::Assign(var, _) | Instruction::Havoc(var, _) => Some(*var),
-            Instruction::Array(access) => match **access {
-                ArrayAccess::Load { target, .. } => Some(target),
-                _ => None,
+            Instruction::Assign(var, _) | Instruction::Havoc(var, _) => slice::from_ref(var),
+            Instruction::Array(access) => match &**access {
+                ArrayAccess::Load { target, .. } => slice::from_ref(target),
+                ArrayAccess::Create { .. } | ArrayAccess::Store { .. } => &[],
             },
-            _ => None,
+            Instruction::Assume(_)
+            | Instruction::Check(..)
+            | Instruction::Mark(_)
+            | Instruction::Read { .. }
+            | Instruction::Print(_) => &[],
         }
     }
 

@@ -165,7 +165,7 @@ impl<'a> Inliner<'a> {
     fn inline(&mut self, site: &CallSite<'a>, is_recursive: bool) {
         let callee = &self.program[site.call.function];
         let (mut before, mut after) = (vec![], vec![]);
-        let result = site.call.result.zip(callee.result);
+        let result = site.call.results.first().copied().zip(callee.results.first().copied());
         if is_recursive {
             let result = result.map(|(target, value)| (target, self.stash(value, &mut after)));
             for &local in &callee.locals {
@@ -193,11 +193,11 @@ impl<'a> Inliner<'a> {
 
         // The function's own result may be in use by a caller that is the same function.
         let (mut skip, mut after) = (vec![], vec![]);
-        if let Some(result) = self.program[site.call.function].result {
+        if let Some(&result) = self.program[site.call.function].results.first() {
             let saved = self.stash(result, &mut skip);
             let value = self.stash(result, &mut after);
             after.extend(take(result, saved));
-            after.extend(site.call.result.into_iter().flat_map(|target| take(target, value)));
+            after.extend(site.call.results.iter().flat_map(|&target| take(target, value)));
         }
         let outputs = &self.flat.contracts[index].outputs;
         skip.extend(outputs.iter().map(|&var| Instruction::Havoc(var, Choice::Untracked)));
@@ -218,7 +218,7 @@ impl<'a> Inliner<'a> {
         let checked_at = self.flat.graph.add_node(Block { instructions, exit: Exit::Halt });
         let entry = self.copy(function, None, Some(checked_at));
         let mut outputs = written_globals(self.program, function);
-        outputs.extend(self.program[function].result);
+        outputs.extend(&self.program[function].results);
         self.flat.check_count += 1;
         self.flat.contracts.push(Contract {
             check,

@@ -34,9 +34,9 @@ pub struct Function {
     pub name_span: Option<Span>,
     pub graph: Graph,
     pub parameters: Vec<Var>,
-    /// Holds the value to return, and has been written on every path that returns.
-    pub result: Option<Var>,
-    /// All the variables of which each call has its own: parameters, result, temporaries and the
+    /// Hold the values to return, and have been written on every path that returns.
+    pub results: Vec<Var>,
+    /// All the variables of which each call has its own: parameters, results, temporaries and the
     /// bounds of local arrays too. No two functions share one.
     pub locals: Vec<Var>,
     pub local_arrays: Vec<ArrayId>,

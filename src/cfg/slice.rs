@@ -103,7 +103,7 @@ impl Slicer<'_> {
         for instruction in instructions.iter().rev() {
             if self.is_needed(instruction, live) {
                 keep(instruction, live);
-                live &= !instruction.target().map_or(0, |var| self.bit(var));
+                instruction.targets().iter().for_each(|&var| live &= !self.bit(var));
                 for_each_input(instruction, &mut |var| live |= self.track(var));
             }
         }
@@ -122,7 +122,7 @@ impl Slicer<'_> {
             Instruction::Assume(cond) | Instruction::Check(_, cond) => {
                 self.bits_of(cond) & live != 0 || *cond == Cond::Bool(false)
             }
-            _ => instruction.target().is_some_and(|var| self.bit(var) & live != 0),
+            _ => instruction.targets().iter().any(|&var| self.bit(var) & live != 0),
         }
     }
 

@@ -19,7 +19,7 @@ pub fn without_dead_temporaries(graph: &Graph, is_temporary: Vec<bool>) -> Graph
         for instruction in block.instructions.iter().rev() {
             let mut visit = |var| backwards.extend(is_last_use(var).then(|| forget(var)));
             instruction.for_each_read(&mut visit);
-            instruction.target().map(visit);
+            instruction.targets().iter().copied().for_each(visit);
             backwards.push(instruction.clone());
         }
         for source in graph.neighbors_directed(id, Incoming) {
@@ -41,7 +41,7 @@ fn block_locals(graph: &Graph, mut candidates: Vec<bool>) -> Vec<bool> {
         };
         for instruction in graph[id].instructions.iter() {
             instruction.for_each_read(&mut |var| read(var, &written_in));
-            if let Some(var) = instruction.target() {
+            for var in instruction.targets() {
                 written_in[var.index()] = Some(id);
             }
         }

@@ -111,7 +111,7 @@ fn escapes(function: &Function, block: &Block, var: Var, is_final: bool) -> bool
         Exit::Jump | Exit::Branch(_) => false,
         Exit::Call(_) => !function.owns(var),
         Exit::Return | Exit::Halt => {
-            is_final || !function.owns(var) || function.result == Some(var)
+            is_final || !function.owns(var) || function.results.contains(&var)
         }
     }
 }

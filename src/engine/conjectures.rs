@@ -89,7 +89,7 @@ impl Atoms {
                         collect(&saturates, &chosen, &mut atoms.tested);
                     }
                     Instruction::Assign(..) => {}
-                    _ => chosen.extend(instruction.target()),
+                    _ => chosen.extend(instruction.targets()),
                 }
             }
             if let Exit::Branch(cond) = &system.graph[id].exit {

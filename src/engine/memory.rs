@@ -22,7 +22,7 @@ impl Memory {
         for block in system.order.blocks[of.blocks.clone()].iter().map(|&id| &system.graph[id]) {
             for instruction in block.instructions.iter() {
                 instruction.for_each_read(&mut |var| vars.push(var));
-                vars.extend(instruction.target());
+                vars.extend(instruction.targets());
             }
             block.exit.for_each_read(&mut |var| vars.push(var));
         }

@@ -65,8 +65,9 @@ impl System<'_> {
             Instruction::Havoc(var, Choice::Dead) => state.forget(*var),
             Instruction::Assume(cond) | Instruction::Check(_, cond) => state.assume(cond, true),
             Instruction::Havoc(..) | Instruction::Array(_) => {
-                let Some(var) = instruction.target() else { return false };
-                state.assign_range(var, &self.ranges[var.index()]);
+                for &var in instruction.targets() {
+                    state.assign_range(var, &self.ranges[var.index()]);
+                }
             }
             Instruction::Mark(_) | Instruction::Read { .. } | Instruction::Print(_) => {
                 return false;

@@ -58,11 +58,11 @@ fn written(analysis: &Analysis<'_>, id: StatementId, name: &str) -> Option<Inter
     let cfg = analysis.program().cfg();
     let (own, next) = instructions_of(cfg, id)?;
     let is_named = |var: &Var| cfg.name(*var) == Some(name);
-    let var = own.iter().filter_map(Instruction::target).find(is_named)?;
+    let var = own.iter().flat_map(Instruction::targets).copied().find(is_named)?;
     if let Some(mark) = next {
         return Some(analysis.point(mark).range_of(var));
     }
-    match own.iter().find(|it| it.target().is_some())? {
+    match own.iter().find(|it| !it.targets().is_empty())? {
         Instruction::Assign(target, value)
             if *target == var && cfg[id].kind == StatementKind::Assign(var) =>
         {

@@ -108,7 +108,8 @@ impl<'a> Subject<'a> {
 
     /// The variables that a loop may write, sorted.
     pub fn written(&self, by: &Loop) -> Vec<Var> {
-        let mut vars: Vec<_> = self.instructions(by).filter_map(Instruction::target).collect();
+        let mut vars: Vec<_> =
+            self.instructions(by).flat_map(Instruction::targets).copied().collect();
         vars.sort_unstable();
         vars.dedup();
         vars
@@ -227,10 +228,9 @@ impl Generator<'_> {
                 );
             }
             Instruction::Havoc(..) | Instruction::Array(_) => {
-                instruction
-                    .target()
-                    .into_iter()
-                    .for_each(|var| versions.set(var, self.any_value(var)));
+                for &var in instruction.targets() {
+                    versions.set(var, self.any_value(var));
+                }
             }
             Instruction::Assume(cond) => *path = logic.assume(*path, versions.cond(cond)),
             Instruction::Check(id, cond) => {

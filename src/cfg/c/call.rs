@@ -63,7 +63,7 @@ impl Lowering<'_> {
             && !is_used
             && self.is_truth(condition)
         {
-            return self.call_with_truth(function, condition).map(|()| Value::Void);
+            return self.call_with_truth(function, condition, span).map(|()| Value::Void);
         }
         let mut passed = vec![];
         let values = self.arguments(arguments, span)?;
@@ -85,7 +85,8 @@ impl Lowering<'_> {
             _ => None,
         };
         self.effects.record(Event::Call(function));
-        self.builder.call(Call { function, arguments: passed, result: result.map(|(var, _)| var) });
+        let results = result.iter().map(|&(var, _)| var).collect();
+        self.builder.call(Call { function, arguments: passed, results, span });
         self.note_way_out();
         match result {
             Some((var, ty)) => Ok(Value::Integer(Number::variable(var, ty))),
@@ -96,14 +97,24 @@ impl Lowering<'_> {
 
     /// Lowers `require(x > 0)` as `x > 0 ? require(1) : require(0)`. That way a domain which knows
     /// no relations still learns about `x` from what the function does with its argument.
-    fn call_with_truth(&mut self, function: FunctionId, condition: ExprId) -> Result<()> {
+    fn call_with_truth(
+        &mut self,
+        function: FunctionId,
+        condition: ExprId,
+        span: Span,
+    ) -> Result<()> {
         let test = self.test(condition)?;
         let (blocks, after) = (self.split(test), self.builder.new_block());
         self.effects.record(Event::Call(function));
         self.note_way_out();
         for (block, value) in blocks.into_iter().zip([0, 1]) {
             self.builder.enter(block);
-            self.builder.call(Call { function, arguments: vec![value.into()], result: None });
+            self.builder.call(Call {
+                function,
+                arguments: vec![value.into()],
+                results: vec![],
+                span,
+            });
             self.builder.jump(after);
         }
         self.builder.enter(after);

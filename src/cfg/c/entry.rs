@@ -8,6 +8,7 @@ use super::types::Type;
 use super::{Lowering, Result};
 use crate::cfg::{BlockId, Call, Choice, Exit, Mark};
 use crate::options::ReadOptions;
+use crate::source::Span;
 use crate::syntax::c::Symbol;
 use crate::syntax::c::ast::{Function, Item, Storage};
 use crate::syntax::c::target::INT;
@@ -95,7 +96,7 @@ impl Lowering<'_> {
             }
             arguments.push(var.into());
         }
-        self.builder.call(Call { function: id, arguments, result: None });
+        self.builder.call(Call { function: id, arguments, results: vec![], span: Span::default() });
         Ok(())
     }
 }

@@ -82,14 +82,14 @@ fn add_own_effects(function: &Function, all: &mut Footprint) {
         let mut is_load = false;
         for instruction in block.instructions.iter() {
             instruction.for_each_read(&mut read);
-            all.writes.extend(instruction.target().filter(is_shared));
+            all.writes.extend(instruction.targets().iter().copied().filter(is_shared));
             match instruction {
                 Instruction::Check(..) => all.may_fail = true,
                 // The assumptions that follow a load only bound the value that was read.
                 Instruction::Assume(_) => all.may_stop |= !is_load,
                 _ => {
                     is_load = matches!(instruction, Instruction::Array(_))
-                        && instruction.target().is_some()
+                        && !instruction.targets().is_empty()
                 }
             }
         }

@@ -92,7 +92,7 @@ impl Lowering<'_> {
         self.frame.jumps.has_labels = function.has_labels;
         if let Type::Integer(ty) = signature.result {
             let var = self.builder.local(None, ty.range());
-            (self.frame.result, self.builder.program[id].result) = (Some((var, ty)), Some(var));
+            (self.frame.result, self.builder.program[id].results) = (Some((var, ty)), vec![var]);
         }
         self.scoped(|this| {
             for (position, (parameter, declared)) in

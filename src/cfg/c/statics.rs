@@ -12,6 +12,7 @@ use super::place::{Memory, Part, Place};
 use super::types::Type;
 use super::value::Value;
 use crate::cfg::{ArrayId, Call, Choice, Exit, FunctionId};
+use crate::source::Span;
 use crate::syntax::c::Symbol;
 use crate::syntax::c::ast::{ExprId, ExprKind};
 use crate::syntax::c::target::{BOOL, CHAR};
@@ -96,7 +97,12 @@ impl Lowering<'_> {
     pub(super) fn call_outside(&mut self) {
         if let Some(function) = self.statics.outside {
             self.effects.record(Event::Call(function));
-            self.builder.call(Call { function, arguments: vec![], result: None });
+            self.builder.call(Call {
+                function,
+                arguments: vec![],
+                results: vec![],
+                span: Span::default(),
+            });
         }
     }
 

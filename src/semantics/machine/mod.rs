@@ -260,7 +260,8 @@ impl<'a, E: Environment> Machine<'a, E> {
     fn leave(&mut self) -> Result<(FunctionId, BlockId), Stop> {
         let Frame { call, caller, resume_at, saved } = self.frames.pop().ok_or(Stop::Finished)?;
         let callee = &self.program[call.function];
-        let result = call.result.and(callee.result).map(|var| self.read(var)).transpose()?;
+        let results = callee.results.iter().take(call.results.len()).map(|&var| self.read(var));
+        let results = results.collect::<Result<smallvec::SmallVec<[Int; 1]>, Stop>>()?;
         let (values, arrays) = saved.unwrap_or_default();
         for (var, value) in callee.locals.iter().zip(values) {
             self.values[var.index()] = value;
@@ -268,8 +269,8 @@ impl<'a, E: Environment> Machine<'a, E> {
         for (id, cells) in callee.local_arrays.iter().zip(arrays) {
             self.arrays[id.index()] = cells;
         }
-        if let Some(target) = call.result {
-            self.values[target.index()] = result;
+        for (target, value) in call.results.iter().zip(results) {
+            self.values[target.index()] = Some(value);
         }
         self.active_calls[call.function.index()] -= 1;
         Ok((caller, resume_at))
