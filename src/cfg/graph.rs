@@ -7,7 +7,7 @@ use impcheck_domains::{Cond, Expr, Var};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::{ArrayId, CheckId, FunctionId, StatementId};
+use super::{ArrayId, CheckId, Computation, FunctionId, Memory, StatementId};
 use crate::source::Span;
 
 /// The blocks of one function, or of a whole program with its calls inlined.
@@ -79,6 +79,8 @@ pub enum Instruction {
     },
     /// Only a run sees the cells of arrays: see [`super::Array`].
     Array(Arc<ArrayAccess>),
+    Memory(Arc<Memory>),
+    Compute(Arc<Computation>),
     /// Prints one line: these values or, with none, each variable that is set.
     Print(Arc<[Expr]>),
 }
@@ -88,11 +90,14 @@ pub enum Instruction {
 pub enum Choice {
     /// The next input. Assumptions that directly follow may confine it further.
     Input,
-    /// The variable becomes unset, and takes the next input when it is first read.
+    /// The variable becomes unset, and takes the next input when it is first read. The object
+    /// of a pointer becomes [`super::no_object::UNSET`] instead, and its other parts 0.
     Unset,
     /// A real value that is not modelled, such as a floating-point comparison. A run takes the
     /// next input, but proves nothing about the real program from then on.
     Untracked,
+    /// Whether an allocation fails: 1 if it does. A run takes no input for it.
+    Allocation,
     /// Nothing reads the value.
     Dead,
 }
@@ -156,6 +161,8 @@ impl Instruction {
                 ArrayAccess::Load { target, .. } => slice::from_ref(target),
                 ArrayAccess::Create { .. } | ArrayAccess::Store { .. } => &[],
             },
+            Instruction::Memory(memory) => memory.targets(),
+            Instruction::Compute(computation) => &computation.targets,
             Instruction::Assume(_)
             | Instruction::Check(..)
             | Instruction::Mark(_)
@@ -178,6 +185,10 @@ impl Instruction {
                     value.for_each_var(visit);
                 }
             },
+            Instruction::Memory(memory) => memory.for_each_expr(&mut |it| it.for_each_var(visit)),
+            Instruction::Compute(computation) => {
+                computation.arguments.iter().for_each(|each| each.for_each_var(visit));
+            }
             Instruction::Print(values) => values.iter().for_each(|each| each.for_each_var(visit)),
             Instruction::Havoc(..) | Instruction::Mark(_) => {}
         }

@@ -1,11 +1,12 @@
 //! A lowered program: its graphs, and the tables that tie them to the source.
 
 use std::ops::{Index, IndexMut, Range};
+use std::sync::Arc;
 
-use impcheck_domains::{Interval, Var};
+use impcheck_domains::{Expr, Interval, Var};
 use serde::Serialize;
 
-use super::{Graph, Instruction};
+use super::{FloatFormat, Graph, Instruction, Layout, Object, Pointer};
 use crate::options::Language;
 use crate::source::Span;
 
@@ -17,6 +18,11 @@ pub struct Program {
     pub entry: FunctionId,
     pub variables: Vec<Variable>,
     pub arrays: Vec<Array>,
+    pub objects: Vec<Object>,
+    /// The size of a pointer in memory.
+    pub pointer_bytes: u8,
+    /// The functions whose bodies were not lowered.
+    pub skipped: Vec<Skipped>,
     /// In source order: a statement comes before those inside it, and they follow with no gap.
     pub statements: Vec<Statement>,
     pub checks: Vec<Check>,
@@ -42,6 +48,14 @@ pub struct Function {
     pub local_arrays: Vec<ArrayId>,
 }
 
+/// A function that needs more than is modelled.
+#[derive(Clone, Debug)]
+pub struct Skipped {
+    pub name: String,
+    pub span: Span,
+    pub reason: String,
+}
+
 #[derive(Clone, Debug)]
 pub struct Variable {
     /// `None` for one that lowering made up. No such local holds a value from one statement to the
@@ -51,6 +65,23 @@ pub struct Variable {
     pub range: Interval,
     /// The statements before which the name is declared; where two overlap, the later one hides.
     pub scope: Range<StatementId>,
+    pub role: Role,
+}
+
+/// What the integer in a variable stands for.
+#[derive(Clone, Debug, Default)]
+pub enum Role {
+    #[default]
+    Integer,
+    /// The rank of a float.
+    Float(FloatFormat),
+    /// The object of a pointer. It carries the pointer's name, and its offset and its size are the
+    /// next two variables. `pointee` is an array of what it points to.
+    Pointer { pointee: Arc<Layout> },
+    /// The offset or the size of a pointer.
+    PointerPart,
+    /// The number of the object in which a local lies. It carries the local's name.
+    Home(ObjectId),
 }
 
 /// An array of integers.
@@ -128,6 +159,18 @@ pub enum CheckKind {
     Index,
     /// A difference of strict naturals is negative.
     Underflow,
+    /// A null pointer is dereferenced.
+    Null,
+    /// An access through a pointer leaves its object.
+    Bounds,
+    /// An object is accessed after it was freed, or after its block has ended.
+    Lifetime,
+    /// What is freed is not the start of a live heap object.
+    Free,
+    /// A pointer is unset, or is used in another way that C forbids.
+    Pointer,
+    /// A floating-point value does not fit the integer type that it is converted to.
+    Conversion,
     /// An unset variable is read, where that is an error. It is a finding, and not listed as a check.
     Unset,
 }
@@ -144,6 +187,19 @@ pub struct Check {
     /// Whether the condition uses something undefined. The instruction then checks `true`, and the
     /// verdict is unknown wherever it is reached.
     pub is_opaque: bool,
+    /// What the check guards, for the message of a run that fails it.
+    pub guards: Option<Box<Guarded>>,
+}
+
+/// The operation on memory that a check comes before.
+#[derive(Clone, Debug)]
+pub struct Guarded {
+    /// These have their values where the check stands.
+    pub pointer: Pointer,
+    pub bytes: Expr,
+    pub is_write: bool,
+    /// For the kind [`CheckKind::Pointer`], which has many causes: "is not set".
+    pub complaint: &'static str,
 }
 
 macro_rules! tables {
@@ -176,6 +232,7 @@ macro_rules! tables {
 tables! {
     FunctionId indexes functions: Function;
     ArrayId indexes arrays: Array;
+    ObjectId indexes objects: Object;
     StatementId indexes statements: Statement;
     CheckId indexes checks: Check;
 }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use impcheck_domains::{Cond, Expr, IntType, Op, Var};
 
-use super::Program;
+use super::{Program, Role};
 
 impl Program {
     pub fn show(&self, cond: &Cond) -> String {
@@ -16,9 +16,10 @@ impl Program {
         name_or_number(self.name(var), var)
     }
 
-    /// The user's name for `var`, if it has one.
+    /// The user's name for `var`, if it is an integer that has one.
     pub fn name(&self, var: Var) -> Option<&str> {
-        self.variables.get(var.index())?.name.as_deref()
+        let variable = self.variables.get(var.index())?;
+        variable.name.as_deref().filter(|_| matches!(variable.role, Role::Integer))
     }
 }
 

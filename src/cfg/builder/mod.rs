@@ -9,7 +9,7 @@ use impcheck_domains::{Cond, Expr, Interval, Op, Relation, Var};
 pub use self::aside::{Aside, Bookmark};
 use super::{
     Array, ArrayAccess, ArrayId, Block, BlockId, Call, Check, CheckId, CheckKind, Choice, Edge,
-    Exit, Function, FunctionId, Graph, Instruction, Mark, Program, Statement, StatementId,
+    Exit, Function, FunctionId, Graph, Instruction, Mark, Program, Role, Statement, StatementId,
     StatementKind, Test, Variable,
 };
 use crate::options::Language;
@@ -38,6 +38,9 @@ impl Builder {
             entry,
             variables: vec![],
             arrays: vec![],
+            objects: vec![],
+            pointer_bytes: 8,
+            skipped: vec![],
             statements: vec![],
             checks: vec![],
             final_vars: vec![],
@@ -75,7 +78,12 @@ impl Builder {
     /// Adds a variable that all functions share. A named one is in scope from here on.
     pub fn global(&mut self, name: Option<&str>, range: Interval) -> Var {
         let scope = self.next_statement()..StatementId(u32::MAX);
-        self.program.variables.push(Variable { name: name.map(Into::into), range, scope });
+        self.program.variables.push(Variable {
+            name: name.map(Into::into),
+            range,
+            scope,
+            role: Role::Integer,
+        });
         Var(self.program.variables.len() as u32 - 1)
     }
 
@@ -150,7 +158,7 @@ impl Builder {
 
     /// Adds a check to the table, for instructions to refer to.
     pub fn declare_check(&mut self, kind: CheckKind, span: Span, subject: Span) -> CheckId {
-        self.program.checks.push(Check { kind, span, subject, is_opaque: false });
+        self.program.checks.push(Check { kind, span, subject, is_opaque: false, guards: None });
         CheckId(self.program.checks.len() as u32 - 1)
     }
 
