@@ -8,6 +8,7 @@ mod parse;
 mod preprocess;
 pub mod target;
 mod token;
+pub mod typed;
 
 pub use literal::integer_value;
 pub use names::Symbol;
