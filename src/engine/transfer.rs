@@ -64,7 +64,10 @@ impl System<'_> {
             }
             Instruction::Havoc(var, Choice::Dead) => state.forget(*var),
             Instruction::Assume(cond) | Instruction::Check(_, cond) => state.assume(cond, true),
-            Instruction::Havoc(..) | Instruction::Array(_) => {
+            Instruction::Havoc(..)
+            | Instruction::Array(_)
+            | Instruction::Memory(_)
+            | Instruction::Compute(_) => {
                 for &var in instruction.targets() {
                     state.assign_range(var, &self.ranges[var.index()]);
                 }

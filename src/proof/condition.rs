@@ -123,6 +123,12 @@ impl Kind {
             Kind::Check(CheckKind::Shift) => "the shift is defined",
             Kind::Check(CheckKind::Index) => "the index is in bounds",
             Kind::Check(CheckKind::Underflow) => "the difference is not negative",
+            Kind::Check(CheckKind::Null) => "the pointer is not null",
+            Kind::Check(CheckKind::Bounds) => "the access is within its object",
+            Kind::Check(CheckKind::Lifetime) => "the object is alive",
+            Kind::Check(CheckKind::Free) => "the object can be freed",
+            Kind::Check(CheckKind::Pointer) => "the pointer is used as C allows",
+            Kind::Check(CheckKind::Conversion) => "the value fits the integer type",
             Kind::Check(CheckKind::Unset) => "the variable is set",
         }
     }

@@ -227,7 +227,10 @@ impl Generator<'_> {
                     ),
                 );
             }
-            Instruction::Havoc(..) | Instruction::Array(_) => {
+            Instruction::Havoc(..)
+            | Instruction::Array(_)
+            | Instruction::Memory(_)
+            | Instruction::Compute(_) => {
                 for &var in instruction.targets() {
                     versions.set(var, self.any_value(var));
                 }
