@@ -26,18 +26,38 @@ pub enum Primitive {
         to: FloatFormat,
     },
     /// The function of `<math.h>` with this name, such as `sqrt`, whose floats have this format.
+    /// It is one of [`MATH_FUNCTIONS`]. `frexp` gives its exponent as a second result.
     Math(&'static str, FloatFormat),
     /// On an unsigned integer of this many bits.
     Bits(BitOp, u8),
     /// As `vsnprintf`. The arguments are a destination, its length (0 to write nothing), a format,
     /// and a pointer to [slots](super::SLOT_BYTES). The result is the length of the whole text. The
     /// destination has been checked; the format and what it reads have not. With `prints`, the text
-    /// is also the program's output.
+    /// is also the program's output. There are no `checks` if lowering has seen that none can fail.
     Format {
         prints: bool,
-        checks: FormatChecks,
+        checks: Option<FormatChecks>,
     },
+    /// Adds bytes to the program's output. The arguments are a pointer and a checked length.
+    Print,
+    /// As `strtol`. The arguments are a pointer, the number of bytes that its object has from there
+    /// on, and a base. The results are the value, cut off at ±2^64, and the number of bytes used,
+    /// which is 0 if there is no number. The byte after those has yet to be checked.
+    ParseInteger,
+    /// As `strtod`. Like [`Primitive::ParseInteger`] with no base, and with a third result: 1 if the
+    /// number is too large or too small for the format, and else 0.
+    ParseFloat(FloatFormat),
 }
+
+/// The names that [`Primitive::Math`] takes.
+#[rustfmt::skip]
+pub const MATH_FUNCTIONS: &[&str] = &[
+    "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cbrt", "ceil", "copysign", "cos",
+    "cosh", "erf", "erfc", "exp", "exp10", "exp2", "expm1", "fabs", "fdim", "floor", "fma", "fmax",
+    "fmin", "fmod", "frexp", "hypot", "ldexp", "lgamma", "log", "log10", "log1p", "log2", "logb",
+    "nearbyint", "nextafter", "pow", "remainder", "rint", "round", "scalbn", "sin", "sinh", "sqrt",
+    "tan", "tanh", "tgamma", "trunc",
+];
 
 /// The checks that formatting can fail, by kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

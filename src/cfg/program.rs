@@ -23,6 +23,8 @@ pub struct Program {
     pub pointer_bytes: u8,
     /// The functions whose bodies were not lowered.
     pub skipped: Vec<Skipped>,
+    /// The global that holds what `main` has returned, or what `exit` was given.
+    pub exit_status: Option<Var>,
     /// In source order: a statement comes before those inside it, and they follow with no gap.
     pub statements: Vec<Statement>,
     pub checks: Vec<Check>,

@@ -41,6 +41,7 @@ impl Builder {
             objects: vec![],
             pointer_bytes: 8,
             skipped: vec![],
+            exit_status: None,
             statements: vec![],
             checks: vec![],
             final_vars: vec![],
