@@ -31,7 +31,7 @@ pub use engine::Phase;
 pub use impcheck_domains as domains;
 pub use options::{
     Division, Language, Level, Numbers, Options, ReadOptions, SettingChoices, Settings, Strategy,
-    Unset, Widening,
+    Unset, Volatile, Widening,
 };
 pub use program::{Program, ReadError, State};
 pub use proof::{Certification, Tally};

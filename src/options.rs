@@ -75,6 +75,18 @@ pub enum Unset {
     Error,
 }
 
+/// What a `volatile` object of C holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Volatile {
+    /// Any value at each read
+    #[default]
+    Any,
+    /// What was last stored, as in ordinary memory
+    Plain,
+}
+
 /// The meaning of an IMP program: the settings in force for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -115,6 +127,10 @@ pub struct ReadOptions {
     pub include_paths: Vec<PathBuf>,
     /// Macros, each as `NAME` or `NAME=TEXT`.
     pub defines: Vec<String>,
+    /// What C's `volatile` objects hold.
+    pub volatile: Volatile,
+    /// The C function at which runs start, in place of `main` or of all external functions.
+    pub entry: Option<String>,
 }
 
 /// How the invariant of a loop is searched for.

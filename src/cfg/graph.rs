@@ -96,6 +96,9 @@ pub enum Choice {
     /// A real value that is not modelled, such as a floating-point comparison. A run takes the
     /// next input, but proves nothing about the real program from then on.
     Untracked,
+    /// A real possibility for which a run takes no input, such as a float from outside. A run picks
+    /// the value nearest to zero.
+    Unlisted,
     /// Whether an allocation fails: 1 if it does. A run takes no input for it.
     Allocation,
     /// Nothing reads the value.

@@ -171,6 +171,8 @@ pub enum Property {
     Writable,
     /// It is a heap object that has not been freed.
     Freeable,
+    /// It is a function or an absolute address, or the outside world owns it.
+    Callable,
 }
 
 /// The arguments escape, with all that they lead to. Then each object that has ever escaped may be

@@ -3,6 +3,7 @@
 use impcheck_domains::{Expr, Int, IntType, Interval, Var};
 
 use super::CheckId;
+pub use crate::target::FloatFormat;
 
 /// Gives `targets` the results of a primitive. To a domain that does not know it, they are arbitrary.
 #[derive(Clone, Debug)]
@@ -87,20 +88,9 @@ pub enum BitOp {
     SwapBytes,
 }
 
-/// A binary floating-point format.
-///
 /// A variable holds a float as its rank: an integer that grows with the value. So an interval of
 /// integers is an interval of floats, a comparison is a condition on integers, and negation is
 /// `-1 - rank`. Zero has the rank 0 and negative zero -1, and the NaNs lie beyond the infinities.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum FloatFormat {
-    Single,
-    Double,
-    /// The x87's 80 bits.
-    Extended,
-    Quad,
-}
-
 impl FloatFormat {
     /// The type that holds the ranks. It is as wide as the float's bits in memory.
     pub fn rank_type(self) -> IntType {
