@@ -194,7 +194,7 @@ pub struct Check {
 }
 
 /// The operation on memory that a check comes before.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Guarded {
     /// These have their values where the check stands.
     pub pointer: Pointer,

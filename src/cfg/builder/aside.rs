@@ -1,8 +1,6 @@
 //! Building out of order. How C's `a && b` or `c ? a : b` is wired depends on what the operands
 //! turn out to need, so these are built aside and joined up afterwards.
 
-use std::sync::Arc;
-
 use impcheck_domains::{Expr, Var};
 
 use super::Builder;
@@ -19,7 +17,6 @@ pub struct Aside {
     pub start: BlockId,
     /// Where it goes on, or while it is being built, where the code before it does.
     pub end: Suspended,
-    earlier_checks: usize,
 }
 
 /// A place between two instructions.
@@ -38,10 +35,14 @@ impl Builder {
         if self.block == Some(block) {
             return self.pending.insert(position, assignment);
         }
-        let instructions = &mut self.graph()[block].instructions;
-        let mut longer = instructions.to_vec();
-        longer.insert(position, assignment);
-        *instructions = longer.into();
+        self.insert(self.function, Bookmark(block, position), vec![assignment]);
+    }
+
+    /// Likewise for any instructions, in a block that has been closed.
+    pub fn insert(&mut self, function: FunctionId, place: Bookmark, added: Vec<Instruction>) {
+        let instructions = &mut self.program[function].graph[place.0].instructions;
+        let (before, after) = instructions.split_at(place.1);
+        *instructions = [before, &added, after].concat().into();
     }
 
     /// Enters a block of another function. No block may be open.
@@ -68,7 +69,7 @@ impl Builder {
     /// Turns to a new block, until [`Self::end_aside`].
     pub fn begin_aside(&mut self) -> Aside {
         let end = self.suspend();
-        Aside { start: self.current_block(), end, earlier_checks: self.program.checks.len() }
+        Aside { start: self.current_block(), end }
     }
 
     /// Goes back to the block that was current before, and gives the code that was built meanwhile.
@@ -78,19 +79,11 @@ impl Builder {
         aside
     }
 
-    /// Drops the aside that was built last, with its checks.
+    /// Drops an aside that is empty.
     pub fn discard(&mut self, aside: Aside) {
-        self.program.checks.truncate(aside.earlier_checks);
         let graph = self.graph();
-        if aside.end.block == Some(aside.start) && aside.start.index() + 1 == graph.node_count() {
+        if aside.start.index() + 1 == graph.node_count() {
             graph.remove_node(aside.start);
-        }
-        // A jump out of it may have made blocks that are still wanted, so the others only go blank.
-        for id in (aside.start.index()..graph.node_count()).map(BlockId::new) {
-            graph[id].instructions = Arc::default();
-            if matches!(graph[id].exit, Exit::Call(_)) {
-                graph[id].exit = Exit::Jump;
-            }
         }
     }
 

@@ -258,7 +258,7 @@ impl Builder {
         self.emit(Instruction::Array(Arc::new(ArrayAccess::Store { array, index, value })));
     }
 
-    fn next_statement(&self) -> StatementId {
+    pub fn next_statement(&self) -> StatementId {
         StatementId(self.program.statements.len() as u32)
     }
 
@@ -266,7 +266,12 @@ impl Builder {
         &mut self.program[self.function].graph
     }
 
-    fn current_block(&mut self) -> BlockId {
+    pub fn current_function(&self) -> FunctionId {
+        self.function
+    }
+
+    /// Starts one that nothing leads to, if none is open.
+    pub fn current_block(&mut self) -> BlockId {
         let block = self.block.unwrap_or_else(|| self.new_block());
         *self.block.insert(block)
     }

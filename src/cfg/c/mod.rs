@@ -1,175 +1,140 @@
-//! Types a C syntax tree and lowers it, in one pass.
+//! Lowers the typed tree of C to the graph.
 //!
 //! An expression becomes the instructions for its effects and checks, and a [`value::Value`] that
 //! has none. That value stays one whole [`impcheck_domains::Expr`] for as long as it can, since a
 //! domain learns more from `x + y < n` than from three temporaries.
+//!
+//! | Folder | Lowers |
+//! |---|---|
+//! | [`whole`] | What lies outside the functions: static objects, entry points, other threads |
+//! | [`body`] | Functions, declarations and statements |
+//! | [`expression`] | Places, values, conditions and calls |
+//! | [`library`] | Calls of functions that the user has not defined |
+//! | [`emit`] | Single operations on values, for all of the above |
 
-mod arithmetic;
-mod call;
-mod character;
-mod condition;
-mod declaration;
-mod entry;
+mod body;
+mod emit;
 mod expression;
-mod float;
-mod footprint;
-mod foreign;
-mod function;
-mod initializer;
-mod jump;
+mod layout;
 mod library;
-mod loan;
-mod order;
-mod place;
-mod scope;
-mod statement;
-mod statics;
-mod types;
-mod unset;
+mod usage;
 mod value;
+mod whole;
 
-use impcheck_domains::{Interval, Var};
-use rustc_hash::{FxHashMap, FxHashSet};
+use impcheck_domains::IntType;
+use rustc_hash::FxHashMap;
 
-use super::{Aside, Builder, Choice, FunctionId, Program};
+use self::emit::Emitter;
+use self::usage::Usage;
+use self::value::{Address, Register, Shape, Value};
+use super::callers::{self, Callers};
+use super::{Choice, FunctionId, Program};
 use crate::diagnostic::Diagnostic;
-use crate::options::{Language, ReadOptions};
-use crate::source::Span;
-use crate::syntax::c::ast::{Item, Unit};
-use crate::syntax::c::{Symbol, UNSUPPORTED};
-
-const MAX_ERRORS: usize = 20;
-
-type Result<T> = std::result::Result<T, Box<Diagnostic>>;
+use crate::options::ReadOptions;
+use crate::source::Source;
+use crate::syntax::c::typed::{self, ExprId};
 
 struct Lowering<'a> {
-    unit: &'a Unit,
-    builder: Builder,
-    scopes: scope::Scopes,
-    functions: FxHashMap<Symbol, function::Callee>,
-    statics: statics::Statics,
-    loans: loan::Loans,
-    /// About the function that is being lowered.
-    frame: function::Frame,
-    unset: unset::Tracker,
-    effects: order::Log,
-    /// Whether an ACSL condition is being lowered, whose arithmetic is unbounded.
-    is_in_logic: bool,
-    has_main: bool,
-    /// Each with the function that it lies in.
-    errors: Vec<(FunctionId, Diagnostic)>,
-    warnings: Vec<Diagnostic>,
+    tree: &'a typed::Program,
+    options: &'a ReadOptions,
+    usage: &'a Usage,
+    out: Emitter,
+    layouts: layout::Layouts,
+    /// By object of the tree. `None` until it is declared or, if it is static, needed.
+    homes: Vec<Option<Home>>,
+    /// The automatic objects that never change, and whose values need no variable.
+    known: FxHashMap<typed::ObjectId, Value>,
+    functions: body::Functions,
+    statics: whole::Statics,
+    /// About the body that is being lowered.
+    frame: body::Frame,
+    /// The library functions that are being expanded, outermost first.
+    expansions: Vec<typed::FunctionId>,
+    /// Whether the user's call of the library, which is being lowered, uses its result.
+    is_result_used: bool,
 }
 
-/// The program and the warnings about it, or the reasons why it cannot be analyzed.
+/// Where an object of the tree is kept.
+#[derive(Clone)]
+enum Home {
+    Register(Register),
+    /// Nowhere, since each read gives any value.
+    Volatile(IntType, Choice),
+    Memory(Box<Address>),
+    /// In another file, which alone knows its size.
+    Outside,
+}
+
+/// The program and the warnings about it, or the reason why it has no entry point.
 pub fn lower(
-    unit: &Unit,
+    tree: &typed::Program,
+    source: &Source,
     options: &ReadOptions,
-) -> std::result::Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let definitions = unit.items.iter().filter_map(|item| match item {
-        Item::Function(function) => Some(function),
-        Item::Declaration(_) => None,
-    });
-    let mut lowering = Lowering {
-        unit,
-        builder: Builder::new(Language::C),
-        scopes: scope::Scopes::new(unit.names.spellings().len()),
-        functions: FxHashMap::default(),
-        statics: statics::Statics::default(),
-        loans: loan::Loans::default(),
-        frame: function::Frame::default(),
-        unset: unset::Tracker::default(),
-        effects: order::Log::default(),
-        is_in_logic: false,
-        has_main: definitions.clone().any(|each| &unit.names[each.name().symbol] == "main"),
-        errors: vec![],
-        warnings: vec![],
-    };
-    // All is declared before any body is lowered, since old C calls functions that come later.
-    for item in &unit.items {
-        lowering.attempt(|this| match item {
-            Item::Declaration(declaration) => this.declaration(declaration).map(drop),
-            Item::Function(function) => this.declare_definition(function),
-        });
-    }
-    lowering.declare_outside();
-    let entry = lowering.builder.new_block();
-    lowering.builder.jump(entry);
-    for function in definitions.clone() {
-        lowering.define(function);
-    }
-    lowering.define_outside();
-    lowering.entry(entry, definitions, options);
-    lowering.fill_gaps();
-    lowering.finish()
+) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let start = whole::Start::find(tree, options).map_err(|error| vec![*error])?;
+    let mut usage = Usage::new(tree);
+    let first = Lowering::whole(tree, options, &usage, start);
+    let Some(shared) = first.shared_objects() else { return Ok(first.finish(source, start)) };
+    // What other threads touch is known only now, and changes how it is read.
+    usage.shared = shared;
+    let mut second = Lowering::whole(tree, options, &usage, start);
+    second.share_memory();
+    Ok(second.finish(source, start))
 }
 
-fn error(span: Span, message: impl Into<String>) -> Box<Diagnostic> {
-    Box::new(Diagnostic::error("type", span, message))
-}
-
-impl Lowering<'_> {
-    fn finish(self) -> std::result::Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
-        let Lowering { builder, mut errors, mut warnings, effects, loans, .. } = self;
-        let program = builder.finish();
-        if !errors.is_empty() {
-            // What is not supported does no harm in a function that nothing calls.
-            let called = super::calls::called_from(&program, program.entry);
-            errors
-                .retain(|(function, error)| error.rule != UNSUPPORTED || called.contains(function));
-        }
-        if errors.is_empty() {
-            warnings.extend(effects.conflicts(&program, &loans));
-            return Ok((program, warnings));
-        }
-        let mut errors: Vec<Diagnostic> = errors.into_iter().map(|(_, error)| error).collect();
-        let mut seen = FxHashSet::default();
-        errors.sort_by_key(|error| error.span);
-        errors.retain(|error| seen.len() < MAX_ERRORS && seen.insert(error.message.clone()));
-        Err(errors)
+impl<'a> Lowering<'a> {
+    fn whole(
+        tree: &'a typed::Program,
+        options: &'a ReadOptions,
+        usage: &'a Usage,
+        start: whole::Start,
+    ) -> Lowering<'a> {
+        let mut this = Lowering {
+            tree,
+            options,
+            usage,
+            out: Emitter::new(tree.types.target),
+            layouts: layout::Layouts::default(),
+            homes: vec![None; tree.objects.len()],
+            known: FxHashMap::default(),
+            functions: body::Functions::default(),
+            statics: whole::Statics::default(),
+            frame: body::Frame::default(),
+            expansions: vec![],
+            is_result_used: false,
+        };
+        this.declare_functions();
+        this.declare_statics(start);
+        let entry = this.out.new_block();
+        this.out.jump(entry);
+        this.define_functions(start);
+        this.define_outside();
+        this.replace_skipped();
+        this.define_entry(entry, start);
+        this.note_missing_returns();
+        this
     }
 
-    /// Runs `lower`, and keeps its error for later so that lowering can go on.
-    fn attempt<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Option<T> {
-        let function = self.frame.id.unwrap_or(self.builder.program.entry);
-        lower(self).map_err(|error| self.errors.push((function, *error))).ok()
+    fn finish(self, source: &Source, start: whole::Start) -> (Program, Vec<Diagnostic>) {
+        let entries = self.entry_points(start).into_iter().filter(|_| self.statics.is_library);
+        let entries: Vec<_> = entries.filter_map(|id| Some((id, self.graph_of(id)?))).collect();
+        let (mut program, conflicts) = self.out.finish();
+        let Callers { globals, outside_results, .. } = std::mem::take(&mut program.callers);
+        let described = callers::describe(self.tree, source, self.options, &entries);
+        program.callers = Callers { globals, outside_results, ..described };
+        (program, self.tree.warnings.iter().cloned().chain(conflicts).collect())
     }
 
-    /// Lowers code that may not run, apart from the current block.
-    fn aside<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Aside)> {
-        let aside = self.builder.begin_aside();
-        let result = self.perhaps(lower);
-        let aside = self.builder.end_aside(aside);
-        match result {
-            Ok(value) => Ok((value, aside)),
-            Err(error) => {
-                self.builder.discard(aside);
-                Err(error)
-            }
-        }
+    fn shape(&self, ty: typed::Type) -> Shape {
+        Shape::of(&self.tree.types, ty)
     }
 
-    /// Lowers code that never runs, for the sake of its type or its constant value.
-    fn unevaluated<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let effects = std::mem::take(&mut self.effects);
-        let result = self.aside(lower);
-        self.effects = effects;
-        let (value, aside) = result?;
-        self.builder.discard(aside);
-        Ok(value)
+    fn shape_of(&self, id: ExprId) -> Shape {
+        self.shape(self.tree[id].ty)
     }
 
-    /// A variable for a value that passes from one block to another, within a statement.
-    fn temporary(&mut self, range: Interval) -> Var {
-        let var = self.builder.local(None, range);
-        self.frame.temporaries.push(var);
-        var
-    }
-
-    /// Tells the analysis that it need not carry the temporaries past the first `kept` any further.
-    fn forget_temporaries(&mut self, kept: usize) {
-        for &var in &self.frame.temporaries[kept..] {
-            self.builder.havoc(var, Choice::Dead);
-        }
+    /// The graph of a function that the user has defined.
+    fn graph_of(&self, function: typed::FunctionId) -> Option<FunctionId> {
+        self.functions.graphs[function.0 as usize]
     }
 }

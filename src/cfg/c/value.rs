@@ -1,36 +1,38 @@
-//! The values of expressions, and conversions between types.
+//! What expressions are worth, once their effects and checks have run.
 
-use std::rc::Rc;
+use std::slice;
 
-use impcheck_domains::{Cond, Expr, Int, IntType, Interval, Relation, Var};
+use impcheck_domains::{Cond, Expr, Int, IntType, Interval, Op, Relation, Var};
 
-use super::float::Float;
-use super::place::{Memory, Part};
-use super::types::{ArrayType, Type};
-use super::{Lowering, Result, error};
-use crate::cfg::Choice;
-use crate::diagnostic::Diagnostic;
+use crate::cfg::{Argument, FloatFormat, MAX_OBJECT_BYTES, OFFSET, ObjectId, Pointer, no_object};
 use crate::source::Span;
-use crate::syntax::c::target::{BOOL, CHAR};
-use crate::syntax::c::unsupported;
+use crate::syntax::c::typed::{Type, TypeKind, Types};
+
+pub const BIT: IntType = IntType { bits: 1, signed: false };
+pub const BYTE: IntType = IntType { bits: 8, signed: false };
+/// The type of ACSL's integers, and of the sums that lowering makes up. It never overflows.
+pub const UNBOUNDED: IntType = IntType { bits: u8::MAX, signed: true };
+
+/// All that matters of a type when a value is kept or passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    Void,
+    Integer(IntType),
+    Float(FloatFormat),
+    Pointer,
+    /// A struct, a union or an array of this many bytes.
+    Bytes(u64),
+}
 
 #[derive(Clone, Debug)]
 pub enum Value {
     Void,
     Integer(Number),
     Float(Float),
-    /// A string literal of this length. It can be handed on, like any other pointer.
-    Text(usize),
-    /// A pointer to nothing that is tracked. It can be handed on, and no more.
-    Pointer,
-    /// What a library function returns that may point into an array. It can only be tested.
-    Alias,
-    /// `argv`, or a part of it that is this many indices away from a character.
-    Arguments(u8),
-    Array(Rc<Part>),
+    /// A pointer; or a struct or a union, as the checked address of its bytes.
+    Pointer(Address),
 }
 
-/// The value of an integer expression, once its effects and checks have run.
 #[derive(Clone, Debug)]
 pub struct Number {
     pub expr: Expr,
@@ -39,9 +41,104 @@ pub struct Number {
     pub range: Interval,
 }
 
+#[derive(Clone, Debug)]
+pub struct Float {
+    pub rank: Expr,
+    pub format: FloatFormat,
+}
+
+/// The parts of a [`Pointer`], and what the text of its expression shows about it.
+#[derive(Clone, Debug)]
+pub struct Address {
+    pub object: Expr,
+    pub offset: Number,
+    pub size: Expr,
+    /// The object, if the expression names it. It is then alive.
+    pub named: Option<ObjectId>,
+    /// The offset at which the array member ends that this points into.
+    pub member_end: Option<Expr>,
+    /// The argument of a library call that this comes from.
+    pub origin: Option<Span>,
+}
+
+/// The variables that hold one scalar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Register {
+    Integer(Var, IntType),
+    Float(Var, FloatFormat),
+    Pointer(Pointer<Var>),
+}
+
+impl Shape {
+    pub fn of(types: &Types, ty: Type) -> Shape {
+        match types[ty] {
+            TypeKind::Void | TypeKind::Function(_) => Shape::Void,
+            TypeKind::Integer(ty, _) => Shape::Integer(ty),
+            TypeKind::Float(format, _) => Shape::Float(format),
+            TypeKind::Pointer(_) => Shape::Pointer,
+            TypeKind::Array(..) | TypeKind::Record(_) | TypeKind::Unsupported { .. } => {
+                Shape::Bytes(types.fixed_size(ty).unwrap_or(0))
+            }
+        }
+    }
+
+    pub fn is_scalar(self) -> bool {
+        !matches!(self, Shape::Void | Shape::Bytes(_))
+    }
+}
+
+impl Value {
+    /// The typed tree has said that it is one.
+    pub fn into_number(self) -> Number {
+        let Value::Integer(number) = self else { unreachable!("{self:?} is no integer") };
+        number
+    }
+
+    /// The typed tree has said that it is one, or a record.
+    pub fn into_address(self) -> Address {
+        let Value::Pointer(address) = self else { unreachable!("{self:?} is no pointer") };
+        address
+    }
+
+    /// One expression for each variable of a [`Register`] that could hold it.
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        let parts = match self {
+            Value::Void => [None; 3],
+            Value::Integer(Number { expr, .. }) | Value::Float(Float { rank: expr, .. }) => {
+                [Some(expr), None, None]
+            }
+            Value::Pointer(it) => [&it.object, &it.offset.expr, &it.size].map(Some),
+        };
+        parts.into_iter().flatten()
+    }
+
+    pub fn mentions(&self, is_it: impl Fn(Var) -> bool) -> bool {
+        let mut is_found = false;
+        self.parts().for_each(|part| part.for_each_var(&mut |var| is_found |= is_it(var)));
+        is_found
+    }
+
+    /// What the outside world gets from it, if it may lead to an object.
+    pub fn as_argument(&self, is_const: bool) -> Option<Argument> {
+        let Value::Pointer(address) = self else { return None };
+        let is_nothing = address.is_in(no_object::NULL) || address.is_in(no_object::ABSOLUTE);
+        (!is_nothing).then(|| Argument { pointer: address.pointer(), is_const })
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.parts().all(|part| part.as_const().is_some())
+    }
+}
+
 impl Number {
-    pub fn constant(value: Int, ty: IntType) -> Number {
+    pub fn constant(value: impl Into<Int>, ty: IntType) -> Number {
+        let value = value.into();
         Number { range: Interval::singleton(value.clone()), expr: value.into(), ty }
+    }
+
+    /// A constant that has no type of C.
+    pub fn exactly(value: impl Into<Int>) -> Number {
+        Number::constant(value, UNBOUNDED)
     }
 
     #[inline]
@@ -52,7 +149,7 @@ impl Number {
     /// The value of type `ty` that is congruent to this one.
     #[inline]
     pub fn wrapped(self, ty: IntType) -> Number {
-        if self.range.fits(ty) {
+        if ty == UNBOUNDED || self.range.fits(ty) {
             return Number { ty, ..self };
         }
         match self.expr {
@@ -60,6 +157,122 @@ impl Number {
             expr => Number { expr: congruent(expr, ty).wrap(ty), ty, range: self.range.wrap(ty) },
         }
     }
+
+    /// The mathematical result, with no check.
+    pub fn apply(self, op: Op, right: Number) -> Number {
+        let is = |number: &Number, value| number.expr.as_const() == Some(&Int::new(value));
+        let range = self.range.apply(op, &right.range);
+        let expr = match op {
+            Op::Add | Op::Sub if is(&right, 0) => self.expr,
+            Op::Mul | Op::Div(_) if is(&right, 1) => self.expr,
+            Op::Add if is(&self, 0) => right.expr,
+            Op::Mul if is(&self, 1) => right.expr,
+            _ => fold(op, self.expr, right.expr),
+        };
+        Number { expr, ty: UNBOUNDED, range }
+    }
+
+    /// The same number, which a check has shown to be an index into `length` elements.
+    pub fn below(self, length: &Number) -> Number {
+        self.within(&Interval::new(Some(Int::ZERO), length.range.high().map(|high| high - 1)))
+    }
+
+    /// The same number, which a check has shown to lie in `range`.
+    pub fn within(self, range: &Interval) -> Number {
+        let both = self.range.intersection(range);
+        let is_possible = both != Interval::EMPTY;
+        if is_possible { Number { range: both, ..self } } else { self }
+    }
+}
+
+impl Address {
+    pub fn new(object: Expr, offset: Number, size: Expr) -> Address {
+        Address { object, offset, size, named: None, member_end: None, origin: None }
+    }
+
+    /// The first byte of an object that the expression names.
+    pub fn start_of(named: ObjectId, object: Expr, size: Expr) -> Address {
+        Address { named: Some(named), ..Address::new(object, Number::constant(0, OFFSET), size) }
+    }
+
+    /// The null pointer for 0, and else an address that lies in no object.
+    pub fn absolute(address: &Int) -> Address {
+        let object = if address.is_zero() { no_object::NULL } else { no_object::ABSOLUTE };
+        Address::new(object.into(), Number::constant(OFFSET.wrap(address), OFFSET), 0.into())
+    }
+
+    pub fn null() -> Address {
+        Address::absolute(&Int::ZERO)
+    }
+
+    pub fn pointer(&self) -> Pointer {
+        Pointer([self.object.clone(), self.offset.expr.clone(), self.size.clone()])
+    }
+
+    /// Whether its object is this one of [`no_object`], as a constant.
+    pub fn is_in(&self, object: i64) -> bool {
+        self.object == Expr::from(object)
+    }
+
+    /// Moves it by `index` times `stride` bytes. The offset stays one sum, with one wrap outside.
+    pub fn moved(self, op: Op, index: Number, stride: Number) -> Address {
+        let sum = |offset: Number, index: Number| {
+            offset.apply(op, index.apply(Op::Mul, stride.clone()))
+        };
+        let mut offset = sum(self.offset.clone(), index.clone());
+        if !offset.range.fits(OFFSET) {
+            let bare = |it: Number| Number { expr: congruent(it.expr, OFFSET), ..it };
+            offset = sum(bare(self.offset), bare(index));
+        }
+        Address { offset: offset.wrapped(OFFSET), ..self }
+    }
+
+    pub fn plus(self, bytes: impl Into<Int>) -> Address {
+        self.moved(Op::Add, Number::exactly(bytes), Number::exactly(1))
+    }
+
+    /// The bytes from here to the offset `end`.
+    pub fn distance_to(&self, end: &Expr) -> Number {
+        let range = match end {
+            Expr::Const(end) => Interval::singleton(end.clone()),
+            _ if *end == self.size => Interval::between(0, MAX_OBJECT_BYTES),
+            _ => OFFSET.range(),
+        };
+        Number { expr: end.clone(), ty: UNBOUNDED, range }.apply(Op::Sub, self.offset.clone())
+    }
+}
+
+impl Register {
+    pub fn vars(&self) -> &[Var] {
+        match self {
+            Register::Integer(var, _) | Register::Float(var, _) => slice::from_ref(var),
+            Register::Pointer(pointer) => &pointer.0,
+        }
+    }
+
+    /// The variable that has the name.
+    pub fn head(&self) -> Var {
+        self.vars()[0]
+    }
+
+    #[inline]
+    pub fn value(self) -> Value {
+        match self {
+            Register::Integer(var, ty) => Value::Integer(Number::variable(var, ty)),
+            Register::Float(var, format) => Value::Float(Float { rank: var.into(), format }),
+            Register::Pointer(Pointer([object, offset, size])) => Value::Pointer(Address::new(
+                object.into(),
+                Number::variable(offset, OFFSET),
+                size.into(),
+            )),
+        }
+    }
+}
+
+/// `left op right`, which is folded if both are constants.
+pub fn fold(op: Op, left: Expr, right: Expr) -> Expr {
+    let folded = left.as_const().zip(right.as_const()).and_then(|(a, b)| op.apply(a, b));
+    folded.map_or_else(|| Expr::binary(op, left, right), Expr::Const)
 }
 
 /// `expr` without a wrap that makes no difference modulo the size of `ty`.
@@ -71,118 +284,17 @@ pub fn congruent(expr: Expr, ty: IntType) -> Expr {
 }
 
 /// A comparison, which is folded if both sides are constants.
-pub fn comparison(left: Expr, relation: Relation, right: Expr) -> Cond {
-    match (&left, &right) {
-        (Expr::Const(a), Expr::Const(b)) => Cond::Bool(relation.holds(a, b)),
-        _ => Cond::compare(left, relation, right),
+pub fn comparison(left: impl Into<Expr>, relation: Relation, right: impl Into<Expr>) -> Cond {
+    match (left.into(), right.into()) {
+        (Expr::Const(a), Expr::Const(b)) => Cond::Bool(relation.holds(&a, &b)),
+        (left, right) => Cond::compare(left, relation, right),
     }
 }
 
-impl Value {
-    pub fn ty(&self) -> Type {
-        let array = |element, lengths| {
-            Type::Array(Rc::new(ArrayType { element, lengths, is_complete: true }))
-        };
-        match self {
-            Value::Void => Type::Void,
-            Value::Integer(number) => Type::Integer(number.ty),
-            Value::Float(float) => Type::Float { bytes: float.bytes },
-            Value::Text(length) => array(Type::Integer(CHAR), vec![Int::from(length + 1).into()]),
-            Value::Pointer | Value::Alias | Value::Arguments(_) => Type::Pointer,
-            Value::Array(part) if part.level == 0 && matches!(part.memory, Memory::Borrowed(_)) => {
-                Type::Pointer
-            }
-            Value::Array(part) => {
-                array(part.ty.element.clone(), part.ty.lengths[part.level..].to_vec())
-            }
-        }
-    }
-
-    /// Why this cannot be used as an integer.
-    pub fn misuse(&self, span: Span) -> Box<Diagnostic> {
-        match self {
-            Value::Void => error(span, "this has no value"),
-            Value::Integer(_) | Value::Float(_) => error(span, "this must be an integer"),
-            _ => unsupported(span, "pointers"),
-        }
-    }
-}
-
-impl Lowering<'_> {
-    /// Converts as an assignment or a cast does.
-    pub(super) fn convert(&mut self, value: Value, ty: &Type, span: Span) -> Result<Value> {
-        Ok(match (ty, value) {
-            (Type::Void, _) => Value::Void,
-            (&Type::Integer(ty), value) => {
-                Value::Integer(self.convert_to_integer(value, ty, span)?)
-            }
-            (&Type::Float { bytes }, value) => {
-                Value::Float(Float::of(&value, bytes).ok_or_else(|| value.misuse(span))?)
-            }
-            (Type::Pointer, Value::Text(_) | Value::Pointer | Value::Arguments(_)) => {
-                Value::Pointer
-            }
-            (Type::Pointer, Value::Integer(null)) if null.expr == Expr::from(0) => Value::Pointer,
-            (Type::Pointer, Value::Array(part)) => {
-                self.escape(&part, span).map(|()| Value::Pointer)?
-            }
-            (Type::Pointer, _) => return Err(unsupported(span, "pointers")),
-            (Type::Unsupported(features), _) => return Err(unsupported(span, features)),
-            _ => return Err(error(span, "no value can be converted to an array or a function")),
-        })
-    }
-
-    #[inline]
-    pub(super) fn convert_to_integer(
-        &mut self,
-        value: Value,
-        ty: IntType,
-        span: Span,
-    ) -> Result<Number> {
-        Ok(match value {
-            Value::Integer(number) if ty != BOOL || number.range.fits(BOOL) => number.wrapped(ty),
-            value if ty == BOOL => {
-                let test = self.truth(value, span)?;
-                Number { ty, ..self.zero_or_one(test) }
-            }
-            Value::Float(float) => match float.truncated() {
-                Some(value) if ty.contains(&value) => Number::constant(value, ty),
-                _ => self.choose(ty, ty.range(), Choice::Untracked),
-            },
-            value => return Err(value.misuse(span)),
-        })
-    }
-
-    /// Any number in `range`.
-    pub(super) fn choose(&mut self, ty: IntType, range: Interval, choice: Choice) -> Number {
-        let var = self.builder.local(None, range.clone());
-        self.builder.havoc(var, choice);
-        Number { expr: var.into(), ty, range }
-    }
-
-    /// Says that a run proves nothing about the real program from here on.
-    pub(super) fn lose_track(&mut self) {
-        self.choose(BOOL, BOOL.range(), Choice::Untracked);
-    }
-
-    /// Any value of a type.
-    pub(super) fn arbitrary(&mut self, ty: &Type, choice: Choice, span: Span) -> Result<Value> {
-        Ok(match *ty {
-            Type::Integer(ty) => Value::Integer(self.choose(ty, ty.range(), choice)),
-            Type::Float { bytes } => Value::Float(Float::unknown(bytes)),
-            Type::Void => Value::Void,
-            Type::Unsupported(features) => return Err(unsupported(span, features)),
-            Type::Pointer | Type::Array(_) | Type::Function(_) => Value::Pointer,
-        })
-    }
-
-    /// The value that `number` has now, whatever is assigned later.
-    pub(super) fn snapshot(&mut self, number: Number) -> Number {
-        if number.expr.as_const().is_some() {
-            return number;
-        }
-        let var = self.builder.local(None, number.range.clone());
-        self.builder.assign(var, number.expr);
-        Number { expr: var.into(), ..number }
-    }
+/// `low <= value && value <= high`
+pub fn is_between(value: &Expr, low: impl Into<Expr>, high: impl Into<Expr>) -> Cond {
+    Cond::all([
+        comparison(value.clone(), Relation::Ge, low),
+        comparison(value.clone(), Relation::Le, high),
+    ])
 }

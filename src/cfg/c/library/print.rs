@@ -1,0 +1,172 @@
+//! `printf` and its kin. A literal format is checked here, and any other as it is read.
+
+use impcheck_domains::{Cond, Expr, Interval, Op, Relation};
+
+use super::conversions::{Amount, Conversion, conversions};
+use super::meaning::Sink;
+use crate::cfg::c::Lowering;
+use crate::cfg::c::emit::{Mode, Site};
+use crate::cfg::c::expression::{Call, Operand};
+use crate::cfg::c::value::{Address, BIT, Number, Value, comparison};
+use crate::cfg::{
+    CheckKind, Choice, FormatChecks, MAX_OBJECT_BYTES, Primitive, SlotKind,
+};
+use crate::syntax::c::typed::Type;
+
+impl Lowering<'_> {
+    pub(super) fn print(&mut self, sink: Sink, takes_list: bool, call: &Call) -> Option<Value> {
+        use Value::{Integer, Pointer};
+        let position = match sink {
+            Sink::Output => 0,
+            Sink::Stream | Sink::Descriptor | Sink::Buffer => 1,
+            Sink::Bounded => 2,
+        };
+        let (before, [format, rest @ ..]) = call.arguments.split_at_checked(position)? else {
+            return None;
+        };
+        let before: Vec<&Value> = before.iter().map(|operand| &operand.value).collect();
+        let (buffer, stream, prints) = match (sink, &before[..]) {
+            (Sink::Output, []) => (None, None, true),
+            (Sink::Stream, [Pointer(stream)]) => (None, Some(stream), !self.is_error_stream(stream)),
+            (Sink::Descriptor, [Integer(number)]) => (None, None, number.expr == Expr::from(1)),
+            (Sink::Buffer, [Pointer(buffer)]) => (Some((buffer, None)), None, false),
+            (Sink::Bounded, [Pointer(buffer), Integer(size)]) => (Some((buffer, Some(size))), None, false),
+            _ => return None,
+        };
+        let (Pointer(text), true) = (&format.value, !takes_list || rest.len() == 1) else {
+            return None;
+        };
+        let (site, prints) = (Site::from(call.span), prints && self.options.keeps_output);
+        let is_outermost = self.out.enter_library(call.span);
+        if let Some(stream) = stream {
+            self.out.check_object(stream, &Number::exactly(0), Mode::READ, site);
+        }
+        let is_checked = !takes_list && self.check_literal_format(text, rest, site);
+        let mut result = Value::Void;
+        if !is_checked || prints || call.is_used || buffer.is_some() {
+            let slots = match rest {
+                [list] if takes_list => self.slots_of_list(list, site),
+                _ => self.pack(rest, call.span),
+            };
+            let checks = (!is_checked).then(|| self.format_checks(site));
+            let nowhere = (&Address::null(), Number::exactly(0));
+            let length = self.format(nowhere, [text, &slots], prints, checks);
+            if let Some((buffer, size)) = buffer {
+                let mut bytes = length.clone().apply(Op::Add, Number::exactly(1));
+                let mut is_written = Cond::Bool(true);
+                if let Some(size) = size {
+                    is_written = comparison(size.expr.clone(), Relation::Ne, 0);
+                    bytes = bytes.apply(Op::Min, size.clone());
+                }
+                self.when(is_written, |this| {
+                    this.out.check_room_for_string(buffer, &bytes, site);
+                    this.format((buffer, bytes), [text, &slots], false, None);
+                });
+            }
+            let may_fail = buffer.is_none() && call.is_used;
+            result = Integer(if may_fail { self.or_failure(length) } else { length });
+        }
+        self.may_set_errno();
+        self.out.leave_library(is_outermost);
+        Some(result)
+    }
+
+    /// Writes at most `room` bytes, and gives the length of the whole text.
+    fn format(
+        &mut self,
+        (buffer, room): (&Address, Number),
+        [text, slots]: [&Address; 2],
+        prints: bool,
+        checks: Option<FormatChecks>,
+    ) -> Number {
+        let (target, length) = self.out.count_of_bytes();
+        let arguments = buffer.pointer().0.into_iter().chain([room.expr]);
+        let arguments = arguments.chain(text.pointer().0).chain(slots.pointer().0).collect();
+        self.out.compute(&[target], Primitive::Format { prints, checks }, arguments);
+        length
+    }
+
+    fn format_checks(&mut self, site: Site) -> FormatChecks {
+        use CheckKind::{Bounds, Lifetime, Null, Pointer};
+        let [pointer, null, bounds, lifetime] =
+            [Pointer, Null, Bounds, Lifetime].map(|kind| self.out.new_check(kind, site, None));
+        FormatChecks { pointer, null, bounds, lifetime }
+    }
+
+    /// Output can fail, though in a run it does not.
+    fn or_failure(&mut self, length: Number) -> Number {
+        let range = Interval::between(-1, MAX_OBJECT_BYTES);
+        let result = self.out.temporary(range.clone());
+        let fails = self.out.choose(BIT, BIT.range(), Choice::Unlisted).expr;
+        self.out.first_of(2, |_| comparison(fails.clone(), Relation::Eq, 0), |out, arm| {
+            out.assign(result, if arm == 0 { length.expr.clone() } else { (-1).into() });
+        });
+        Number { expr: result.into(), range, ..length }
+    }
+
+    /// A `va_list` is the pointer to the next slot, or holds it, or decays to its address.
+    fn slots_of_list(&mut self, list: &Operand, site: Site) -> Address {
+        let Value::Pointer(address) = &list.value else { return Address::null() };
+        match self.tree.types.target.va_list {
+            crate::target::VaList::Pointer => address.clone(),
+            _ => self.next_slot(address, site),
+        }
+    }
+
+    fn is_error_stream(&mut self, stream: &Address) -> bool {
+        let tree = self.tree;
+        let is_it = |&id: &_| {
+            let object: &crate::syntax::c::typed::Object = &tree[id];
+            object.is_library && object.is_used && object.name.as_deref() == Some("stderr")
+        };
+        let stderr = self.options.keeps_output.then(|| tree.object_ids().find(is_it)).flatten();
+        matches!(stderr.and_then(|id| self.constant(id)), Some(Value::Pointer(it)) if it.pointer() == stream.pointer())
+    }
+
+    /// Checks the arguments against the format, and gives whether it could.
+    fn check_literal_format(&mut self, text: &Address, operands: &[Operand], site: Site) -> bool {
+        let Some(format) = self.out.literal(text).map(<[u8]>::to_vec) else { return false };
+        let Some(all) = conversions(&format) else { return false };
+        let Some(kinds) = all.iter().map(|it| self.slot_kind(it)).collect::<Option<Vec<_>>>() else {
+            return false;
+        };
+        let (int, mut operands) = (self.slot(Type::INT).0, operands.iter());
+        for (conversion, kind) in all.iter().zip(kinds) {
+            let mut next = |kind| operands.next().filter(|it| self.slot(it.ty).0 == kind);
+            let mut amount = |amount| match amount {
+                Amount::None => Some(None),
+                Amount::Fixed(amount) => Some(Some(Number::exactly(amount))),
+                Amount::Star => next(int).map(|operand| Some(operand.value.clone().into_number())),
+            };
+            let precision = amount(conversion.width).and_then(|_| amount(conversion.precision));
+            let Some((precision, operand)) = precision.zip(next(kind)) else {
+                let complaint = "has a conversion with no argument of its type";
+                self.out.check_pointer(text, Cond::Bool(false), complaint, site);
+                break;
+            };
+            if let (b's', Value::Pointer(string)) = (conversion.letter, &operand.value) {
+                // A negative precision sets no limit.
+                let limit = precision.map(|it| it.wrapped(self.out.address_type));
+                self.out.check_string(string, limit, site);
+            }
+        }
+        true
+    }
+
+    /// The argument that a conversion takes, unless it is a rare one.
+    fn slot_kind(&self, conversion: &Conversion<'_>) -> Option<SlotKind> {
+        let types = &self.tree.types;
+        Some(match (conversion.letter, conversion.modifier) {
+            (b'd' | b'i' | b'o' | b'u' | b'x' | b'X', b"hh" | b"h") | (b'c', b"") => {
+                self.slot(Type::INT).0
+            }
+            (b'd' | b'i' | b'o' | b'u' | b'x' | b'X', _) => self.slot(conversion.integer_type(types)).0,
+            (b's' | b'p', b"") => SlotKind::Pointer,
+            (b'a' | b'A' | b'e' | b'E' | b'f' | b'F' | b'g' | b'G', modifier) => {
+                let is_long = modifier == b"L" && types.target.long_double != types.target.double;
+                if is_long { SlotKind::LongDouble } else { SlotKind::Double }
+            }
+            _ => return None,
+        })
+    }
+}
