@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::{FloatFormat, Graph, Instruction, Layout, Object, Pointer};
 use crate::options::Language;
 use crate::source::Span;
+use crate::target::Architecture;
 
 #[derive(Clone, Debug)]
 pub struct Program {
@@ -21,6 +22,8 @@ pub struct Program {
     pub objects: Vec<Object>,
     /// The size of a pointer in memory.
     pub pointer_bytes: u8,
+    /// The target, which gives a format the sizes of its arguments.
+    pub architecture: Architecture,
     /// The functions whose bodies were not lowered.
     pub skipped: Vec<Skipped>,
     /// The global that holds what `main` has returned, or what `exit` was given.

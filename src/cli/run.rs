@@ -28,6 +28,12 @@ pub struct Args {
     /// The most steps to take
     #[arg(long, value_name = "N", default_value_t = RunOptions::default().fuel)]
     fuel: u64,
+    /// Make these allocations of a C program fail, counting from 1
+    #[arg(long, value_name = "N,…", value_delimiter = ',', value_parser = clap::value_parser!(u64).range(1..))]
+    fail_allocation: Vec<u64>,
+    /// Show what a C program prints
+    #[arg(long)]
+    show_output: bool,
     /// Run an IMP program by these rules, instead of on its control-flow graph
     #[arg(long, value_name = "NAME")]
     semantics: Option<Semantics>,
@@ -61,7 +67,7 @@ pub fn hide_if_unused(flag: clap::Arg) -> clap::Arg {
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let (program, _) = args.program.load()?;
     let options =
-        RunOptions { inputs: read_inputs(&args.inputs)?, set: args.set.clone(), fuel: args.fuel };
+        RunOptions { inputs: read_inputs(&args.inputs)?, set: args.set.clone(), fuel: args.fuel, failed_allocations: args.fail_allocation.clone(), keeps_output: args.show_output };
     refuse_unknown_variables(&program, &options)?;
     let (outcome, trace) = execute(&program, &options, &args)?;
 
@@ -73,6 +79,9 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
         Format::Json => outcome::write_json(out, &program, &outcome, &trace),
         Format::Latex => out.write_all(trace.as_bytes()),
     };
+    if args.format != Format::Json {
+        outcome::notes(&program, &outcome).for_each(|note| out.tell(Severity::Note, note));
+    }
     if args.format != Format::Json && outcome.defaulted_choices > 0 {
         let choices = plural(outcome.defaulted_choices as usize, "arbitrary choice");
         let advice = "give values with --inputs or --set";

@@ -7,12 +7,13 @@ use serde::Serialize;
 
 use super::json::Place;
 use super::style::name_of;
-use super::{Drawing, Palette, Tone, printable};
+use super::{Drawing, Palette, Tone, concise, printable};
 use crate::cfg::CheckKind;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::options::Settings;
 use crate::program::Program;
 use crate::semantics::{Ending, Outcome};
+use crate::source::Span;
 
 pub fn write_text(
     out: &mut dyn Write,
@@ -22,28 +23,50 @@ pub fn write_text(
 ) -> io::Result<()> {
     outcome.output.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
     let warning = Tone::Severity(Severity::Warning);
+    let passed;
     let (tone, ending) = match outcome.ending {
         Ending::Finished => (Tone::Good, "finished"),
         Ending::Blocked => {
             (warning, "blocked: an assumption is false, or an input is out of range")
         }
         Ending::OutOfFuel => (warning, "out of fuel: --fuel allows more steps"),
+        Ending::TooLarge if let Some(limit) = outcome.details.limit => {
+            passed = format!("out of fuel: {}", limit.describe());
+            (warning, &*passed)
+        }
         Ending::TooLarge => {
             (warning, "out of fuel: a number or the depth of calls is past its limit")
         }
         Ending::Failed(kind, span) => {
-            let diagnostic = Diagnostic::error("run", span, failure(kind));
-            Drawing::new(program.source(), palette).write(out, &diagnostic)?;
+            Drawing::new(program.source(), palette).write(out, &explain(program, outcome, kind, span))?;
             (Tone::Severity(Severity::Error), "failed")
         }
     };
     let settings = program.settings().map(|settings| format!(" ({})", describe(settings)));
+    let code = outcome.exit_code.iter().filter(|code| !code.is_zero());
+    let settings = settings.or(code.map(|code| format!(" (exit code {code})")).next());
     let settings = palette.paint(Tone::Faint, settings.unwrap_or_default());
     writeln!(out, "{}{settings}", palette.paint(tone, ending))?;
-    outcome
-        .state
-        .iter()
-        .try_for_each(|(name, value)| writeln!(out, "{} = {value}", printable(name)))
+    let integers = outcome.state.iter().map(|(name, value)| (name, value.to_string()));
+    let floats = outcome.details.floats.iter().map(|(name, value)| (name, value.clone()));
+    let state: BTreeMap<_, _> = integers.chain(floats).collect();
+    state.iter().try_for_each(|(name, value)| writeln!(out, "{} = {value}", printable(name)))
+}
+
+/// One line for each of the things that a run has noticed and that did not stop it.
+pub fn notes<'a>(program: &'a Program, outcome: &'a Outcome) -> impl Iterator<Item = String> {
+    let notes = outcome.details.notes.iter();
+    notes.map(|note| format!("{}: {}", concise::place(program.source(), note.span), note.message))
+}
+
+/// The failure, with its values and the places that led to it as labels.
+fn explain(program: &Program, outcome: &Outcome, kind: CheckKind, span: Span) -> Diagnostic {
+    let mut diagnostic = Diagnostic::error("run", span, failure(kind));
+    if let Some(failure) = &outcome.details.failure {
+        diagnostic.labels.extend(failure.describe(program.cfg()).map(|values| (span, values)));
+        diagnostic.labels.extend(failure.remarks(program.cfg()));
+    }
+    diagnostic
 }
 
 /// The settings as a comment or the configuration would give them.
@@ -72,7 +95,16 @@ struct Document<'a> {
     /// Set if what ran out is the room for numbers or calls, and not the steps.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exit_code: Option<String>,
+    /// The values that a C program has failed on, or the limit that it has passed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    message: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    notes: Vec<Note<'a>>,
     state: BTreeMap<&'a str, String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    floats: BTreeMap<&'a str, &'a str>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     output: &'a [String],
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -84,6 +116,13 @@ struct Failure<'a> {
     #[serde(flatten)]
     place: Place<'a>,
     kind: CheckKind,
+}
+
+#[derive(Serialize)]
+struct Note<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    message: String,
 }
 
 pub fn write_json(
@@ -102,7 +141,16 @@ pub fn write_json(
     };
     let limit = (outcome.ending == Ending::TooLarge).then_some("size");
     let state = outcome.state.iter().map(|(name, value)| (&**name, value.to_string())).collect();
+    let (details, cfg) = (&outcome.details, program.cfg());
+    let values = details.failure.as_ref().and_then(|failure| failure.describe(cfg));
+    let remarks = details.failure.iter().flat_map(|failure| failure.remarks(cfg));
+    let notes = remarks.chain(details.notes.iter().map(|note| (note.span, note.message.clone())));
+    let note = |(span, message)| Note { place: Place::new(program.source(), span), message };
     let document = Document {
+        exit_code: outcome.exit_code.as_ref().map(ToString::to_string),
+        message: values.or(details.limit.map(|limit| limit.describe())),
+        notes: notes.map(note).collect(),
+        floats: details.floats.iter().map(|(name, value)| (&**name, &**value)).collect(),
         status,
         failure,
         limit,

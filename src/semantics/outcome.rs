@@ -2,7 +2,9 @@
 
 use impcheck_domains::Int;
 
+use super::{Failure, Limit};
 use crate::cfg::CheckKind;
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 /// The size of the largest number that a run computes, in bits.
@@ -23,11 +25,15 @@ pub struct RunOptions {
     pub inputs: Vec<Int>,
     /// The most steps to take.
     pub fuel: u64,
+    /// The allocations that fail, counted from 1.
+    pub failed_allocations: Vec<u64>,
+    /// Whether to keep what a C program prints. What an IMP program prints is always kept.
+    pub keeps_output: bool,
 }
 
 impl Default for RunOptions {
     fn default() -> RunOptions {
-        RunOptions { set: vec![], inputs: vec![], fuel: 100_000_000 }
+        RunOptions { set: vec![], inputs: vec![], fuel: 100_000_000, failed_allocations: vec![], keeps_output: false }
     }
 }
 
@@ -43,7 +49,7 @@ pub enum Ending {
     Blocked,
     /// It took all its steps.
     OutOfFuel,
-    /// A number, or the depth of calls, grew past its limit.
+    /// A number, the depth of calls, the memory or the output grew past its limit.
     TooLarge,
 }
 
@@ -59,4 +65,18 @@ pub struct Outcome {
     pub output: Vec<String>,
     /// The number of choices that were made after the inputs ran out.
     pub defaulted_choices: u64,
+    /// What a C program that finished has returned from `main`, or given to `exit`.
+    pub exit_code: Option<Int>,
+    pub(crate) details: Details,
+}
+
+/// What is reported of a run of a C program, beyond its ending.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Details {
+    pub failure: Option<Failure>,
+    pub limit: Option<Limit>,
+    /// The floats of the final state, in decimal, sorted by name.
+    pub floats: Vec<(String, String)>,
+    /// The first use of an unset value, and the leaks.
+    pub notes: Vec<Diagnostic>,
 }

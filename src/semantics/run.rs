@@ -2,20 +2,24 @@
 
 use impcheck_domains::{Int, Interval, Var};
 
-use super::machine::{Environment, Machine, Stop, nearest};
-use super::{Ending, Outcome, RunOptions};
-use crate::cfg::{Mark, Program};
+use super::failure::bytes;
+use super::machine::{Environment, Machine, Observer, Stop, nearest};
+use super::{Details, Ending, Outcome, RunOptions};
+use crate::cfg::{Program, Role};
+use crate::diagnostic::Diagnostic;
+use crate::options::Language;
 
 /// Feeds the given inputs in order, and then the allowed values nearest to zero.
-pub struct Script<'a, Observer> {
+pub struct Script<'a> {
     inputs: std::slice::Iter<'a, Int>,
+    failed_allocations: &'a [u64],
     defaulted_choices: u64,
-    observer: Observer,
+    observer: Option<&'a mut dyn Observer>,
 }
 
-impl<'a, Observer> Script<'a, Observer> {
-    pub fn new(inputs: &'a [Int], observer: Observer) -> Self {
-        Script { inputs: inputs.iter(), defaulted_choices: 0, observer }
+impl<'a> Script<'a> {
+    pub fn new(inputs: &'a [Int], failed_allocations: &'a [u64]) -> Self {
+        Script { inputs: inputs.iter(), failed_allocations, defaulted_choices: 0, observer: None }
     }
 
     /// The number of inputs that are left.
@@ -24,7 +28,7 @@ impl<'a, Observer> Script<'a, Observer> {
     }
 }
 
-impl<Observer: FnMut(Mark, &[Option<Int>])> Environment for Script<'_, Observer> {
+impl Environment for Script<'_> {
     fn choose(&mut self, _: Var, allowed: &Interval) -> Int {
         self.inputs.next().cloned().unwrap_or_else(|| {
             self.defaulted_choices += 1;
@@ -32,38 +36,64 @@ impl<Observer: FnMut(Mark, &[Option<Int>])> Environment for Script<'_, Observer>
         })
     }
 
-    fn observe(&mut self, mark: Mark, values: &[Option<Int>]) {
-        (self.observer)(mark, values);
+    fn fails_allocation(&mut self, number: u64) -> bool {
+        self.failed_allocations.contains(&number)
+    }
+
+    fn observer(&mut self) -> Option<&mut dyn Observer> {
+        Some(&mut **self.observer.as_mut()?)
     }
 }
 
 /// Runs `program`, and shows `observer` each mark with the values there.
-pub fn run(
+pub fn run<'a>(
     program: &Program,
-    options: &RunOptions,
-    observer: impl FnMut(Mark, &[Option<Int>]),
+    options: &'a RunOptions,
+    observer: Option<&'a mut dyn Observer>,
 ) -> Outcome {
-    let mut machine = Machine::new(program, Script::new(&options.inputs, observer), options.fuel);
+    let mut script = Script { observer, ..Script::new(&options.inputs, &options.failed_allocations) };
+    let mut machine = Machine::new(program, &mut script, options.fuel);
+    machine.keeps_output = options.keeps_output;
     let mut is_allowed = true;
     for (name, value) in &options.set {
         let vars = (0..program.variables.len() as u32).map(Var);
         for var in vars.filter(|&var| program.name(var) == Some(name)) {
-            is_allowed &= program[var].range.contains(value);
-            machine.presets.insert(var, value.clone());
-            machine.values[var.index()] = Some(value.clone());
+            is_allowed &= !matches!(program[var].role, Role::Integer) || program[var].range.contains(value);
+            machine.preset(var, value.clone());
         }
     }
-    let ending = match if is_allowed { machine.run() } else { Stop::Blocked } {
+    let stop = if is_allowed { machine.run() } else { Stop::Blocked };
+    let ending = match stop {
         Stop::Finished => Ending::Finished,
         Stop::Failed(check) => Ending::Failed(program[check].kind, program[check].span),
         Stop::Blocked => Ending::Blocked,
         Stop::OutOfFuel => Ending::OutOfFuel,
         Stop::TooLarge => Ending::TooLarge,
     };
+    let is_c = program.language == Language::C;
     Outcome {
         ending,
         state: machine.final_state(),
-        output: machine.output,
-        defaulted_choices: machine.environment.defaulted_choices,
+        output: machine.output(),
+        exit_code: machine.exit_status().filter(|_| stop == Stop::Finished),
+        details: if is_c { details(program, &mut machine, stop) } else { Details::default() },
+        defaulted_choices: script.defaulted_choices,
+    }
+}
+
+fn details(program: &Program, machine: &mut Machine<'_>, stop: Stop) -> Details {
+    let unset = machine.first_unset_use().filter(|span| span.start < span.end);
+    let unset = unset.map(|span| Diagnostic::note("run", span, "this uses a value that was never set"));
+    let leaks = if stop == Stop::Finished { machine.leaks() } else { vec![] };
+    let leaks = leaks.into_iter().map(|leak| {
+        let count = if leak.objects > 1 { format!(" in {} objects", leak.objects) } else { "".into() };
+        let message = format!("this allocation leaks {}{count}", bytes(&leak.bytes.into()));
+        Diagnostic::note("run", program[leak.site].span, message)
+    });
+    Details {
+        failure: if let Stop::Failed(check) = stop { Some(machine.failure(check)) } else { None },
+        limit: machine.exceeded(),
+        floats: machine.final_floats(),
+        notes: unset.into_iter().chain(leaks).collect(),
     }
 }

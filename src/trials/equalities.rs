@@ -11,7 +11,7 @@ use impcheck_domains::{Cond, Expr, Int, Interval, Relation, Var, work};
 
 use super::sampler::{Sampler, constants_of};
 use crate::cfg::{Mark, Program};
-use crate::semantics::Environment;
+use crate::semantics::{Environment, Observer, Registers};
 
 /// A trial that an assumption blocks at once takes few of these, and leaves room for more trials.
 const STEPS: u64 = 30_000;
@@ -64,10 +64,16 @@ impl Environment for Watcher<'_> {
         self.sampler.choose(target, allowed)
     }
 
-    fn observe(&mut self, mark: Mark, values: &[Option<Int>]) {
+    fn observer(&mut self) -> Option<&mut dyn Observer> {
+        Some(self)
+    }
+}
+
+impl Observer for Watcher<'_> {
+    fn observe(&mut self, mark: Mark, values: &Registers) {
         let Some(at) = self.places.iter().position(|place| place.0 == mark) else { return };
         if self.states[at].len() < self.limits[at] {
-            let residue = |var: &Var| values[var.index()].as_ref()?.modulo(&PRIME.into()).to_i64();
+            let residue = |var: &Var| values.get(*var)?.modulo(&PRIME.into()).to_i64();
             self.states[at].insert(self.places[at].1.iter().map(residue).collect());
         }
     }

@@ -19,11 +19,11 @@ const STEP_COST: u64 = 8;
 const START_STEPS: u64 = 8;
 
 /// Runs `program` and charges for it. Gives why it stopped, the steps charged, and `environment`.
-fn run<E: Environment>(program: &Program, environment: E, fuel: u64) -> (Stop, u64, E) {
-    let mut machine = Machine::new(program, environment, fuel);
+fn run<E: Environment>(program: &Program, mut environment: E, fuel: u64) -> (Stop, u64, E) {
+    let mut machine = Machine::new(program, &mut environment, fuel);
     machine.must_be_real = true;
     let stop = machine.run();
     let steps = fuel - machine.fuel + START_STEPS + program.variables.len() as u64 / 16;
     work::charge((steps * STEP_COST) as usize);
-    (stop, steps, machine.environment)
+    (stop, steps, environment)
 }

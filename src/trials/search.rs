@@ -101,7 +101,7 @@ impl<'a> Search<'a> {
     fn fails(&self, check: CheckId, inputs: &[Int], fuel: u64) -> Option<(usize, u64)> {
         let (stop, steps, script) = run(
             self.program,
-            Script::new(inputs, |_, _: &[_]| {}),
+            Script::new(inputs, &[]),
             fuel.min(RunOptions::default().fuel),
         );
         (stop == Stop::Failed(check)).then_some((inputs.len() - script.unread(), steps))

@@ -40,6 +40,7 @@ impl Builder {
             arrays: vec![],
             objects: vec![],
             pointer_bytes: 8,
+            architecture: Default::default(),
             skipped: vec![],
             exit_status: None,
             statements: vec![],

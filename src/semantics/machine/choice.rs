@@ -2,10 +2,10 @@
 
 use impcheck_domains::{Cond, Expr, Int, Interval, Relation, Var};
 
-use super::{Environment, Machine, Stop};
-use crate::cfg::{Choice, Instruction};
+use super::{Machine, Stop};
+use crate::cfg::{Choice, Instruction, Role, no_object};
 
-impl<E: Environment> Machine<'_, E> {
+impl Machine<'_> {
     pub(super) fn havoc(
         &mut self,
         var: Var,
@@ -21,18 +21,20 @@ impl<E: Environment> Machine<'_, E> {
         }
         // A choice that blocks the run leaves the old value in the final state.
         if matches!(choice, Choice::Dead | Choice::Unset) {
-            self.values[var.index()] = None;
+            self.registers.clear(var);
         }
         let is_first_value = choice == Choice::Unset || !self.has_started;
         match (choice, self.presets.get(&var).filter(|_| is_first_value)) {
             (Choice::Dead, _) => {}
             (_, Some(preset)) if !allowed.contains(preset) => return Err(Stop::Blocked),
-            (_, Some(preset)) => self.values[var.index()] = Some(preset.clone()),
+            (_, Some(preset)) => self.registers.set(var, preset.clone()),
+            (Choice::Unset, None) if let Some(part) = unset_part(&self.program[var].role) => {
+                self.registers.set(var, part.into());
+            }
             (Choice::Unset, None) if is_confined => drop(self.confined.insert(var, allowed)),
             (Choice::Unset, None) => {}
-            (Choice::Untracked, _) if self.must_be_real => return Err(Stop::Blocked),
-            (Choice::Input | Choice::Untracked, _) => {
-                let value = self.choose(var, &allowed)?;
+            (Choice::Input | Choice::Untracked | Choice::Unlisted | Choice::Allocation, _) => {
+                let value = self.choose_as(choice, var, &allowed)?;
                 self.store(var, value);
             }
         }
@@ -50,9 +52,9 @@ impl<E: Environment> Machine<'_, E> {
             };
             let mut is_known = true;
             bound.for_each_var(&mut |each| {
-                is_known &= each != var && self.values[each.index()].is_some()
+                is_known &= each != var && self.registers.is_set(each)
             });
-            let read = &mut |each: Var| self.values[each.index()].clone().unwrap_or_default();
+            let read = &mut |each: Var| self.registers.get(each).unwrap_or_default();
             let bound = Some(is_known.then(|| bound.eval(read))??);
             Some(range.intersection(&match relation {
                 Relation::Le => Interval::new(None, bound),
@@ -63,25 +65,77 @@ impl<E: Environment> Machine<'_, E> {
         })
     }
 
+    /// Takes the next input.
     pub(super) fn choose(&mut self, target: Var, allowed: &Interval) -> Result<Int, Stop> {
-        Some(self.environment.choose(target, allowed))
-            .filter(|value| allowed.contains(value))
-            .ok_or(Stop::Blocked)
+        self.choose_as(Choice::Input, target, allowed)
+    }
+
+    pub(super) fn choose_as(
+        &mut self,
+        choice: Choice,
+        target: Var,
+        allowed: &Interval,
+    ) -> Result<Int, Stop> {
+        if choice == Choice::Untracked {
+            self.guess()?;
+        }
+        self.has_chosen = true;
+        let is_float = matches!(self.program[target].role, Role::Float(_));
+        let value = match choice {
+            Choice::Allocation => {
+                self.allocations += 1;
+                Int::new(self.environment.fails_allocation(self.allocations).into())
+            }
+            Choice::Input | Choice::Unset | Choice::Untracked if !is_float => {
+                self.environment.choose(target, allowed)
+            }
+            _ => nearest(allowed, Int::ZERO),
+        };
+        if allowed.contains(&value) { Ok(value) } else { Err(Stop::Blocked) }
+    }
+
+    /// Notes that the run goes on with a value that the real program may never have.
+    pub(super) fn guess(&mut self) -> Result<(), Stop> {
+        self.has_chosen = true;
+        if self.must_be_real { Err(Stop::Blocked) } else { Ok(()) }
+    }
+
+    /// Tests a condition of the program's own. Where a pointer from outside points is a guess.
+    #[inline]
+    pub(super) fn decide(&mut self, cond: &Cond) -> Result<bool, Stop> {
+        if self.must_be_real && self.memory.has_outside_objects() {
+            let mut is_guess = false;
+            cond.for_each_var(&mut |var| {
+                is_guess |= matches!(self.program[var].role, Role::Pointer { .. })
+                    && self.memory.is_outside(self.registers.words[var.index()] as i64);
+            });
+            if is_guess {
+                self.guess()?;
+            }
+        }
+        self.test(cond)
     }
 
     #[inline]
     pub(super) fn read(&mut self, var: Var) -> Result<Int, Stop> {
-        match &self.values[var.index()] {
-            Some(value) => Ok(value.clone()),
-            None => self.choose_unset(var),
-        }
+        self.registers.get(var).map_or_else(|| self.choose_unset(var), Ok)
     }
 
     #[cold]
     fn choose_unset(&mut self, var: Var) -> Result<Int, Stop> {
         let allowed = self.confined.remove(&var).unwrap_or_else(|| self.program[var].range.clone());
         let value = self.choose(var, &allowed)?;
-        Ok(self.values[var.index()].insert(value).clone())
+        self.registers.set(var, value.clone());
+        Ok(value)
+    }
+}
+
+/// What a part of a pointer holds when the pointer is unset.
+pub fn unset_part(role: &Role) -> Option<i64> {
+    match role {
+        Role::Pointer { .. } => Some(no_object::UNSET),
+        Role::PointerPart => Some(0),
+        Role::Integer | Role::Float(_) | Role::Home(_) => None,
     }
 }
 

@@ -2,10 +2,12 @@
 
 use impcheck_domains::{Cond, Expr, Int};
 
-use super::{Environment, Machine, Stop};
+use super::{Limit, Machine, Stop};
+use crate::cfg::Pointer;
 use crate::semantics::outcome::{BITS_PER_STEP, MAX_NUMBER_BITS};
+use crate::semantics::primitive::low_bits;
 
-impl<E: Environment> Machine<'_, E> {
+impl Machine<'_> {
     #[inline]
     pub(super) fn evaluate(&mut self, expr: &Expr) -> Result<Int, Stop> {
         match expr {
@@ -15,6 +17,17 @@ impl<E: Environment> Machine<'_, E> {
         }
     }
 
+    /// The value of an operand that the graph keeps within 64 bits, such as a size or an offset.
+    #[inline]
+    pub(super) fn evaluate_small(&mut self, expr: &Expr) -> Result<i64, Stop> {
+        Ok(low_bits(&self.evaluate(expr)?) as i64)
+    }
+
+    pub(super) fn evaluate_pointer(&mut self, pointer: &Pointer) -> Result<Pointer<i64>, Stop> {
+        let [object, offset, size] = pointer.0.each_ref().map(|part| self.evaluate_small(part));
+        Ok(Pointer([object?, offset?, size?]))
+    }
+
     fn evaluate_operation(&mut self, expr: &Expr) -> Result<Int, Stop> {
         match expr {
             Expr::Binary(op, operands) => {
@@ -22,7 +35,7 @@ impl<E: Environment> Machine<'_, E> {
                 let value = op.apply(&left, &right).ok_or(Stop::Blocked)?;
                 if left.to_i64().is_none() || right.to_i64().is_none() {
                     if value.bits() > MAX_NUMBER_BITS {
-                        return Err(Stop::TooLarge);
+                        return Err(self.exceed(Limit::Number));
                     }
                     self.spend(left.bits().max(right.bits()) / BITS_PER_STEP)?;
                 }

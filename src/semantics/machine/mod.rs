@@ -1,30 +1,69 @@
-//! Runs a lowered program, one instruction at a time. It serves both languages.
+//! Runs a lowered program. It serves both languages.
+//!
+//! The meaning of a graph is what this folder's files do with it, one instruction at a time and
+//! with unbounded integers. A block that has run often gets [`code`], which does the common cases
+//! faster and hands all others back.
 
+mod access;
+mod arrays;
+mod calls;
 mod choice;
+mod code;
+mod compute;
 mod evaluate;
+mod printf;
+mod registers;
+mod results;
 
 use impcheck_domains::{Expr, Int, Interval, Var};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
+use self::arrays::Cells;
+pub use self::calls::MAX_FRAMES;
+use self::calls::Frame;
 pub use self::choice::nearest;
+use self::code::Code;
+pub use self::registers::Registers;
+use super::failure::{Culprit, Limit};
+use super::memory::Memory;
 use super::outcome::MAX_OUTPUT_BYTES;
+use super::primitive::float;
 use crate::cfg::{
-    ArrayAccess, BlockId, Call, CheckId, Edge, Exit, FunctionId, Instruction, Mark, Program,
+    BlockId, CheckId, CheckKind, Edge, Exit, FunctionId, Graph, Instruction, Mark, Program, Role,
     entry_block,
 };
 use crate::options::Language;
+use crate::source::Span;
 
-const MAX_FRAMES: usize = 1 << 20;
-const MAX_CELLS: usize = 1 << 24;
+/// A block is compiled when it has run this often, so a short run compiles nothing.
+const MIN_VISITS_TO_COMPILE: u8 = 12;
 
 /// The world outside a run.
 pub trait Environment {
     /// The value of an arbitrary choice for `target`. One that is not `allowed` blocks the run.
     fn choose(&mut self, target: Var, allowed: &Interval) -> Int;
 
-    /// Sees each mark, with the values of the variables there.
-    fn observe(&mut self, _mark: Mark, _values: &[Option<Int>]) {}
+    /// Whether the allocation with this number, counted from 1, fails.
+    fn fails_allocation(&mut self, _number: u64) -> bool {
+        false
+    }
+
+    /// What sees each mark, if anything does. A run that is observed is slower.
+    fn observer(&mut self) -> Option<&mut dyn Observer> {
+        None
+    }
+}
+
+pub trait Observer {
+    /// Sees a mark, with the values of the variables there.
+    fn observe(&mut self, mark: Mark, values: &Registers);
+}
+
+impl<F: FnMut(Mark, &Registers)> Observer for F {
+    fn observe(&mut self, mark: Mark, values: &Registers) {
+        self(mark, values);
+    }
 }
 
 /// Why a machine stopped.
@@ -37,106 +76,169 @@ pub enum Stop {
     TooLarge,
 }
 
-pub struct Machine<'a, E> {
+pub struct Machine<'a> {
     program: &'a Program,
-    pub environment: E,
-    /// By variable; `None` while it is unset.
-    pub values: Vec<Option<Int>>,
-    /// Values that replace the first ones of globals and arguments, and those of unset variables.
-    pub presets: FxHashMap<Var, Int>,
+    environment: &'a mut dyn Environment,
     /// The steps that are left. Each statement takes one.
     pub fuel: u64,
-    pub output: Vec<String>,
     /// Whether to block at a value that the real program computes and the graph does not.
     pub must_be_real: bool,
+    /// Whether to keep what a C program prints.
+    pub keeps_output: bool,
+
+    registers: Registers,
+    arrays: Vec<Cells>,
+    memory: Memory<'a>,
+    function: FunctionId,
+    frames: Vec<Frame<'a>>,
+    saved_arrays: Vec<Cells>,
+    /// By function.
+    activities: Vec<Activity>,
+    /// For each block of the functions that have been entered, how often it has run, up to a limit.
+    visits: Vec<u8>,
+    /// `None` if nothing is to be compiled.
+    visits_to_compile: Option<u8>,
+
+    /// Values that replace the first ones of globals and arguments, and those of unset variables.
+    presets: FxHashMap<Var, Int>,
+    /// The same for the variables that lie in memory, by their [`Role::Home`].
+    object_presets: FxHashMap<Var, Int>,
     /// The narrower ranges in which some unset variables will be chosen.
     confined: FxHashMap<Var, Interval>,
-    arrays: Vec<Cells>,
-    frames: Vec<Frame<'a>>,
-    /// By function, how many calls of it are running.
-    active_calls: Vec<u32>,
     has_started: bool,
-    output_bytes: usize,
+    has_chosen: bool,
+    /// Whether code outside the program has had the chance to write to its objects.
+    has_lent_memory: bool,
+    allocations: u64,
+
+    output: Vec<u8>,
+    output_lines: usize,
+    first_unset_use: Option<Span>,
+    /// What the check that failed was about.
+    culprit: Option<Culprit>,
+    exceeded: Option<Limit>,
 }
 
-#[derive(Default)]
-struct Cells {
-    written: FxHashMap<Int, Int>,
-    is_zeroed: bool,
+#[derive(Clone, Copy, Default)]
+struct Activity {
+    /// Where the function's blocks start in [`Machine::visits`], once it has been entered.
+    first_block: Option<u32>,
+    /// How many calls of it are running.
+    calls: u32,
 }
 
-struct Frame<'a> {
-    call: &'a Call,
-    caller: FunctionId,
-    resume_at: BlockId,
-    /// The callee's locals, if an outer call of it is using them.
-    saved: Option<(Vec<Option<Int>>, Vec<Cells>)>,
+/// An instruction of the running function, or the exit after a block's last one.
+#[derive(Clone, Copy)]
+struct Position {
+    block: BlockId,
+    index: usize,
 }
 
-impl<'a, E: Environment> Machine<'a, E> {
-    pub fn new(program: &'a Program, environment: E, fuel: u64) -> Machine<'a, E> {
+impl<'a> Machine<'a> {
+    pub fn new(program: &'a Program, environment: &'a mut dyn Environment, fuel: u64) -> Self {
         Machine {
             program,
+            visits_to_compile: environment.observer().is_none().then_some(MIN_VISITS_TO_COMPILE),
             environment,
-            values: vec![None; program.variables.len()],
-            presets: FxHashMap::default(),
             fuel,
-            output: vec![],
             must_be_real: false,
-            confined: FxHashMap::default(),
+            keeps_output: false,
+            registers: Registers::new(program.variables.len()),
             arrays: program.arrays.iter().map(|_| Cells::default()).collect(),
+            memory: Memory::new(program),
+            function: program.entry,
             frames: vec![],
-            active_calls: vec![0; program.functions.len()],
+            saved_arrays: vec![],
+            activities: vec![Activity::default(); program.functions.len()],
+            visits: vec![],
+            presets: FxHashMap::default(),
+            object_presets: FxHashMap::default(),
+            confined: FxHashMap::default(),
             has_started: false,
-            output_bytes: 0,
+            has_chosen: false,
+            has_lent_memory: false,
+            allocations: 0,
+            output: vec![],
+            output_lines: 0,
+            first_unset_use: None,
+            culprit: None,
+            exceeded: None,
         }
     }
 
+    /// Gives `var` its first value, whatever the program would give it.
+    pub fn preset(&mut self, var: Var, value: Int) {
+        let value = match self.program[var].role {
+            Role::Integer => value,
+            Role::Float(format) => float::from_integer(format, &value).into(),
+            // The value goes into the object, when that is made.
+            Role::Home(_) => return drop(self.object_presets.insert(var, value)),
+            Role::Pointer { .. } | Role::PointerPart => return,
+        };
+        self.registers.set(var, value.clone());
+        self.presets.insert(var, value);
+    }
+
     pub fn run(&mut self) -> Stop {
-        let mut place = (self.program.entry, entry_block());
+        let (mut code, mut block) = (Code::default(), entry_block());
         loop {
-            match self.run_block(place) {
-                Ok(next) => place = next,
+            match self.run_from(block, &mut code) {
+                Ok(next) => block = next,
                 Err(stop) => return stop,
             }
         }
     }
 
-    fn run_block(
-        &mut self,
-        (function, id): (FunctionId, BlockId),
-    ) -> Result<(FunctionId, BlockId), Stop> {
-        let graph = &self.program[function].graph;
-        let fuel_before = self.fuel;
-        let mut rest = &graph[id].instructions[..];
-        while let Some((instruction, later)) = rest.split_first() {
-            rest = later;
-            self.execute(instruction, &mut rest)?;
-        }
-        let wanted = match &graph[id].exit {
-            Exit::Branch(cond) => Edge::When(self.test(cond)?),
+    /// Runs `block`, and maybe more. Gives the block to run next, in the function then running.
+    fn run_from(&mut self, block: BlockId, code: &mut Code<'a>) -> Result<BlockId, Stop> {
+        let number = self.number_of(self.function, block);
+        let visits = &mut self.visits[number as usize];
+        *visits = visits.saturating_add(1);
+        // Compiled code knows nothing of the presets that replace first values.
+        let is_hot = self.visits_to_compile.is_some_and(|enough| *visits >= enough)
+            && (self.has_started || self.presets.is_empty());
+        if is_hot { self.run_compiled(block, code) } else { self.interpret(Position { block, index: 0 }) }
+    }
+
+    /// Runs the rest of a block.
+    fn interpret(&mut self, Position { block, index }: Position) -> Result<BlockId, Stop> {
+        let graph = &self.program[self.function].graph;
+        self.execute_all(&graph[block].instructions[index..], usize::MAX)?;
+        let edge = match &graph[block].exit {
+            Exit::Branch(cond) => Edge::When(self.decide(cond)?),
             Exit::Jump | Exit::Call(_) => Edge::Always,
-            Exit::Return => return self.leave(),
+            Exit::Return => return self.return_to_caller(),
             Exit::Halt => return Err(Stop::Finished),
         };
-        let edge = graph.edges(id).find(|edge| *edge.weight() == wanted);
-        let next = edge.expect("each exit has its edges").target();
-        // A loop inside one macro holds no statement, and must still run out of fuel.
-        if self.program.language == Language::C && self.fuel == fuel_before && next <= id {
-            self.spend(1)?;
-        }
-        match &graph[id].exit {
-            Exit::Call(call) => self.enter(call, function, next),
-            _ => Ok((function, next)),
+        let next = successor(graph, block, edge);
+        self.spend(self.toll(block, next).into())?;
+        match &graph[block].exit {
+            Exit::Call(call) => self.call(call, next).map(|()| entry_block()),
+            _ => Ok(next),
         }
     }
 
+    /// Whether an edge takes a step. A loop inside one macro or in the C library holds no
+    /// statement, and must still run out of fuel.
+    fn toll(&self, from: BlockId, to: BlockId) -> bool {
+        self.program.language == Language::C
+            && to <= from
+            && !self.program[self.function].graph[from].instructions.iter().any(takes_step)
+    }
+
+    /// Executes the first `count` instructions of `rest`, which goes on to the end of its block.
+    fn execute_all(&mut self, mut rest: &[Instruction], count: usize) -> Result<(), Stop> {
+        let left_over = rest.len().saturating_sub(count);
+        while rest.len() > left_over
+            && let Some(instruction) = rest.split_off_first()
+        {
+            self.execute(instruction, &mut rest)?;
+        }
+        Ok(())
+    }
+
     /// `rest` is the rest of the block, from which a choice takes the assumptions that confine it.
-    fn execute(
-        &mut self,
-        instruction: &Instruction,
-        rest: &mut &[Instruction],
-    ) -> Result<(), Stop> {
+    fn execute(&mut self, instruction: &Instruction, rest: &mut &[Instruction]) -> Result<(), Stop> {
         match instruction {
             Instruction::Assign(var, value) => {
                 let value = self.evaluate(value)?;
@@ -144,70 +246,45 @@ impl<'a, E: Environment> Machine<'a, E> {
             }
             Instruction::Havoc(var, choice) => self.havoc(*var, *choice, rest)?,
             Instruction::Assume(cond) => {
-                if !self.test(cond)? {
+                if !self.decide(cond)? {
                     return Err(Stop::Blocked);
                 }
             }
             Instruction::Check(id, cond) => {
-                if !self.test(cond)? {
-                    return Err(Stop::Failed(*id));
+                let is_claim = self.program[*id].kind == CheckKind::Assertion;
+                if !if is_claim { self.decide(cond)? } else { self.test(cond)? } {
+                    return Err(self.fail(*id, cond));
                 }
             }
             Instruction::Mark(mark) => {
                 self.has_started = true;
-                self.spend(u64::from(matches!(mark, Mark::Before(_))))?;
-                self.environment.observe(*mark, &self.values);
+                self.spend(takes_step(instruction).into())?;
+                if let Some(observer) = self.environment.observer() {
+                    observer.observe(*mark, &self.registers);
+                }
             }
-            Instruction::Read { var, check: Some(id), .. }
-                if self.values[var.index()].is_none() =>
-            {
-                return Err(Stop::Failed(*id));
+            Instruction::Read { var, .. } if self.registers.is_set(*var) => {}
+            Instruction::Read { check: Some(id), .. } => return Err(Stop::Failed(*id)),
+            Instruction::Read { var, span, check: None } => {
+                self.first_unset_use.get_or_insert(*span);
+                self.read(*var)?;
             }
-            Instruction::Read { var, .. } => drop(self.read(*var)?),
-            Instruction::Array(access) => self.access(access)?,
-            Instruction::Print(values) => self.print(values)?,
+            Instruction::Array(access) => self.access_array(access)?,
+            Instruction::Memory(instruction) => self.access_memory(instruction, rest)?,
+            Instruction::Compute(computation) => self.compute(computation)?,
+            Instruction::Print(values) => self.print_line(values)?,
         }
         Ok(())
     }
 
+    #[inline]
     fn store(&mut self, var: Var, value: Int) {
         debug_assert!(self.program[var].range.contains(&value), "analyses rely on the range");
         let preset = if self.has_started { None } else { self.presets.get(&var).cloned() };
-        self.values[var.index()] = Some(preset.unwrap_or(value));
+        self.registers.set(var, preset.unwrap_or(value));
     }
 
-    fn access(&mut self, access: &ArrayAccess) -> Result<(), Stop> {
-        match access {
-            ArrayAccess::Create { array, zeroed } => {
-                self.arrays[array.index()] = Cells { is_zeroed: *zeroed, ..Cells::default() };
-            }
-            ArrayAccess::Load { target, array, index } => {
-                let index = self.evaluate(index)?;
-                let cells = &self.arrays[array.index()];
-                let value = match cells.written.get(&index) {
-                    Some(value) => value.clone(),
-                    None if cells.is_zeroed => Int::ZERO,
-                    None => {
-                        let value = self.choose(*target, &self.program[*array].range)?;
-                        self.arrays[array.index()].written.insert(index, value.clone());
-                        value
-                    }
-                };
-                self.values[target.index()] = Some(value);
-            }
-            ArrayAccess::Store { array, index, value } => {
-                let (index, value) = (self.evaluate(index)?, self.evaluate(value)?);
-                let written = &mut self.arrays[array.index()].written;
-                written.insert(index, value);
-                if written.len() > MAX_CELLS {
-                    return Err(Stop::TooLarge);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn print(&mut self, values: &[Expr]) -> Result<(), Stop> {
+    fn print_line(&mut self, values: &[Expr]) -> Result<(), Stop> {
         let line = if values.is_empty() {
             let shown =
                 self.final_state().into_iter().map(|(name, value)| format!("{name} = {value}"));
@@ -216,64 +293,31 @@ impl<'a, E: Environment> Machine<'a, E> {
             let shown = values.iter().map(|value| Ok(self.evaluate(value)?.to_string()));
             shown.collect::<Result<Vec<_>, Stop>>()?.join(" ")
         };
-        self.output_bytes += line.len() + size_of::<String>();
-        self.output.push(line);
-        if self.output_bytes > MAX_OUTPUT_BYTES { Err(Stop::TooLarge) } else { Ok(()) }
+        self.print((line + "\n").as_bytes())
     }
 
-    /// The variables of the final state that are set, sorted by name.
-    pub fn final_state(&self) -> Vec<(String, Int)> {
-        let named = |&var: &Var| {
-            Some((self.program.name(var)?.to_owned(), self.values[var.index()].clone()?))
-        };
-        let by_name: std::collections::BTreeMap<_, _> =
-            self.program.final_vars.iter().filter_map(named).collect();
-        by_name.into_iter().collect()
+    fn print(&mut self, text: &[u8]) -> Result<(), Stop> {
+        self.output.extend(text);
+        self.output_lines += text.iter().filter(|&&byte| byte == b'\n').count();
+        let bytes = self.output.len() + self.output_lines * (size_of::<String>() - 1);
+        if bytes > MAX_OUTPUT_BYTES { Err(self.exceed(Limit::Output)) } else { Ok(()) }
     }
 
-    fn enter(
-        &mut self,
-        call: &'a Call,
-        caller: FunctionId,
-        resume_at: BlockId,
-    ) -> Result<(FunctionId, BlockId), Stop> {
-        if self.frames.len() >= MAX_FRAMES {
-            return Err(Stop::TooLarge);
+    /// The function's activity, in which its blocks have numbers.
+    #[inline]
+    fn activity(&mut self, function: FunctionId) -> &mut Activity {
+        let activity = &mut self.activities[function.index()];
+        if activity.first_block.is_none() {
+            activity.first_block = Some(self.visits.len() as u32);
+            self.visits.resize(self.visits.len() + self.program[function].graph.node_count(), 0);
         }
-        let callee = &self.program[call.function];
-        let arguments = call.arguments.iter().map(|each| self.evaluate(each));
-        let arguments = arguments.collect::<Result<smallvec::SmallVec<[Int; 4]>, Stop>>()?;
-        let saved = (self.active_calls[call.function.index()] > 0).then(|| {
-            let values = callee.locals.iter().map(|var| self.values[var.index()].take()).collect();
-            let arrays =
-                callee.local_arrays.iter().map(|id| std::mem::take(&mut self.arrays[id.index()]));
-            (values, arrays.collect())
-        });
-        for (parameter, value) in callee.parameters.iter().zip(arguments) {
-            self.values[parameter.index()] = Some(value);
-        }
-        self.active_calls[call.function.index()] += 1;
-        self.frames.push(Frame { call, caller, resume_at, saved });
-        Ok((call.function, entry_block()))
+        activity
     }
 
-    fn leave(&mut self) -> Result<(FunctionId, BlockId), Stop> {
-        let Frame { call, caller, resume_at, saved } = self.frames.pop().ok_or(Stop::Finished)?;
-        let callee = &self.program[call.function];
-        let results = callee.results.iter().take(call.results.len()).map(|&var| self.read(var));
-        let results = results.collect::<Result<smallvec::SmallVec<[Int; 1]>, Stop>>()?;
-        let (values, arrays) = saved.unwrap_or_default();
-        for (var, value) in callee.locals.iter().zip(values) {
-            self.values[var.index()] = value;
-        }
-        for (id, cells) in callee.local_arrays.iter().zip(arrays) {
-            self.arrays[id.index()] = cells;
-        }
-        for (target, value) in call.results.iter().zip(results) {
-            self.values[target.index()] = Some(value);
-        }
-        self.active_calls[call.function.index()] -= 1;
-        Ok((caller, resume_at))
+    /// A number that no block of another function has.
+    #[inline]
+    fn number_of(&mut self, function: FunctionId, block: BlockId) -> u32 {
+        self.activity(function).first_block.unwrap_or(0) + block.index() as u32
     }
 
     #[inline]
@@ -281,4 +325,19 @@ impl<'a, E: Environment> Machine<'a, E> {
         self.fuel = self.fuel.checked_sub(steps).ok_or(Stop::OutOfFuel)?;
         Ok(())
     }
+
+    #[cold]
+    fn exceed(&mut self, limit: Limit) -> Stop {
+        self.exceeded = Some(limit);
+        Stop::TooLarge
+    }
+}
+
+fn takes_step(instruction: &Instruction) -> bool {
+    matches!(instruction, Instruction::Mark(Mark::Before(_)))
+}
+
+fn successor(graph: &Graph, block: BlockId, wanted: Edge) -> BlockId {
+    let edge = graph.edges(block).find(|edge| *edge.weight() == wanted);
+    edge.expect("each exit has its edges").target()
 }

@@ -136,6 +136,8 @@ impl<'a> State<'a> {
 
     pub fn into_outcome(self, result: Run<()>) -> Outcome {
         Outcome {
+            exit_code: None,
+            details: Default::default(),
             ending: result.err().unwrap_or(Ending::Finished),
             state: self.bindings().map(|(name, value)| (name.into(), value.clone())).collect(),
             output: self.output,

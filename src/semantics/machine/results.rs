@@ -1,0 +1,173 @@
+//! What a machine can tell of its run, once it has stopped.
+
+use std::collections::BTreeMap;
+
+use impcheck_domains::{Cond, Expr, Int, Relation, Var};
+
+use super::access::from_memory;
+use super::{Limit, Machine, Stop};
+use crate::cfg::{
+    CheckId, CheckKind, FloatFormat, Guarded, Instruction, Layout, Pointer, Role, Scalar, no_object,
+};
+use crate::semantics::failure::{Access, Culprit, Failure, Pointee};
+use crate::semantics::memory::{Leak, Place};
+use crate::semantics::primitive::{float, low_bits};
+use crate::source::Span;
+
+/// How many of the innermost calls a failure lists.
+const MAX_LISTED_CALLS: usize = 1000;
+
+impl<'a> Machine<'a> {
+    /// The integers of the final state that are set, sorted by name.
+    pub fn final_state(&mut self) -> Vec<(String, Int)> {
+        self.final_values(|format, value| format.is_none().then_some(value))
+    }
+
+    /// The same for the floats, in decimal.
+    pub fn final_floats(&mut self) -> Vec<(String, String)> {
+        self.final_values(|format, rank| Some(float::show(format?, rank.to_i128()?)))
+    }
+
+    fn final_values<T>(&mut self, pick: impl Fn(Option<FloatFormat>, Int) -> Option<T>) -> Vec<(String, T)> {
+        let program = self.program;
+        let named = |&var: &Var| Some((program.name(var)?, self.number_in(var)?));
+        let by_name: BTreeMap<_, _> = program.final_vars.iter().filter_map(named).collect();
+        let picked = |(name, (format, value)): (&str, _)| Some((name.into(), pick(format, value)?));
+        by_name.into_iter().filter_map(picked).collect()
+    }
+
+    /// The integer, or the float of some format, that the source's variable holds.
+    fn number_in(&mut self, var: Var) -> Option<(Option<FloatFormat>, Int)> {
+        let value = self.registers.get(var)?;
+        let scalar = match self.program[var].role {
+            Role::Integer => return Some((None, value)),
+            Role::Float(format) => return Some((Some(format), value)),
+            Role::Home(site) => match *self.program[site].layout {
+                Layout::Scalar(scalar) if scalar != Scalar::Pointer => scalar,
+                _ => return None,
+            },
+            Role::Pointer { .. } | Role::PointerPart => return None,
+        };
+        let (field, ty) = self.field(Place { object: value.to_i64()?, offset: 0 }, scalar);
+        let format = if let Scalar::Float(format) = scalar { Some(format) } else { None };
+        Some((format, from_memory(scalar, ty, self.memory.peek(field)?)))
+    }
+
+    /// What was printed, one entry for each line.
+    pub fn output(&self) -> Vec<String> {
+        String::from_utf8_lossy(&self.output).split_terminator('\n').map(Into::into).collect()
+    }
+
+    /// What `main` returned, or `exit` was given.
+    pub fn exit_status(&self) -> Option<Int> {
+        self.registers.get(self.program.exit_status?)
+    }
+
+    /// The limit that was passed, if the run stopped as [`Stop::TooLarge`].
+    pub fn exceeded(&self) -> Option<Limit> {
+        self.exceeded
+    }
+
+    /// Whether another run of the program could differ from this one: it took an input, read what is
+    /// volatile or unset, made an allocation that may fail, learned an address, or called what has
+    /// no exact model.
+    pub fn has_chosen(&self) -> bool {
+        self.has_chosen || self.memory.has_exposed()
+    }
+
+    /// The instructions of the blocks that the run entered. If it finished, it executed them all.
+    pub fn reached(&self) -> impl Iterator<Item = &'a Instruction> {
+        let functions = self.program.functions.iter().zip(&self.activities);
+        let entered = functions.filter_map(|(function, it)| Some((function, it.first_block?)));
+        entered.flat_map(|(function, first)| {
+            let blocks = function.graph.node_weights().zip(&self.visits[first as usize..]);
+            blocks.filter(|(_, visits)| **visits > 0).flat_map(|(block, _)| block.instructions.iter())
+        })
+    }
+
+    /// Where a value that was never set was first used, and not just copied.
+    pub fn first_unset_use(&self) -> Option<Span> {
+        self.first_unset_use
+    }
+
+    /// The heap objects that nothing leads to any more.
+    pub fn leaks(&self) -> Vec<Leak> {
+        let mut is_live = vec![true; self.program.variables.len()];
+        let functions = self.program.functions.iter().zip(&self.activities).enumerate();
+        for (index, (function, activity)) in functions {
+            if activity.calls == 0 && index != self.program.entry.index() {
+                function.locals.iter().for_each(|var| is_live[var.index()] = false);
+            }
+        }
+        let variables = self.program.variables.iter().zip(is_live).zip(&self.registers.words);
+        let pointers = variables.filter_map(|((variable, is_live), word)| {
+            (is_live && matches!(variable.role, Role::Pointer { .. })).then_some(word)
+        });
+        let roots = pointers.chain(self.registers.saved());
+        self.memory.leaks(roots.filter_map(|&word| word.try_into().ok()))
+    }
+
+    /// Why the run has failed `check`.
+    pub fn failure(&self, check: CheckId) -> Failure {
+        let calls = self.frames.iter().rev().map(|frame| (frame.call.function, frame.call.span));
+        Failure { check, culprit: self.culprit.clone(), calls: calls.take(MAX_LISTED_CALLS).collect() }
+    }
+
+    /// Notes why the condition of `check` is false.
+    #[cold]
+    pub(super) fn fail(&mut self, check: CheckId, cond: &Cond) -> Stop {
+        self.culprit = self.guarded_access(check, None).or_else(|| {
+            match (self.program[check].kind, cond.conjuncts().last()?) {
+                (CheckKind::Overflow, Cond::Fits(ty, value)) => {
+                    Some(Culprit::Result { value: self.peek(value)?, ty: *ty })
+                }
+                (CheckKind::Index, Cond::Compare(Relation::Lt, sides)) => {
+                    Some(Culprit::Index { index: self.peek(&sides[0])?, length: self.peek(&sides[1])? })
+                }
+                _ => None,
+            }
+        });
+        Stop::Failed(check)
+    }
+
+    /// Notes that `object` lacks the property that `check` requires.
+    #[cold]
+    pub(super) fn fail_on_object(&mut self, check: CheckId, object: i64) -> Stop {
+        self.culprit = self.guarded_access(check, Some(object));
+        Stop::Failed(check)
+    }
+
+    fn guarded_access(&self, check: CheckId, object: Option<i64>) -> Option<Culprit> {
+        let Guarded { pointer, bytes, is_write, complaint } = self.program[check].guards.as_deref()?;
+        let [stated, offset, size] = pointer.0.each_ref().map(|it| Some(low_bits(&self.peek(it)?) as i64));
+        let pointer = Pointer([object.or(stated)?, offset?, size?]);
+        Some(Culprit::Access(self.describe_access(pointer, self.peek(bytes)?, *is_write, complaint)))
+    }
+
+    pub(super) fn describe_access(
+        &self,
+        Pointer([number, offset, size]): Pointer<i64>,
+        bytes: Int,
+        is_write: bool,
+        complaint: &'static str,
+    ) -> Access {
+        let pointee = match (number, self.memory.object(number)) {
+            (no_object::UNSET, _) => Pointee::Unset,
+            (no_object::NULL, _) => Pointee::Null,
+            (no_object::ABSOLUTE, _) => Pointee::Absolute,
+            (_, None) => Pointee::Forgotten { size: size as u64 },
+            (_, Some(object)) => match object.site {
+                Some(site) => Pointee::Object { site, size: object.size, end: object.end },
+                None => Pointee::Outside { end: object.end },
+            },
+        };
+        Access { pointee, offset, bytes, is_write, complaint }
+    }
+
+    /// The value of `expr`, if it needs no choice.
+    fn peek(&self, expr: &Expr) -> Option<Int> {
+        let mut is_set = true;
+        expr.for_each_var(&mut |var| is_set &= self.registers.is_set(var));
+        expr.eval(&mut |var| self.registers.get(var).unwrap_or_default()).filter(|_| is_set)
+    }
+}
