@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
 use crate::diagnostic::Diagnostic;
-use crate::program::ReadError;
+use crate::facade::ReadError;
 use crate::source::{Source, Span};
 use crate::syntax::{DecodeError, MAX_SOURCE_BYTES, decode};
 

@@ -8,12 +8,12 @@ pub mod cli;
 mod config;
 mod diagnostic;
 mod engine;
+mod facade;
 mod files;
 mod lambda;
 mod lsp;
 mod options;
 mod panics;
-mod program;
 mod proof;
 mod report;
 mod semantics;
@@ -23,17 +23,17 @@ mod target;
 mod transform;
 mod trials;
 
-pub use analysis::{Analysis, CheckResult, Iteration, Point, Verdict};
+pub use analysis::{CheckResult, Iteration, Verdict};
 pub use cfg::CheckKind;
 pub use checks::{DeadRegion, RULES, Rule, find_rule};
 pub use diagnostic::{Diagnostic, Severity};
 pub use engine::Phase;
+pub use facade::{Analysis, Point, Program, ReadError, State};
 pub use impcheck_domains as domains;
 pub use options::{
     Division, Language, Level, Numbers, Options, ReadOptions, SettingChoices, Settings, Strategy,
     Unset, Widening,
 };
-pub use program::{Program, ReadError, State};
 pub use proof::{Certification, Tally};
 pub use semantics::{Ending, Outcome, RunOptions, Semantics};
 pub use source::{Position, Source, SourceFile, Span};

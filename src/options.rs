@@ -6,8 +6,6 @@ use std::path::{Path, PathBuf};
 use impcheck_domains::{Interval, Rounding};
 use serde::{Deserialize, Serialize};
 
-use crate::proof::Solver;
-
 /// The language of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -184,8 +182,6 @@ pub struct Options {
     pub trace: bool,
     /// Whether to check the results with verification conditions, which do not trust the domains.
     pub certify: bool,
-    /// Who is asked about the conditions that the built-in checker cannot decide.
-    pub(crate) solver: Option<Solver>,
 }
 
 impl Default for Options {
@@ -199,7 +195,6 @@ impl Default for Options {
             invariants: true,
             trace: false,
             certify: false,
-            solver: None,
         }
     }
 }

@@ -3,9 +3,10 @@
 use impcheck_domains::{AnyDomain, Cond, Int, Interval};
 
 use super::induction::Induction;
-use super::stage::{Certificate, Stage};
+use super::stage::Stage;
 use crate::cfg::{CheckId, CheckKind, Mark, Program, StatementId};
 use crate::engine::Arrival;
+use crate::proof::Certificate;
 use crate::source::Span;
 use crate::trials::Witnesses;
 
@@ -92,6 +93,18 @@ impl Evidence {
         let prover = prover.filter(|_| matches!(verdict, Verdict::Proved | Verdict::Unreachable));
         let proved_by = prover.map(str::to_owned);
         CheckResult { kind: check.kind, span: check.span, verdict, proved_by }
+    }
+
+    /// The names of the set-ups that the results rest on, cheapest first.
+    pub fn setups(&self) -> Vec<&str> {
+        let mut names = vec![];
+        for stage in &self.stages {
+            if !names.contains(&&*stage.setup) {
+                names.push(&*stage.setup);
+            }
+        }
+        names.extend(self.inductions.first().map(|_| Induction::NAME));
+        names
     }
 
     pub fn certificates(&self, program: &Program) -> Vec<Certificate<'_>> {

@@ -4,10 +4,8 @@
 use impcheck_domains::{Cond, Expr, Op, Var};
 
 use super::evidence::Evidence;
-use super::point::concerning;
-use super::stage::Certificate;
 use crate::cfg::{BlockId, CheckId, Instruction, Mark, Program, Scopes};
-use crate::proof::{HintedProof, prove_with_hints};
+use crate::proof::{Certificate, HintedProof, prove_with_hints};
 use crate::trials::guess_equalities;
 
 /// The most variables that one polynomial may relate.
@@ -106,8 +104,7 @@ fn marked_heads(evidence: &Evidence) -> Vec<(BlockId, Mark)> {
 fn polynomials(program: &Program, heads: &[(BlockId, Mark)]) -> Vec<(BlockId, Cond)> {
     let scopes = Scopes::new(program);
     let place = |&(_, mark): &(BlockId, Mark)| {
-        let mut vars =
-            if let Mark::Before(id) = mark { concerning(program, &scopes, id) } else { vec![] };
+        let mut vars = if let Mark::Before(id) = mark { scopes.relevant(id) } else { vec![] };
         vars.truncate(MAX_VARIABLES);
         (mark, vars)
     };

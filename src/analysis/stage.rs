@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use impcheck_domains::{Cond, Domain, Interval, Var};
 
-use crate::cfg::{BlockId, CheckId, Graph, Mark, Order, Program};
+use crate::cfg::{CheckId, Graph, Mark, Order, Program};
 use crate::engine::{CheckFacts, Solution, System};
+use crate::proof::Certificate;
 
 /// A graph with no calls, and the order in which to solve it.
 pub struct Subject {
@@ -26,18 +27,6 @@ pub struct Stage {
     pub setup: String,
     pub subject: Rc<Subject>,
     pub solution: Solution,
-}
-
-/// All that is needed to check a stage's claims without trusting it.
-pub struct Certificate<'a> {
-    pub setup: &'a str,
-    pub graph: &'a Graph,
-    pub ranges: &'a [Interval],
-    /// What holds at the start of each loop's head.
-    pub invariants: Vec<(BlockId, Cond)>,
-    /// The checks that never fail. Those past the program's own are the contracts of functions.
-    pub proved: Vec<CheckId>,
-    pub unreachable: Vec<Mark>,
 }
 
 impl Stage {

@@ -2,7 +2,6 @@
 
 use impcheck_domains::{AnyDomain, Domain, work};
 
-use super::point::concerning;
 use crate::cfg::{Loop, Mark, Program, Scopes, StatementId, StatementKind};
 use crate::engine::{Phase, System};
 use crate::source::Span;
@@ -41,7 +40,7 @@ impl<'a> Recorder<'a> {
         else {
             return;
         };
-        let vars = concerning(self.program, &self.scopes, statement);
+        let vars = self.scopes.relevant(statement);
         trace.push(Iteration {
             span: self.program[statement].span,
             setup: self.setup.to_owned(),

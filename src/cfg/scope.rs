@@ -3,7 +3,10 @@
 use impcheck_domains::Var;
 use rustc_hash::FxHashMap;
 
-use super::{Mark, Program, StatementId};
+use super::{Mark, Program, StatementId, StatementKind};
+
+/// With no more variables in scope than this, all are relevant.
+const FEW_VARIABLES: usize = 10;
 
 /// Answers questions about scope for one program.
 pub struct Scopes<'a> {
@@ -63,6 +66,28 @@ impl<'a> Scopes<'a> {
         let is_declared = |var: &Var| self.program[*var].scope.contains(&at);
         is_declared(&var)
             && !self.namesakes.get(&var).is_some_and(|later| later.iter().any(is_declared))
+    }
+
+    /// The variables that a reader of a statement wants to know about, sorted: all, if they are few;
+    /// otherwise those of the statement, of the assignment before it, and of the body of a loop.
+    pub fn relevant(&self, id: StatementId) -> Vec<Var> {
+        let program = self.program;
+        if self.most_visible(id) <= FEW_VARIABLES {
+            return self.visible(Mark::Before(id));
+        }
+        let mut vars = program[id].mentions.to_vec();
+        if let Some(StatementKind::Assign(var)) =
+            program.previous_statement(id).map(|it| program[it].kind)
+        {
+            vars.push(var);
+        }
+        if program[id].kind == StatementKind::Loop {
+            vars.extend(program.statements_inside(id).flat_map(|inner| &program[inner].mentions));
+        }
+        vars.sort_unstable();
+        vars.dedup();
+        vars.retain(|&var| self.is_visible(var, id));
+        vars
     }
 
     fn locals_at(&self, at: StatementId) -> &[Var] {

@@ -29,7 +29,7 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
         .filter_map(|region| if let Cause::Test(id) = region.cause { Some(id) } else { None });
     let blamed: FxHashSet<StatementId> = blamed.collect();
     let report = |id: StatementId| {
-        let test = program.cfg()[id].test.filter(|test| !test.is_literal)?;
+        let test = program.cfg[id].test.filter(|test| !test.is_literal)?;
         let [can_fail, can_hold] =
             [false, true].map(|outcome| evidence.reaches(Mark::Outcome(id, outcome)));
         let is_new =
@@ -38,5 +38,5 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
             Diagnostic::error(RULE.name, test.span, one_sided_test(program, evidence, id, can_fail))
         })
     };
-    program.cfg().statement_ids().filter_map(report).collect()
+    program.cfg.statement_ids().filter_map(report).collect()
 }

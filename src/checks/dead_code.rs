@@ -27,7 +27,7 @@ off, as in `if (DEBUG)` or `if (sizeof(long) == 4)`.",
 };
 
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
-    let cfg = context.program.cfg();
+    let cfg = context.program.cfg;
     let traps = if context.dead.is_empty() { vec![] } else { traps(cfg) };
     let is_switched_off = |region: &DeadRegion| match region.cause {
         Cause::Test(id) | Cause::After(id) => is_configured(context, id),
@@ -68,7 +68,7 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
 
 /// Whether this is an `if` whose test is a constant with a name in it, which another build may change.
 fn is_configured(context: &Context<'_>, id: StatementId) -> bool {
-    let statement = &context.program.cfg()[id];
+    let statement = &context.program.cfg[id];
     let is_name = |word: &str| {
         word.starts_with(|first: char| !first.is_ascii_digit()) && !matches!(word, "true" | "false")
     };
@@ -76,7 +76,7 @@ fn is_configured(context: &Context<'_>, id: StatementId) -> bool {
         && statement.test.is_some_and(|test| {
             let mut words = context
                 .program
-                .source()
+                .source
                 .text(test.span)
                 .split(|it: char| !it.is_alphanumeric() && it != '_');
             test.is_literal && words.any(is_name)

@@ -25,7 +25,7 @@ ever, as in a controller, put `// impcheck: allow(infinite-loop)` before it.",
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     let Context { program, evidence, .. } = *context;
     let report = |id: StatementId| {
-        let test = program.cfg()[id].test?;
+        let test = program.cfg[id].test?;
         let message = if evidence.reaches(Mark::Outcome(id, false)) {
             format!(
                 "this loop never exits once it is entered: {} stays true",
@@ -38,13 +38,13 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
         };
         Some(Diagnostic::error(RULE.name, test.span, message).with_label(test.span, "stays true"))
     };
-    let loops = program.cfg().statement_ids().filter(|&id| is_endless(context, id));
+    let loops = program.cfg.statement_ids().filter(|&id| is_endless(context, id));
     loops.filter(|&id| !is_seen_to_fail(context, id)).filter_map(report).collect()
 }
 
 /// A check that fails ends the run, which is then the better reason why the test is never false.
 fn is_seen_to_fail(context: &Context<'_>, id: StatementId) -> bool {
-    let span = context.program.cfg()[id].span;
+    let span = context.program.cfg[id].span;
     let first = context.checks.partition_point(|(_, check)| check.span.start < span.start);
     let inside = context.checks[first..].iter().map(|(_, check)| check);
     inside
@@ -53,7 +53,7 @@ fn is_seen_to_fail(context: &Context<'_>, id: StatementId) -> bool {
 }
 
 pub fn is_endless(context: &Context<'_>, id: StatementId) -> bool {
-    let (cfg, evidence) = (context.program.cfg(), context.evidence);
+    let (cfg, evidence) = (context.program.cfg, context.evidence);
     let leaves = |inner: StatementId| match cfg[inner].kind {
         StatementKind::Break => broken_by(cfg, inner) == Some(id),
         kind => kind == StatementKind::Leave || cfg[inner].may_leave,

@@ -45,7 +45,7 @@ impl<'a> Context<'a> {
 
     /// An opaque check has a notice of its own.
     fn failure(&self, id: CheckId, inputs: Option<&'a [Int]>) -> Option<Failure<'a>> {
-        let check = &self.program.cfg()[id];
+        let check = &self.program.cfg[id];
         let (doubt, is_certain) = (self.evidence.doubt(id), !self.evidence.may_pass(id));
         (!check.is_opaque).then_some(Failure { check, doubt, inputs, is_certain })
     }

@@ -23,11 +23,11 @@ pub use regions::{DeadRegion, dead_regions};
 pub use suppression::is_allowed;
 
 use crate::analysis::{CheckResult, Evidence};
-use crate::cfg::CheckId;
+use crate::cfg::{self, CheckId};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::options::Level;
-use crate::program::Program;
+use crate::options::{Level, Settings};
 use crate::proof::Certification;
+use crate::source::{Source, Span};
 
 /// A kind of finding.
 #[derive(Debug)]
@@ -73,9 +73,19 @@ pub fn find_rule(name: &str) -> Option<&'static Rule> {
     RULES.iter().find(|rule| rule.name == name)
 }
 
+/// What the front end made of a program.
+pub struct ProgramView<'a> {
+    pub source: &'a Source,
+    pub cfg: &'a cfg::Program,
+    /// `None` for C.
+    pub settings: Option<Settings>,
+    pub comments: &'a [Span],
+    pub warnings: &'a [Diagnostic],
+}
+
 /// What a rule may look at.
 pub struct Context<'a> {
-    pub program: &'a Program,
+    pub program: &'a ProgramView<'a>,
     pub evidence: &'a Evidence,
     /// In source order.
     pub checks: Vec<(CheckId, &'a CheckResult)>,
@@ -90,7 +100,7 @@ pub fn run(context: &Context<'_>, levels: &BTreeMap<String, Level>) -> Vec<Diagn
         let level = levels.get(name).copied().or(find_rule(name).map(|rule| rule.default_level));
         level.unwrap_or(Level::Error).severity()
     };
-    let mut found = context.program.warnings().to_vec();
+    let mut found = context.program.warnings.to_vec();
     for rule in RULES.iter().filter(|rule| severity_of(rule.name).is_some()) {
         found.append(&mut (rule.find)(context));
     }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use super::ProgramView;
 use super::wording::{one_sided_test, quote};
 use crate::analysis::Evidence;
 use crate::cfg::{self, CheckId, Mark, StatementId, StatementKind};
-use crate::program::Program;
 use crate::source::Span;
 
 /// Statements in sequence that no execution reaches.
@@ -33,10 +33,10 @@ pub enum Cause {
 }
 
 /// The dead regions of the main file, in source order.
-pub fn dead_regions(program: &Program, evidence: &Evidence) -> Vec<DeadRegion> {
-    let cfg = program.cfg();
+pub fn dead_regions(program: &ProgramView<'_>, evidence: &Evidence) -> Vec<DeadRegion> {
+    let cfg = program.cfg;
     let is_live = live_statements(cfg, evidence);
-    let main_end = program.source().main().text().len() as u32;
+    let main_end = program.source.main().text().len() as u32;
     let mut regions: Vec<DeadRegion> = vec![];
     let barriers = std::cell::LazyCell::new(|| barriers(cfg, evidence));
     for id in cfg.statement_ids().filter(|id| !is_live[id.index()] && cfg[*id].span.end <= main_end)
@@ -113,8 +113,13 @@ fn cause_of(cfg: &cfg::Program, evidence: &Evidence, first: StatementId) -> Caus
     }
 }
 
-fn explain(program: &Program, evidence: &Evidence, first: StatementId, cause: Cause) -> String {
-    let cfg = program.cfg();
+fn explain(
+    program: &ProgramView<'_>,
+    evidence: &Evidence,
+    first: StatementId,
+    cause: Cause,
+) -> String {
+    let cfg = program.cfg;
     let is_in_switch =
         cfg[first].parent.is_some_and(|parent| cfg[parent].kind == StatementKind::Switch);
     match cause {

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::ProgramView;
 use super::{RULES, Rule, find_rule};
 use crate::diagnostic::Diagnostic;
 use crate::options::Level;
-use crate::program::Program;
 use crate::source::Span;
 
 pub const RULE: Rule = Rule {
@@ -31,7 +31,11 @@ struct Allowance<'a> {
 }
 
 /// Removes the findings that comments allow, and adds one for each comment that allows none.
-pub fn apply(program: &Program, findings: &mut Vec<Diagnostic>, is_on: impl Fn(&str) -> bool) {
+pub fn apply(
+    program: &ProgramView<'_>,
+    findings: &mut Vec<Diagnostic>,
+    is_on: impl Fn(&str) -> bool,
+) {
     let (own, others): (Vec<_>, Vec<_>) =
         allowances(program).into_iter().partition(|it| it.rule == RULE.name);
     let unused = hide(findings, &others);
@@ -40,7 +44,7 @@ pub fn apply(program: &Program, findings: &mut Vec<Diagnostic>, is_on: impl Fn(&
 }
 
 /// Whether a comment allows a finding of `rule` that starts at `offset`.
-pub fn is_allowed(program: &Program, rule: &str, offset: u32) -> bool {
+pub fn is_allowed(program: &ProgramView<'_>, rule: &str, offset: u32) -> bool {
     let is_here = |covers: Span| (covers.start..covers.end).contains(&offset);
     allowances(program).iter().any(|it| it.rule == rule && is_here(it.covers))
 }
@@ -85,13 +89,13 @@ fn report(allowance: &Allowance<'_>) -> Diagnostic {
         .with_help(format!("did you mean `{nearest}`?"))
 }
 
-fn allowances(program: &Program) -> Vec<Allowance<'_>> {
+fn allowances<'a>(program: &ProgramView<'a>) -> Vec<Allowance<'a>> {
     let directives = program
-        .comments()
+        .comments
         .iter()
-        .filter_map(|&span| Some((span, directive(program.source().text(span))?)));
+        .filter_map(|&span| Some((span, directive(program.source.text(span))?)));
     let statements = std::cell::LazyCell::new(|| {
-        let mut spans: Vec<Span> = program.cfg().statements.iter().map(|it| it.span).collect();
+        let mut spans: Vec<Span> = program.cfg.statements.iter().map(|it| it.span).collect();
         spans.sort_by_key(|span| span.start);
         spans
     });
@@ -121,8 +125,8 @@ fn directive(comment: &str) -> Option<(bool, &str)> {
 }
 
 /// Where the findings that `comment` allows may start. `statements` are sorted by their starts.
-fn covered(program: &Program, statements: &[Span], comment: Span) -> Span {
-    let file = program.source().file_at(comment.start);
+fn covered(program: &ProgramView<'_>, statements: &[Span], comment: Span) -> Span {
+    let file = program.source.file_at(comment.start);
     let before = &file.text()[..file.range(comment).start];
     let code = &before[before.rfind(['\n', '\r']).map_or(0, |at| at + 1)..];
     let line = Span { start: comment.start - code.len() as u32, end: comment.end };

@@ -34,9 +34,9 @@ const STEPS_PER_INSTRUCTION: usize = 100;
 type Place = (BlockId, usize);
 
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
-    let cfg = context.program.cfg();
+    let cfg = context.program.cfg;
     let allows_inputs = cfg.language == Language::Imp
-        && context.program.settings().is_some_and(|it| it.unset != Unset::Error);
+        && context.program.settings.is_some_and(|it| it.unset != Unset::Error);
     let mut findings = vec![];
     for graph in cfg.functions.iter().map(|function| &function.graph) {
         let mut walker = std::cell::LazyCell::new(|| Walker::new(graph, context.evidence));

@@ -29,7 +29,7 @@ and setting one to zero is a common precaution that is no finding.",
 const MAX_WALK_LENGTH: usize = 64;
 
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
-    let cfg = context.program.cfg();
+    let cfg = context.program.cfg;
     let mut is_final = vec![false; cfg.variables.len()];
     cfg.final_vars.iter().for_each(|var| is_final[var.index()] = true);
     let prints_all =

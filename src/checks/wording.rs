@@ -2,10 +2,10 @@
 
 use impcheck_domains::{AnyDomain, Cond, Constraint, Domain, Interval, Var};
 
+use super::ProgramView;
 use crate::analysis::Evidence;
 use crate::cfg::{self, Mark, StatementId};
 use crate::options::Language;
-use crate::program::Program;
 use crate::source::Span;
 
 const MAX_QUOTE_LENGTH: usize = 60;
@@ -13,8 +13,8 @@ const MAX_QUOTE_LENGTH: usize = 60;
 const MAX_FACTS: usize = 4;
 
 /// The text of `span` on one line, in backticks, cut short if it is long.
-pub fn quote(program: &Program, span: Span) -> String {
-    let words = program.source().text(span).split_whitespace();
+pub fn quote(program: &ProgramView<'_>, span: Span) -> String {
+    let words = program.source.text(span).split_whitespace();
     let mut letters = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
     let shown: String = letters.by_ref().take(MAX_QUOTE_LENGTH).collect();
     format!("`{shown}{}`", if letters.next().is_some() { "…" } else { "" })
@@ -22,12 +22,12 @@ pub fn quote(program: &Program, span: Span) -> String {
 
 /// "`x < 0` is never true: x is in [1, 10]", for a test that never has `outcome`.
 pub fn one_sided_test(
-    program: &Program,
+    program: &ProgramView<'_>,
     evidence: &Evidence,
     id: StatementId,
     outcome: bool,
 ) -> String {
-    let statement = &program.cfg()[id];
+    let statement = &program.cfg[id];
     let span = statement.test.map_or(statement.span, |test| test.span);
     let test = quote(program, span);
     let mut states = evidence.states(Mark::Outcome(id, !outcome));
@@ -42,10 +42,10 @@ pub fn one_sided_test(
 
 /// ": x is in [1, 10], y is 3, x <= z", or nothing if `state` knows nothing of `vars`. The state is
 /// the one after the expression at `span`, which needs saying if that has an `x++`.
-pub fn values_at(program: &Program, span: Span, state: &AnyDomain, vars: &[Var]) -> String {
-    let (text, facts) = (program.source().text(span), facts(program.cfg(), state, vars));
+pub fn values_at(program: &ProgramView<'_>, span: Span, state: &AnyDomain, vars: &[Var]) -> String {
+    let (text, facts) = (program.source.text(span), facts(program.cfg, state, vars));
     let has_step =
-        program.cfg().language == Language::C && (text.contains("++") || text.contains("--"));
+        program.cfg.language == Language::C && (text.contains("++") || text.contains("--"));
     match facts.is_empty() {
         true => String::new(),
         false => format!(": {}{}", if has_step { "after it, " } else { "" }, facts.join(", ")),

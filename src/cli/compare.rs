@@ -6,10 +6,9 @@ use std::time::Instant;
 use super::flags::PathArgs;
 use super::inputs::{Input, Inputs};
 use super::{Error, Status, Terminal, batch, panics};
-use crate::analysis::Analysis;
+use crate::facade::{Analysis, Program, ReadError};
 use crate::files::file_error;
 use crate::options::Options;
-use crate::program::{Program, ReadError};
 use crate::report::{Comparison, FileResult, Form, Html, Score, Totals, write_side_by_side};
 
 #[derive(clap::Args)]

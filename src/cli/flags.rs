@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Error;
 use super::inputs::{Input, Inputs, STDIN};
 use crate::config::{ANALYSIS_HEADING, Choices, Config, Configs, Origin};
-use crate::program::Program;
+use crate::facade::Program;
 use crate::report::Replay;
 
 // Every subcommand that reads programs takes these.

@@ -9,8 +9,8 @@ use rustc_hash::FxHashSet;
 
 use super::out_dir::OutDir;
 use crate::config::{Config, ConfigError, Configs};
+use crate::facade::{Program, ReadError};
 use crate::files;
-use crate::program::{Program, ReadError};
 
 /// The path that means standard input.
 pub const STDIN: &str = "-";

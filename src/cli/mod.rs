@@ -30,8 +30,8 @@ use clap::{ColorChoice, Parser};
 use self::flags::ProgramArgs;
 use self::terminal::Terminal;
 use crate::config::ConfigError;
+use crate::facade::ReadError;
 use crate::panics;
-use crate::program::ReadError;
 
 const HELP_STYLES: Styles = Styles::styled()
     .header(AnsiColor::Green.on_default().bold())

@@ -8,8 +8,8 @@ use impcheck_domains::{Int, Var};
 use super::{Error, ProgramArgs, Status, Terminal};
 use crate::config::{ANALYSIS_HEADING, unknown};
 use crate::diagnostic::Severity;
+use crate::facade::Program;
 use crate::files;
-use crate::program::Program;
 use crate::report::{outcome, plural};
 use crate::semantics::{Ending, Outcome, RunOptions, Semantics, TraceFormat, run_tree};
 

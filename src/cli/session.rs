@@ -6,9 +6,9 @@ use super::inputs::{Input, Inputs};
 use super::out_dir::OutDir;
 use super::{Error, Status, Terminal, batch, panics};
 use crate::diagnostic::Severity;
+use crate::facade::ReadError;
 use crate::files::file_error;
 use crate::options::Options;
-use crate::program::ReadError;
 use crate::proof::Solver;
 use crate::report::{FileResult, Form, Totals, annotated};
 
@@ -103,11 +103,10 @@ impl Session<'_> {
             Ok(program) => program,
             Err(error) => return self.refuse(error, out, remainder),
         };
-        let (invariants, trace) = (self.invariants, self.trace);
-        let (certify, solver) = (self.certify, self.solver.clone());
-        let options =
-            Options { invariants, trace, certify, solver, ..input.config.options.clone() };
-        let analyze = || program.analyze(&options).map_err(|error| error.to_string());
+        let (invariants, trace, certify) = (self.invariants, self.trace, self.certify);
+        let options = Options { invariants, trace, certify, ..input.config.options.clone() };
+        let solver = self.solver.as_ref();
+        let analyze = || program.analyze_with_solver(&options, solver).map_err(|it| it.to_string());
         let written = match panics::catch(analyze).flatten() {
             Ok(analysis) => {
                 let result = FileResult::Analyzed(&analysis);

@@ -10,7 +10,7 @@ use clap::ColorChoice;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::diagnostic::Severity;
-use crate::program::ReadError;
+use crate::facade::ReadError;
 use crate::report::{Palette, Tone, printable, write_errors};
 
 const BUFFER_BYTES: usize = 64 << 10;

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::{Error, ProgramArgs, Status, Terminal};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::facade::{Inference, Program, ReadError, Request, Verification};
 use crate::options::Options;
-use crate::program::{Program, ReadError};
-use crate::proof::{self, Inference, Request, Solver, SolverName, Verification, coq};
+use crate::proof::{Solver, SolverName, coq};
 use crate::report::verification::Report;
 
 #[derive(clap::Args)]
@@ -76,19 +76,23 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let (program, config) = args.program.load()?;
     let is_coq = args.emit == Some(Target::Coq);
-    let options =
-        Options { solver: args.solver.find()?, invariants: is_coq, ..config.options.clone() };
+    let solver = args.solver.find()?;
+    let options = Options { invariants: is_coq, ..config.options.clone() };
     let mut inference = if args.no_infer { Inference::Never } else { Inference::AsNeeded };
-    if is_coq {
-        inference = coq::inference(tree_for_coq(&program, &args)?, inference);
+    if is_coq && coq::needs_hints(tree_for_coq(&program, &args)?) && !args.no_infer {
+        inference = Inference::Always;
     }
-    let request = Request { inference, annotations_only: args.annotations_only, options: &options };
-    let verification = proof::verify(&program, request)?;
+    let verification = program.verify(Request {
+        inference,
+        annotations_only: args.annotations_only,
+        options: &options,
+        solver: solver.as_ref(),
+    })?;
     let status = match args.emit {
         Some(target) => emit(target, &verification, &args, out)?,
         None => report(&verification, &args, out)?,
     };
-    verification.solver_failure.map_or(Ok(status), |failure| Err(Error::usage(failure)))
+    verification.proof.solver_failure.map_or(Ok(status), |failure| Err(Error::usage(failure)))
 }
 
 fn tree_for_coq<'a>(
@@ -132,14 +136,13 @@ fn emit(
 ) -> Result<Status, Error> {
     let program = verification.program;
     match target {
-        Target::Smtlib => write!(out, "{}", verification.smtlib())?,
+        Target::Smtlib => write!(out, "{}", verification.proof.smtlib(program.source()))?,
         Target::Coq => {
-            let text = coq::emit(tree_for_coq(program, args)?, verification).map_err(|error| {
-                ReadError {
+            let text =
+                verification.coq(tree_for_coq(program, args)?).map_err(|error| ReadError {
                     source: program.source().clone(),
                     diagnostics: vec![Diagnostic::error("coq", error.span(), error.to_string())],
-                }
-            })?;
+                })?;
             out.write_all(text.as_bytes())?;
         }
     }

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::{Choices, Config, Contents, FILE_NAME, parse};
+use crate::facade::ReadError;
 use crate::files;
-use crate::program::ReadError;
 
 /// Where the configuration comes from.
 #[derive(Clone, Debug, Default)]

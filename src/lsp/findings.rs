@@ -6,10 +6,9 @@ use lsp_types::{
 
 use super::positions::Positions;
 use super::uri;
-use crate::analysis::Analysis;
 use crate::checks::DeadRegion;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::program::ReadError;
+use crate::facade::{Analysis, ReadError};
 use crate::source::Span;
 
 const DEAD_CODE: &str = "dead-code";

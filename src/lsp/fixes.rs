@@ -5,7 +5,7 @@ use lsp_types::{CodeAction, CodeActionContext, CodeActionKind, Range, TextEdit, 
 use super::{View, findings};
 use crate::checks::{find_rule, is_allowed};
 use crate::diagnostic::Diagnostic;
-use crate::program::Program;
+use crate::facade::Program;
 use crate::source::{Source, Span};
 use crate::transform::remove_dead_region;
 
@@ -99,7 +99,7 @@ fn allows(view: View<'_>, (place, insert): &Edit, finding: &Diagnostic) -> bool 
     text.insert_str(place.start as usize, insert);
     let shift = if place.start <= finding.span.start { insert.len() as u32 } else { 0 };
     Program::read(Source::new(file.path(), text), view.read)
-        .is_ok_and(|program| is_allowed(&program, finding.rule, finding.span.start + shift))
+        .is_ok_and(|program| is_allowed(&program.view(), finding.rule, finding.span.start + shift))
 }
 
 fn insertion(offset: usize, text: String) -> Edit {

@@ -4,8 +4,8 @@ use impcheck_domains::{Interval, Var};
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
 use super::View;
-use crate::analysis::Analysis;
 use crate::cfg::{Instruction, Mark, Program, StatementId, StatementKind};
+use crate::facade::Analysis;
 use crate::source::Span;
 
 pub fn at(view: View<'_>, position: Position) -> Option<Hover> {

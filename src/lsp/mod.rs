@@ -24,7 +24,7 @@ use lsp_types::Uri;
 use self::positions::Positions;
 use self::server::Server;
 use self::worker::Report;
-use crate::analysis::Analysis;
+use crate::facade::Analysis;
 use crate::options::ReadOptions;
 
 /// Whether the client asked the server to shut down before it left.

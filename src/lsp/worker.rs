@@ -12,9 +12,9 @@ use super::positions::{Encoding, Positions};
 use super::watch::Watch;
 use super::{Event, View, findings};
 use crate::config::{ConfigError, Configs};
+use crate::facade::Program;
 use crate::options::{Language, Options, ReadOptions};
 use crate::panics;
-use crate::program::Program;
 use crate::source::Source;
 
 /// Edits that follow each other faster than this are analyzed together.

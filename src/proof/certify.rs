@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::certificate::Certificate;
 use super::checker::Checker;
 use super::condition::Kind;
 use super::generate::{Invariant, Purpose, Subject};
@@ -12,7 +13,6 @@ use super::hints;
 use super::logic::Answer;
 use super::prover::Prover;
 use super::solver::Solver;
-use crate::analysis::Certificate;
 use crate::cfg::{CheckId, CheckKind, Mark, Program};
 use crate::source::Span;
 

@@ -7,6 +7,7 @@
 //! `verify` takes the invariants from the annotations, `certify` from an analysis, and `hints` from
 //! both. Whatever their source, they are proved before anything rests on them.
 
+mod certificate;
 mod certify;
 mod checker;
 mod condition;
@@ -22,9 +23,10 @@ mod verify;
 mod versions;
 mod written;
 
+pub use certificate::Certificate;
 pub use certify::{Certification, Tally, certify};
-pub use condition::{Condition, Counterexample, Status};
+pub use condition::{Condition, Counterexample, Kind, Status};
 pub use hints::{HintedProof, prove_with_hints};
 pub use prover::Judge;
 pub use solver::{Solver, SolverName};
-pub use verify::{Inference, Request, Verification, verify};
+pub use verify::{Proof, Task};

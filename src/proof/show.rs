@@ -7,14 +7,14 @@ use impcheck_domains::{Cond, Expr, Var};
 use rustc_hash::FxHashMap;
 
 use super::logic::{Implication, Path, Step, Symbol};
-use super::verify::Verification;
+use super::verify::Proof;
 use crate::cfg::Printer;
 
 /// The most characters of a value and of a path that are written out at each use.
 const MAX_VALUE_LENGTH: usize = 24;
 const MAX_PATH_LENGTH: usize = 100;
 
-/// The conditions of a [`Verification`] as text.
+/// The conditions of a [`Proof`] as text.
 pub struct Formulas {
     /// The names that the conditions use, each defined by those before it.
     pub definitions: Vec<String>,
@@ -33,7 +33,7 @@ struct Writer {
     definitions: Vec<String>,
 }
 
-impl Verification<'_> {
+impl Proof<'_> {
     pub fn formulas(&self) -> Formulas {
         let mut writer = Writer::default();
         let claims = self.conditions.iter().flat_map(|it| &it.claims);
@@ -41,7 +41,7 @@ impl Verification<'_> {
             let name = self
                 .logic
                 .variable(Var(position))
-                .map_or(Some("case"), |var| self.program.cfg().name(var));
+                .map_or(Some("case"), |var| self.program.name(var));
             writer.add(position, self.logic.step(position), name.unwrap_or("temporary"));
         }
         let conditions = self.conditions.iter().map(|it| writer.claims(&it.claims)).collect();

@@ -9,8 +9,9 @@ use impcheck_domains::{Cond, Expr, Int, IntType, Op, Relation, Rounding, Var};
 
 use super::condition::Status;
 use super::logic::{Cone, Implication, Logic, Path, Step, Symbol, mask_edges};
-use super::verify::Verification;
+use super::verify::Proof;
 use crate::cfg::Program;
+use crate::source::Source;
 
 /// SMT-LIB's own `div` and `mod` are Euclidean. Of the three declared names nothing is stated.
 const PRELUDE: &str = "\
@@ -26,10 +27,10 @@ const PRELUDE: &str = "\
 (declare-const undefined-predicate Bool)
 ";
 
-impl Verification<'_> {
+impl Proof<'_> {
     /// A script with one `check-sat` for each condition.
-    pub fn smtlib(&self) -> impl Display {
-        let script = Script { program: self.program.cfg(), logic: &self.logic };
+    pub fn smtlib(&self, source: &Source) -> impl Display {
+        let script = Script { program: self.program, logic: &self.logic };
         let cone = self.logic.cone(self.conditions.iter().flat_map(|it| &it.claims), usize::MAX);
         from_fn(move |out| {
             write!(
@@ -38,7 +39,7 @@ impl Verification<'_> {
                 script.preamble(&cone)
             )?;
             for condition in &self.conditions {
-                let at = self.program.source().position(condition.span.start);
+                let at = source.position(condition.span.start);
                 writeln!(
                     out,
                     "\n; line {}, column {}: {}",

@@ -2,42 +2,34 @@
 
 use std::collections::BTreeMap;
 
-use impcheck_domains::{Cond, UnknownDomain};
-use rustc_hash::FxHashMap;
+use impcheck_domains::Cond;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::certificate::Certificate;
 use super::checker::Checker;
-use super::condition::{Condition, Counterexample, Kind, Status};
+use super::condition::{Condition, Kind, Status};
 use super::generate::{Conditions, Invariant, Purpose, Subject};
 use super::hints;
 use super::logic::{Implication, Logic};
 use super::prover::Prover;
-use super::solver::SolverError;
+use super::solver::{Solver, SolverError};
 use super::written::Annotations;
-use crate::analysis::{Analysis, Verdict};
-use crate::cfg::{self, BlockId, CheckKind, Flat};
-use crate::options::Options;
-use crate::program::Program;
+use crate::cfg::{self, BlockId, CheckKind, Flat, Program};
 use crate::source::Span;
+use crate::syntax::imp::ast;
 
+/// A program to verify.
 #[derive(Clone, Copy)]
-pub struct Request<'a> {
-    pub inference: Inference,
+pub struct Task<'a> {
+    pub program: &'a Program,
+    /// The syntax tree, which holds the annotations; `None` for C.
+    pub tree: Option<&'a ast::Program>,
     /// Whether assertions and run-time checks are assumed instead of proved.
     pub annotations_only: bool,
-    /// For the analysis, and the solver.
-    pub options: &'a Options,
 }
 
-/// When the analysis is asked for invariants.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Inference {
-    Never,
-    /// If the written ones are not enough.
-    AsNeeded,
-    Always,
-}
-
-pub struct Verification<'a> {
+/// The conditions of a program, each with its status.
+pub struct Proof<'a> {
     pub program: &'a Program,
     /// In source order.
     pub conditions: Vec<Condition>,
@@ -48,52 +40,53 @@ pub struct Verification<'a> {
     pub(super) logic: Logic,
     /// All that is assumed at each loop.
     pub(super) invariants: BTreeMap<Span, Vec<Cond>>,
-    pub(super) analysis: Option<Analysis<'a>>,
 }
 
-impl Verification<'_> {
-    pub fn is_proved(&self) -> bool {
+impl Proof<'_> {
+    pub fn is_complete(&self) -> bool {
         self.conditions.iter().all(|it| it.status == Status::Valid)
     }
-
-    pub fn used_inference(&self) -> bool {
-        self.analysis.is_some()
-    }
 }
 
-pub fn verify<'a>(
-    program: &'a Program,
-    request: Request<'_>,
-) -> Result<Verification<'a>, UnknownDomain> {
-    let annotations = program.imp().map(Annotations::of).unwrap_or_default();
-    let (cfg, solver) = (program.cfg(), request.options.solver.as_ref());
-    if request.inference != Inference::Always {
-        let is_final = request.inference == Inference::Never;
-        let flat = Flat::new(cfg);
-        let attempt = Attempt::new(
-            program,
-            Subject::new(cfg, &flat.graph, &flat.ranges),
-            &annotations,
-            request,
-        );
-        let attempt = Attempt { is_final, ..attempt };
-        let plain = attempt.run(Prover::new(cfg, solver.filter(|_| is_final)), None);
-        if is_final || plain.is_proved() {
-            return Ok(plain);
+impl<'a> Task<'a> {
+    /// Uses the written invariants alone.
+    pub fn prove(self, solver: Option<&Solver>) -> Proof<'a> {
+        self.prove_as_written(solver, true)
+    }
+
+    /// The same with no solver, but stops at the first check that it cannot prove.
+    pub fn try_quickly(self) -> Option<Proof<'a>> {
+        Some(self.prove_as_written(None, false)).filter(Proof::is_complete)
+    }
+
+    fn prove_as_written(self, solver: Option<&Solver>, is_final: bool) -> Proof<'a> {
+        let annotations = self.tree.map(Annotations::of).unwrap_or_default();
+        let flat = Flat::new(self.program);
+        let subject = Subject::new(self.program, &flat.graph, &flat.ranges);
+        let attempt = Attempt { is_final, ..Attempt::new(self, subject, &annotations) };
+        attempt.run(Prover::new(self.program, solver), None)
+    }
+
+    /// Adds to the written invariants those of `certificates` that are inductive.
+    pub fn prove_with(
+        self,
+        certificates: &[Certificate<'_>],
+        solver: Option<&Solver>,
+    ) -> Proof<'a> {
+        let annotations = self.tree.map(Annotations::of).unwrap_or_default();
+        let subject = Subject::new(self.program, certificates[0].graph, certificates[0].ranges);
+        let guesses = certificates.iter().flat_map(|it| hints::conjuncts(&it.invariants));
+        let mut guesses: Vec<_> = guesses.collect();
+        let proved: FxHashSet<_> = certificates.iter().flat_map(|it| &it.proved).collect();
+        let is_open =
+            |id: cfg::CheckId| self.program[id].kind != CheckKind::Unset && !proved.contains(&id);
+        // Each of these that is not inductive costs a search, so they are tried only if they can help.
+        if self.program.check_ids().any(is_open) {
+            guesses.extend(hints::from_assertions(&subject));
         }
+        Attempt::new(self, subject, &annotations)
+            .run(Prover::new(self.program, solver), Some(guesses))
     }
-    let analysis = program.analyze(request.options)?;
-    let certificates = analysis.certificates();
-    let subject = Subject::new(cfg, certificates[0].graph, certificates[0].ranges);
-    let guesses = certificates.iter().flat_map(|it| hints::conjuncts(&it.invariants));
-    let mut guesses: Vec<_> = guesses.collect();
-    // Each of these that is not inductive costs a search, so they are tried only if they can help.
-    if analysis.checks().iter().any(|check| check.proved_by.is_none()) {
-        guesses.extend(hints::from_assertions(&subject));
-    }
-    let attempt = Attempt::new(program, subject, &annotations, request);
-    let verification = attempt.run(Prover::new(cfg, solver), Some((&analysis, guesses)));
-    Ok(Verification { analysis: Some(analysis), ..verification })
 }
 
 struct Attempt<'a, 'b> {
@@ -111,12 +104,7 @@ struct Attempt<'a, 'b> {
 }
 
 impl<'a, 'b> Attempt<'a, 'b> {
-    fn new(
-        program: &'a Program,
-        subject: Subject<'b>,
-        annotations: &'b Annotations,
-        request: Request<'_>,
-    ) -> Self {
+    fn new(task: Task<'a>, subject: Subject<'b>, annotations: &'b Annotations) -> Self {
         let loops: FxHashMap<_, _> = subject
             .order
             .loops
@@ -135,10 +123,10 @@ impl<'a, 'b> Attempt<'a, 'b> {
         invariants
             .extend(annotations.decorations.iter().filter_map(|(place, cond)| at(place, cond)));
         Attempt {
-            program,
+            program: task.program,
             subject,
             annotations,
-            annotations_only: request.annotations_only,
+            annotations_only: task.annotations_only,
             is_final: true,
             loops,
             invariants,
@@ -146,12 +134,8 @@ impl<'a, 'b> Attempt<'a, 'b> {
         }
     }
 
-    fn run(
-        &self,
-        mut prover: Prover<'_>,
-        inference: Option<(&Analysis<'_>, Vec<Invariant>)>,
-    ) -> Verification<'a> {
-        let (analysis, guesses) = inference.unzip();
+    fn run(&self, mut prover: Prover<'_>, guesses: Option<Vec<Invariant>>) -> Proof<'a> {
+        let is_inferring = guesses.is_some();
         let (given, guesses) = (self.written.len(), guesses.unwrap_or_default());
         let (written, decorations) = self.invariants.split_at(given);
         let guesses = hints::distinct(decorations.iter().cloned().chain(guesses));
@@ -161,25 +145,21 @@ impl<'a, 'b> Attempt<'a, 'b> {
         let generated = self.subject.conditions(&kept);
 
         let mut conditions =
-            self.invariant_conditions(&kept, &generated, &mut prover, analysis.is_some());
+            self.invariant_conditions(&kept, &generated, &mut prover, is_inferring);
         let checks = self.check_conditions(&generated, &mut prover);
         conditions.extend(checks.into_iter().filter(|it| self.is_worth_listing(it)));
         conditions.sort_by_key(|it| it.span.start);
-        if let Some(analysis) = analysis {
-            add_failing_runs(&mut conditions, analysis);
-        }
         let mut invariants = BTreeMap::<_, Vec<_>>::new();
         for Invariant { head, cond } in &kept {
             invariants.entry(self.loops[head]).or_default().push(cond.clone());
         }
-        Verification {
+        Proof {
             program: self.program,
             conditions,
-            inferred: if analysis.is_some() { self.inferred(&kept[given..]) } else { vec![] },
+            inferred: if is_inferring { self.inferred(&kept[given..]) } else { vec![] },
             solver_failure: prover.failure,
             logic: generated.logic,
             invariants,
-            analysis: None,
         }
     }
 
@@ -222,7 +202,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
                 conditions.entry((span, !is_entry)).or_insert_with(|| Condition::new(kind, span));
             match written {
                 Some(_) => {
-                    condition.add(self.program.cfg(), logic, claim, prover.decide(&checker, claim))
+                    condition.add(self.program, logic, claim, prover.decide(&checker, claim))
                 }
                 None => condition.claims.push(claim.clone()),
             }
@@ -239,7 +219,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
     }
 
     fn check_conditions(&self, generated: &Conditions, prover: &mut Prover<'_>) -> Vec<Condition> {
-        let (cfg, logic) = (self.program.cfg(), &generated.logic);
+        let (cfg, logic) = (self.program, &generated.logic);
         let mut conditions: BTreeMap<_, _> =
             cfg.check_ids().filter_map(|id| Some((id, self.condition_for(&cfg[id])?))).collect();
         let checker = Checker::new(logic);
@@ -288,24 +268,5 @@ impl<'a, 'b> Attempt<'a, 'b> {
             by_head.entry((self.loops[head], head)).or_default().push(cond.clone());
         }
         by_head.into_iter().map(|((span, _), parts)| (span, Cond::all(parts))).collect()
-    }
-}
-
-/// Gives each condition that is not proved the inputs of a run that fails there, if one is known.
-fn add_failing_runs(conditions: &mut [Condition], analysis: &Analysis<'_>) {
-    let mut runs = FxHashMap::default();
-    for check in analysis.checks() {
-        if let Verdict::Violated { inputs } = &check.verdict {
-            runs.insert((check.span, check.kind as u8), inputs);
-        }
-    }
-    for condition in conditions.iter_mut().filter(|it| it.status != Status::Valid) {
-        let kind = if let Kind::Check(kind) = condition.kind { kind } else { CheckKind::Assertion };
-        condition.inputs = runs.get(&(condition.span, kind as u8)).map(|&inputs| inputs.clone());
-        // A run that breaks an invariant does not say which of its two conditions is false.
-        let is_check = matches!(condition.kind, Kind::Annotation | Kind::Check(_));
-        if is_check && condition.inputs.is_some() && condition.status == Status::Unknown {
-            condition.status = Status::Invalid(Counterexample::default());
-        }
     }
 }

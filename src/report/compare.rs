@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::style::clipped;
 use super::{Palette, Table, Tone, Totals, printable};
-use crate::analysis::{Analysis, Point};
+use crate::facade::{Analysis, Point};
 
 /// What one set-up achieved on some files.
 #[derive(Clone, Debug, Default)]

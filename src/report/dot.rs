@@ -6,8 +6,8 @@ use super::flow::{nodes, shown_marks, successors};
 use super::style::clipped;
 use super::table::wrap;
 use super::{FileResult, Form, printable};
-use crate::analysis::Analysis;
 use crate::cfg::{BlockId, Graph, Mark};
+use crate::facade::Analysis;
 
 const LINE_WIDTH: usize = 60;
 const INVARIANT_COLOR: &str = "#0b6e99";

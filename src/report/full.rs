@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use super::{Drawing, FileResult, Form, Palette, Replay, Tone, Totals};
 use super::{concise, last_line, listing, outcome, plural, printable, trace};
-use crate::analysis::{Analysis, Verdict};
+use crate::analysis::Verdict;
 use crate::diagnostic::Severity;
-use crate::program::{Program, ReadError};
+use crate::facade::{Analysis, Program, ReadError};
 use crate::proof::Certification;
 
 /// The most diagnostics that are drawn for one file. The others get a line each.

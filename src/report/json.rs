@@ -9,10 +9,11 @@ use impcheck_domains::{Int, Interval};
 use serde::{Serialize, Serializer};
 
 use super::{FileResult, Form, Replay, Totals};
-use crate::analysis::{Analysis, CheckResult, Point, Verdict};
+use crate::analysis::{CheckResult, Verdict};
 use crate::cfg::CheckKind;
 use crate::checks::DeadRegion;
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::facade::{Analysis, Point};
 use crate::source::{Source, Span};
 
 pub struct Json {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::annotated::insertions;
 use super::{Palette, Tone, printable};
-use crate::analysis::Analysis;
+use crate::facade::Analysis;
 
 pub(super) fn write(
     out: &mut dyn Write,

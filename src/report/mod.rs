@@ -40,9 +40,8 @@ pub use style::{Palette, Tone, clipped, name_of, plural, printable};
 pub use table::Table;
 pub use totals::Totals;
 
-use crate::analysis::Analysis;
 use crate::diagnostic::Diagnostic;
-use crate::program::ReadError;
+use crate::facade::{Analysis, ReadError};
 use crate::source::{Source, Span};
 
 /// What became of one file.

@@ -10,8 +10,8 @@ use super::style::name_of;
 use super::{Drawing, Palette, Tone, printable};
 use crate::cfg::CheckKind;
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::facade::Program;
 use crate::options::Settings;
-use crate::program::Program;
 use crate::semantics::{Ending, Outcome};
 
 pub fn write_text(

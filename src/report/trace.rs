@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Table, Tone};
-use crate::analysis::Analysis;
+use crate::facade::Analysis;
 
 pub(super) fn table(analysis: &Analysis<'_>) -> Table {
     let source = analysis.program().source();

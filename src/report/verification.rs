@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 
 use super::{Drawing, Palette, Replay, Tone, concise, outcome, plural, printable};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::proof::{Condition, Counterexample, Judge, Status, Verification};
+use crate::facade::Verification;
+use crate::proof::{Condition, Counterexample, Judge, Proof, Status};
 
 /// The most conditions that are drawn, and the most values that a drawing lists.
 const MAX_DRAWINGS: usize = 20;
@@ -24,7 +25,8 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Verification { program, conditions, inferred, .. } = self.verification;
+        let Verification { program, proof: Proof { conditions, inferred, .. }, .. } =
+            self.verification;
         let drawing = Drawing::new(program.source(), self.palette);
         program.warnings().iter().take(MAX_DRAWINGS).try_for_each(|it| drawing.write(out, it))?;
         for (span, cond) in inferred {
@@ -40,8 +42,8 @@ impl Report<'_> {
     }
 
     fn write_list(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Verification { program, conditions, .. } = self.verification;
-        let formulas = self.shows_formulas.then(|| self.verification.formulas());
+        let Verification { program, proof: Proof { conditions, .. }, .. } = self.verification;
+        let formulas = self.shows_formulas.then(|| self.verification.proof.formulas());
         for definition in formulas.iter().flat_map(|it| &it.definitions) {
             writeln!(out, "let {}", printable(definition))?;
         }
@@ -104,7 +106,7 @@ impl Report<'_> {
     }
 
     fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Verification { program, conditions, .. } = self.verification;
+        let Verification { program, proof: Proof { conditions, .. }, .. } = self.verification;
         let counts = ["valid", "invalid", "unknown"].into_iter().filter_map(|name| {
             let count = conditions.iter().filter(|it| it.status.name() == name).count();
             (count > 0).then(|| format!("{count} {name}"))
@@ -127,7 +129,8 @@ impl Report<'_> {
     }
 
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Verification { program, conditions, inferred, .. } = self.verification;
+        let Verification { program, proof: Proof { conditions, inferred, .. }, .. } =
+            self.verification;
         let source = program.source();
         let mut conditions: Vec<_> = conditions.iter().map(|it| self.condition(it)).collect();
         let inferred = inferred.iter().map(|(span, cond)| {
@@ -142,7 +145,7 @@ impl Report<'_> {
             "inferred": inferred.collect::<Vec<_>>(),
         });
         if self.shows_formulas {
-            let formulas = self.verification.formulas();
+            let formulas = self.verification.proof.formulas();
             conditions
                 .iter_mut()
                 .zip(formulas.conditions)

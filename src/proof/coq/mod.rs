@@ -12,7 +12,7 @@ use impcheck_domains::{Cond, Int, Relation, Var};
 use rustc_hash::FxHashMap;
 
 use self::syntax::{Terms, all};
-use super::verify::{Inference, Verification};
+use super::verify::Proof;
 use super::written::annotation;
 use crate::cfg::{Mark, StatementId};
 use crate::options::{Numbers, Unset};
@@ -41,23 +41,25 @@ impl Unstatable {
     }
 }
 
-/// The inference that a proof in Coq needs, given what the user allows.
-pub fn inference(tree: &ast::Program, allowed: Inference) -> Inference {
-    if allowed != Inference::Never && paths(&tree.body) > MAX_PATHS {
-        Inference::Always
-    } else {
-        allowed
-    }
+/// Whether a program has so many paths that its proof needs hints after branches too.
+pub fn needs_hints(tree: &ast::Program) -> bool {
+    paths(&tree.body) > MAX_PATHS
 }
 
-pub fn emit(tree: &ast::Program, verification: &Verification<'_>) -> Result<String, Unstatable> {
-    let cfg = verification.program.cfg();
+/// `known` gives what an analysis has found to hold at a place.
+pub fn emit(
+    tree: &ast::Program,
+    proof: &Proof<'_>,
+    known: &dyn Fn(Mark) -> Option<Cond>,
+) -> Result<String, Unstatable> {
+    let cfg = proof.program;
     let mut writer = Writer {
         tree,
         terms: Terms(tree),
-        verification,
+        proof,
+        known,
         statements: cfg.statement_ids().map(|id| (cfg[id].span, id)).collect(),
-        summarizes: paths(&tree.body) > MAX_PATHS,
+        summarizes: needs_hints(tree),
         is_defined: vec![false; tree.predicates.len()],
         definitions: String::new(),
     };
@@ -80,7 +82,8 @@ pub fn emit(tree: &ast::Program, verification: &Verification<'_>) -> Result<Stri
 struct Writer<'a> {
     tree: &'a ast::Program,
     terms: Terms<'a>,
-    verification: &'a Verification<'a>,
+    proof: &'a Proof<'a>,
+    known: &'a dyn Fn(Mark) -> Option<Cond>,
     statements: FxHashMap<Span, StatementId>,
     summarizes: bool,
     /// Whether each predicate is among the definitions.
@@ -156,13 +159,9 @@ impl Writer<'_> {
         let next = statements
             .get(known.len())
             .and_then(|it| Some((&it.kind, *self.statements.get(&it.span)?)));
-        if let (Some(analysis), Some((kind, id))) = (&self.verification.analysis, next) {
+        if let Some((kind, id)) = next {
             let is_loop = matches!(kind, StatementKind::Loop(_));
-            known.push(
-                analysis
-                    .point(if is_loop { Mark::Enter(id) } else { Mark::Before(id) })
-                    .condition(),
-            );
+            known.extend((self.known)(if is_loop { Mark::Enter(id) } else { Mark::Before(id) }));
         }
         known
     }
@@ -222,7 +221,7 @@ impl Writer<'_> {
         span: Span,
         depth: usize,
     ) -> Result<String, Unstatable> {
-        let hint = self.hint(self.verification.invariants.get(&span).map_or(&[], Vec::as_slice));
+        let hint = self.hint(self.proof.invariants.get(&span).map_or(&[], Vec::as_slice));
         let written =
             all(it.invariants.iter().map(|claim| self.test(claim)).collect::<Result<_, _>>()?);
         let (test, body, step) = (

@@ -1,8 +1,8 @@
 //! Annotated C: a comment before each statement about which something is known, and one at the end.
 
 use super::Insertion;
-use crate::analysis::{Analysis, Point};
 use crate::cfg::{Mark, StatementKind};
+use crate::facade::{Analysis, Point};
 use crate::source::Span;
 
 /// Opens our own comments, so that annotating again can pass over them.

@@ -3,7 +3,7 @@
 mod c;
 mod imp;
 
-use crate::analysis::Analysis;
+use crate::facade::Analysis;
 use crate::options::Language;
 
 /// Text to add to the main file. Nothing is ever taken out.

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::analysis::{Analysis, CheckResult, Verdict};
+use crate::analysis::{CheckResult, Verdict};
 use crate::cfg::{CheckKind, Mark, StatementKind};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::facade::Analysis;
 use crate::report::{FileResult, Replay, Totals, last_line, printable};
 use crate::source::{Source, Span};
 

@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::routes::{Frame, Layout, Point, lay_out};
 use crate::cfg::{Function, Graph, Mark, StatementKind};
-use crate::program::Program;
+use crate::facade::Program;
 use crate::report::{clipped, flow};
 use crate::source::Span;
 

@@ -48,13 +48,6 @@ pub enum TraceFormat {
     Latex,
 }
 
-impl crate::Program {
-    /// Runs it by the rules of `semantics`, which gives what [`Self::run`] does; `None` for C.
-    pub fn run_by(&self, semantics: Semantics, options: &RunOptions) -> Option<Outcome> {
-        Some(run_tree(self.imp()?, semantics, options, None).0)
-    }
-}
-
 /// Runs `program`. Also gives its trace, which is empty unless a `format` is given. Only
 /// derivations have a form in LaTeX.
 pub fn run_tree(

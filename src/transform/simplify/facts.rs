@@ -2,8 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::{Analysis, Point, Verdict};
+use crate::analysis::Verdict;
 use crate::cfg::{CheckKind, Instruction, Mark, StatementId};
+use crate::facade::{Analysis, Point};
 use crate::source::Span;
 use crate::syntax::imp::ast::{Statement, StatementKind};
 

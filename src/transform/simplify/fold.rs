@@ -3,7 +3,7 @@
 use impcheck_domains::{self as domains, Int, Interval, Op, Relation};
 
 use super::Simplifier;
-use crate::analysis::Point;
+use crate::facade::Point;
 use crate::options::Numbers;
 use crate::semantics::calculate;
 use crate::source::Span;

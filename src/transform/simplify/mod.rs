@@ -15,8 +15,8 @@ use std::collections::BTreeSet;
 
 use self::editor::Editor;
 use self::facts::Facts;
-use crate::analysis::Analysis;
 use crate::checks::DeadRegion;
+use crate::facade::Analysis;
 use crate::options::{ReadOptions, Settings, Unset};
 use crate::source::Span;
 use crate::syntax::imp::{self, ast};

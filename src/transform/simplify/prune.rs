@@ -2,7 +2,7 @@
 
 use super::Simplifier;
 use super::fold::truth_of;
-use crate::analysis::Point;
+use crate::facade::Point;
 use crate::source::Span;
 use crate::syntax::imp::ast::{Block, Expr, ExprKind, If, Loop, Name, Statement, StatementKind};
 

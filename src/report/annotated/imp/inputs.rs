@@ -6,9 +6,9 @@
 use impcheck_domains::{Cond, Constraint, Expr, Int, Interval, Lattice, Op, Relation, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::{Analysis, Point};
 use crate::cfg::imp::{WhereSet, where_set};
 use crate::cfg::{Mark, StatementId};
+use crate::facade::{Analysis, Point};
 use crate::options::Unset;
 use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, Loop, StatementKind};
 

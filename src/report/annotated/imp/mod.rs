@@ -8,8 +8,8 @@ mod layout;
 use impcheck_domains::Cond;
 
 use super::Insertion;
-use crate::analysis::Analysis;
 use crate::cfg::{Mark, StatementId};
+use crate::facade::Analysis;
 use crate::syntax::imp::ast::{Block, Loop, Program, Statement, StatementKind};
 use crate::syntax::imp::{Kind, Tokens, follows_condition, is_annotated, settings_comment};
 use formula::Notation;

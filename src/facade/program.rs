@@ -2,11 +2,14 @@
 
 use impcheck_domains::{AnyDomain, Domain, Int, UnknownDomain};
 
-use crate::analysis::{Analysis, Method};
+use super::Analysis;
+use crate::analysis::Method;
 use crate::cfg::{self, Mark, Scopes};
+use crate::checks::ProgramView;
 use crate::diagnostic::Diagnostic;
 use crate::options::{Language, Options, ReadOptions, Settings};
-use crate::semantics::{self, Outcome, RunOptions};
+use crate::proof::Solver;
+use crate::semantics::{self, Outcome, RunOptions, Semantics};
 use crate::source::{Source, Span};
 use crate::syntax::{c, imp};
 
@@ -89,19 +92,33 @@ impl Program {
 
     /// Analyzes it with the domain that `options` names.
     pub fn analyze(&self, options: &Options) -> Result<Analysis<'_>, UnknownDomain> {
-        Ok(Analysis::new(self, Method::named(&options.domain)?, options))
+        self.analyze_with_solver(options, None)
+    }
+
+    /// The same, and asks `solver` about what the built-in checker cannot certify.
+    pub(crate) fn analyze_with_solver(
+        &self,
+        options: &Options,
+        solver: Option<&Solver>,
+    ) -> Result<Analysis<'_>, UnknownDomain> {
+        Ok(Analysis::new(self, Method::named(&options.domain)?, options, solver))
     }
 
     /// Analyzes it with any domain, given as its set of all states. Results call the domain by the
     /// name in `options`, or `custom` if that is `auto`.
     pub fn analyze_with(&self, top: impl Domain + 'static, options: &Options) -> Analysis<'_> {
         let name = if options.domain == Method::AUTO { "custom" } else { &options.domain };
-        Analysis::new(self, Method::Fixed(name.to_owned(), AnyDomain::new(top)), options)
+        Analysis::new(self, Method::Fixed(name.to_owned(), AnyDomain::new(top)), options, None)
     }
 
     /// Runs it.
     pub fn run(&self, options: &RunOptions) -> Outcome {
         self.run_graph(options, |_, _| {})
+    }
+
+    /// Runs it by the rules of `semantics`, which gives what [`Self::run`] does; `None` for C.
+    pub fn run_by(&self, semantics: Semantics, options: &RunOptions) -> Option<Outcome> {
+        Some(semantics::run_tree(self.imp()?, semantics, options, None).0)
     }
 
     /// Runs it, and shows `observer` the state before each statement, with the statement's span.
@@ -129,6 +146,11 @@ impl Program {
         let changed = self.imp().and_then(|tree| semantics::with_first_values(tree, &options.set));
         let changed = changed.as_ref().map(cfg::imp::lower);
         semantics::run(changed.as_ref().unwrap_or(&self.cfg), options, observer)
+    }
+
+    pub(crate) fn view(&self) -> ProgramView<'_> {
+        let Program { source, cfg, comments, warnings, .. } = self;
+        ProgramView { source, cfg, settings: self.settings(), comments, warnings }
     }
 
     pub(crate) fn cfg(&self) -> &cfg::Program {

@@ -3,13 +3,9 @@
 use impcheck_domains::{AnyDomain, Cond, Constraint, Domain, Expr, Int, Interval, Lattice, Var};
 use rustc_hash::FxHashMap;
 
-use super::Analysis;
-use crate::cfg::{Mark, Program, Scopes, StatementId, StatementKind};
-use crate::program::State;
+use super::{Analysis, State};
+use crate::cfg::{Mark, Program, StatementId, StatementKind};
 use crate::source::Span;
-
-/// With no more variables in scope than this, a summary speaks of them all.
-const FEW_VARIABLES: usize = 10;
 
 /// The place before a statement, at the test of a loop, or at the end of the program.
 #[derive(Clone, Copy)]
@@ -21,7 +17,7 @@ pub struct Point<'a> {
 impl<'a> Point<'a> {
     /// The statement; for the end of the program, the end of the file.
     pub fn span(&self) -> Span {
-        let end = self.analysis.program.source().main().text().len();
+        let end = self.analysis.program().source().main().text().len();
         self.statement().map_or((end..end).into(), |id| self.program()[id].span)
     }
 
@@ -87,9 +83,8 @@ impl<'a> Point<'a> {
 
     /// At a loop this keeps each conjunct on a variable of the loop, and so stays inductive.
     pub(crate) fn readable_condition(&self) -> Cond {
-        let (program, scopes) = (self.program(), &self.analysis.scopes);
-        let vars =
-            self.statement().map_or_else(|| self.visible(), |id| concerning(program, scopes, id));
+        let scopes = &self.analysis.scopes;
+        let vars = self.statement().map_or_else(|| self.visible(), |id| scopes.relevant(id));
         let may_relate = self.is_loop() && self.states().any(Domain::is_relational);
         let known = if may_relate { self.condition() } else { self.describe(&vars) };
         let is_wanted = |part: &&Cond| {
@@ -176,29 +171,8 @@ impl<'a> Point<'a> {
     }
 
     fn program(&self) -> &'a Program {
-        self.analysis.program.cfg()
+        self.analysis.program().cfg()
     }
-}
-
-/// The variables that a reader of a statement wants to know about, sorted: all, if they are few;
-/// otherwise those of the statement, of the assignment before it, and of the body of a loop.
-pub fn concerning(program: &Program, scopes: &Scopes<'_>, id: StatementId) -> Vec<Var> {
-    if scopes.most_visible(id) <= FEW_VARIABLES {
-        return scopes.visible(Mark::Before(id));
-    }
-    let mut vars = program[id].mentions.to_vec();
-    if let Some(StatementKind::Assign(var)) =
-        program.previous_statement(id).map(|it| program[it].kind)
-    {
-        vars.push(var);
-    }
-    if program[id].kind == StatementKind::Loop {
-        vars.extend(program.statements_inside(id).flat_map(|inner| &program[inner].mentions));
-    }
-    vars.sort_unstable();
-    vars.dedup();
-    vars.retain(|&var| scopes.is_visible(var, id));
-    vars
 }
 
 /// Whether `cond`, which has no negation, holds if each atom with an unknown variable does.

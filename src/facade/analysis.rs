@@ -1,0 +1,124 @@
+//! The results of analyzing a program.
+
+use super::{Point, Program};
+use crate::analysis::{CheckResult, Evidence, Inquiry, Iteration, Method};
+use crate::cfg::{CheckId, CheckKind, Mark, Scopes};
+use crate::checks::{self, DeadRegion};
+use crate::diagnostic::Diagnostic;
+use crate::options::Options;
+use crate::proof::{self, Certificate, Certification, Solver};
+
+/// What the analyzer found in a program.
+pub struct Analysis<'a> {
+    program: &'a Program,
+    pub(super) evidence: Evidence,
+    checks: Vec<CheckResult>,
+    dead: Vec<DeadRegion>,
+    diagnostics: Vec<Diagnostic>,
+    trace: Vec<Iteration>,
+    pub(super) scopes: Scopes<'a>,
+    has_points: bool,
+    certification: Option<Certification>,
+}
+
+impl<'a> Analysis<'a> {
+    pub(super) fn new(
+        program: &'a Program,
+        method: Method,
+        options: &Options,
+        solver: Option<&Solver>,
+    ) -> Analysis<'a> {
+        let cfg = program.cfg();
+        let Inquiry { evidence, log, .. } = method.apply(cfg, options);
+
+        let mut listed: Vec<CheckId> =
+            cfg.check_ids().filter(|&id| cfg[id].kind != CheckKind::Unset).collect();
+        listed.sort_by_key(|&id| cfg[id].span.start);
+        let checks: Vec<_> = listed.iter().map(|&id| evidence.result(cfg, id)).collect();
+
+        let view = program.view();
+        let dead = checks::dead_regions(&view, &evidence);
+        let certify = || proof::certify(cfg, &evidence.certificates(cfg), solver);
+        let certification = options.certify.then(certify);
+        let context = checks::Context {
+            program: &view,
+            evidence: &evidence,
+            checks: listed.into_iter().zip(&checks).collect(),
+            dead: &dead,
+            setbacks: &log.setbacks,
+            certification: certification.as_ref(),
+        };
+        let diagnostics = checks::run(&context, &options.rule_levels);
+        let (trace, scopes, has_points) = (log.trace, Scopes::new(cfg), options.invariants);
+        Analysis {
+            program,
+            evidence,
+            checks,
+            dead,
+            diagnostics,
+            trace,
+            scopes,
+            has_points,
+            certification,
+        }
+    }
+
+    /// The program that was analyzed.
+    pub fn program(&self) -> &'a Program {
+        self.program
+    }
+
+    /// Every check, the proved ones too, in source order.
+    pub fn checks(&self) -> &[CheckResult] {
+        &self.checks
+    }
+
+    /// The maximal runs of statements in the main file that no execution reaches, in source order.
+    pub fn dead(&self) -> &[DeadRegion] {
+        &self.dead
+    }
+
+    /// The findings and notes, in source order, at the levels in force and without those that a
+    /// comment allows.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// The names of the set-ups that the results rest on, cheapest first.
+    pub fn setups(&self) -> Vec<&str> {
+        self.evidence.setups()
+    }
+
+    /// The place before each statement, in source order; none unless [`Options::invariants`] is set.
+    pub fn points(&self) -> impl Iterator<Item = Point<'_>> {
+        let statements = self.program.cfg().statement_ids().take_while(|_| self.has_points);
+        statements.map(|id| self.point(Mark::Before(id)))
+    }
+
+    /// The end of the program.
+    pub fn exit(&self) -> Point<'_> {
+        self.point(Mark::End)
+    }
+
+    /// The first steps of each set-up at the loops; none unless [`Options::trace`] is set.
+    pub fn trace(&self) -> &[Iteration] {
+        &self.trace
+    }
+
+    /// What has been confirmed without trusting the domains, if [`Options::certify`] is set.
+    pub fn certification(&self) -> Option<&Certification> {
+        self.certification.as_ref()
+    }
+
+    pub(crate) fn point(&self, mark: Mark) -> Point<'_> {
+        Point { analysis: self, mark }
+    }
+
+    pub(crate) fn reaches(&self, mark: Mark) -> bool {
+        self.evidence.reaches(mark)
+    }
+
+    pub(crate) fn certificates(&self) -> Vec<Certificate<'_>> {
+        self.evidence.certificates(self.program.cfg())
+    }
+}

@@ -1,0 +1,92 @@
+//! Proves a program's annotations and checks, with the help of an analysis if need be.
+
+use impcheck_domains::UnknownDomain;
+use rustc_hash::FxHashMap;
+
+use super::{Analysis, Program};
+use crate::analysis::Verdict;
+use crate::cfg::CheckKind;
+use crate::options::Options;
+use crate::proof::{Condition, Counterexample, Kind, Proof, Solver, Status, Task, coq};
+use crate::syntax::imp::ast;
+
+/// How to verify a program.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub inference: Inference,
+    /// Whether assertions and run-time checks are assumed instead of proved.
+    pub annotations_only: bool,
+    /// For the analysis.
+    pub options: &'a Options,
+    /// Who is asked about the conditions that the built-in checker cannot decide.
+    pub solver: Option<&'a Solver>,
+}
+
+/// When the analysis is asked for invariants.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Inference {
+    Never,
+    /// If the written ones are not enough.
+    AsNeeded,
+    Always,
+}
+
+/// The outcome of [`Program::verify`].
+pub struct Verification<'a> {
+    pub program: &'a Program,
+    pub proof: Proof<'a>,
+    analysis: Option<Analysis<'a>>,
+}
+
+impl Program {
+    pub(crate) fn verify(&self, request: Request<'_>) -> Result<Verification<'_>, UnknownDomain> {
+        let Request { inference, annotations_only, options, solver } = request;
+        let task = Task { program: self.cfg(), tree: self.imp(), annotations_only };
+        let as_written = match inference {
+            Inference::Never => Some(task.prove(solver)),
+            Inference::AsNeeded => task.try_quickly(),
+            Inference::Always => None,
+        };
+        if let Some(proof) = as_written {
+            return Ok(Verification { program: self, proof, analysis: None });
+        }
+        let analysis = self.analyze(options)?;
+        let mut proof = task.prove_with(&analysis.certificates(), solver);
+        add_failing_runs(&mut proof.conditions, &analysis);
+        Ok(Verification { program: self, proof, analysis: Some(analysis) })
+    }
+}
+
+impl Verification<'_> {
+    pub fn is_proved(&self) -> bool {
+        self.proof.is_complete()
+    }
+
+    pub fn used_inference(&self) -> bool {
+        self.analysis.is_some()
+    }
+
+    /// The program, whose syntax is `tree`, and its proof as one Coq file.
+    pub fn coq(&self, tree: &ast::Program) -> Result<String, coq::Unstatable> {
+        coq::emit(tree, &self.proof, &|mark| Some(self.analysis.as_ref()?.point(mark).condition()))
+    }
+}
+
+/// Gives each condition that is not proved the inputs of a run that fails there, if one is known.
+fn add_failing_runs(conditions: &mut [Condition], analysis: &Analysis<'_>) {
+    let mut runs = FxHashMap::default();
+    for check in analysis.checks() {
+        if let Verdict::Violated { inputs } = &check.verdict {
+            runs.insert((check.span, check.kind as u8), inputs);
+        }
+    }
+    for condition in conditions.iter_mut().filter(|it| it.status != Status::Valid) {
+        let kind = if let Kind::Check(kind) = condition.kind { kind } else { CheckKind::Assertion };
+        condition.inputs = runs.get(&(condition.span, kind as u8)).map(|&inputs| inputs.clone());
+        // A run that breaks an invariant does not say which of its two conditions is false.
+        let is_check = matches!(condition.kind, Kind::Annotation | Kind::Check(_));
+        if is_check && condition.inputs.is_some() && condition.status == Status::Unknown {
+            condition.status = Status::Invalid(Counterexample::default());
+        }
+    }
+}
