@@ -109,7 +109,7 @@ impl Evidence {
 
     pub fn certificates(&self, program: &Program) -> Vec<Certificate<'_>> {
         let of_stages = self.stages.iter().map(|stage| stage.certificate(program, &self.ranges));
-        of_stages.chain(self.inductions.iter().map(|it| it.certificate(self))).collect()
+        of_stages.chain(self.inductions.iter().map(|it| it.certificate(program, self))).collect()
     }
 
     fn prover(&self, id: CheckId) -> Option<&str> {

@@ -5,7 +5,7 @@ use impcheck_domains::{Cond, Expr, Op, Var};
 
 use super::evidence::Evidence;
 use crate::cfg::{BlockId, CheckId, Instruction, Mark, Program, Scopes};
-use crate::proof::{Certificate, HintedProof, prove_with_hints};
+use crate::proof::{Certificate, HintedProof, Place, prove_with_hints};
 use crate::trials::guess_equalities;
 
 /// The most variables that one polynomial may relate.
@@ -28,12 +28,13 @@ impl Induction {
         open: &[CheckId],
         allowance: u64,
     ) -> Option<Induction> {
-        let graph = &evidence.stages[0].subject.graph;
+        let certificates = evidence.certificates(program);
         let known: Vec<_> =
-            evidence.certificates(program).into_iter().flat_map(|it| it.invariants).collect();
+            certificates.iter().flat_map(|it| &it.summaries[0].invariants).collect();
         let heads = marked_heads(evidence);
-        let guesses = [known.clone(), polynomials(program, &heads)].concat();
-        let proof = prove_with_hints(program, graph, &evidence.ranges, &guesses, open, allowance);
+        let guess = |(head, cond)| (program.entry, Place::Loop(head), cond);
+        let guesses: Vec<_> = polynomials(program, &heads).into_iter().map(guess).collect();
+        let proof = prove_with_hints(program, &certificates, &guesses, open, allowance);
 
         let is_new = |(head, cond): &&(BlockId, Cond)| {
             !known.iter().any(|(at, known)| at == head && known.conjuncts().contains(cond))
@@ -43,7 +44,7 @@ impl Induction {
             (heads.iter().filter(|(_, other)| *other == mark).count() == 1)
                 .then(|| (mark, cond.clone()))
         };
-        let news = proof.invariants.iter().filter(is_new).filter_map(place).collect();
+        let news = proof.summaries[0].invariants.iter().filter(is_new).filter_map(place).collect();
         (!proof.proved.is_empty()).then_some(Induction { proof, news })
     }
 
@@ -60,15 +61,9 @@ impl Induction {
         })
     }
 
-    pub fn certificate<'a>(&self, evidence: &'a Evidence) -> Certificate<'a> {
-        Certificate {
-            setup: Induction::NAME,
-            graph: &evidence.stages[0].subject.graph,
-            ranges: &evidence.ranges,
-            invariants: self.proof.invariants.clone(),
-            proved: self.proof.proved.clone(),
-            unreachable: vec![],
-        }
+    pub fn certificate<'a>(&self, program: &Program, evidence: &'a Evidence) -> Certificate<'a> {
+        let first = evidence.stages[0].certificate(program, &evidence.ranges);
+        self.proof.certificate(Induction::NAME, first)
     }
 }
 

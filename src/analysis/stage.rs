@@ -6,7 +6,7 @@ use impcheck_domains::{Cond, Domain, Interval, Var};
 
 use crate::cfg::{CheckId, Graph, Mark, Order, Program};
 use crate::engine::{CheckFacts, Solution, System};
-use crate::proof::Certificate;
+use crate::proof::{Certificate, Summary};
 
 /// A graph with no calls, and the order in which to solve it.
 pub struct Subject {
@@ -54,9 +54,18 @@ impl Stage {
         let marks = program.statement_ids().map(Mark::Before).chain([Mark::End]);
         Certificate {
             setup: &self.setup,
-            graph,
-            ranges,
-            invariants: invariants.collect(),
+            summaries: vec![Summary {
+                function: program.entry,
+                graph,
+                shadows: vec![],
+                pre: Cond::Bool(true),
+                post: Cond::Bool(true),
+                invariants: invariants.collect(),
+                calls: vec![],
+                is_inlined: false,
+            }],
+            roots: 1,
+            statics: &[],
             proved: (0..survey.checks.len() as u32)
                 .map(CheckId)
                 .filter(|&id| self.proves(id))

@@ -20,7 +20,7 @@ mod temporaries;
 
 pub use access::{Access, Accesses, Encounter};
 pub use builder::{Aside, Bookmark, Builder};
-pub use calls::called_from;
+pub use calls::{called_from, callees, groups};
 pub use graph::*;
 pub use inline::{Flat, size};
 pub use order::{Loop, Order};

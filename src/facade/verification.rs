@@ -84,7 +84,8 @@ fn add_failing_runs(conditions: &mut [Condition], analysis: &Analysis<'_>) {
         let kind = if let Kind::Check(kind) = condition.kind { kind } else { CheckKind::Assertion };
         condition.inputs = runs.get(&(condition.span, kind as u8)).map(|&inputs| inputs.clone());
         // A run that breaks an invariant does not say which of its two conditions is false.
-        let is_check = matches!(condition.kind, Kind::Annotation | Kind::Check(_));
+        let is_check = matches!(condition.kind, Kind::Annotation | Kind::Check(_))
+            || condition.kind.is_of_contract();
         if is_check && condition.inputs.is_some() && condition.status == Status::Unknown {
             condition.status = Status::Invalid(Counterexample::default());
         }

@@ -1,6 +1,6 @@
-//! Checks what an analysis claims, from its loop invariants alone.
+//! Checks what an analysis claims, from its summaries and loop invariants alone.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -8,12 +8,13 @@ use serde::Serialize;
 use super::certificate::Certificate;
 use super::checker::Checker;
 use super::condition::Kind;
-use super::generate::{Invariant, Purpose, Subject};
-use super::hints;
-use super::logic::Answer;
+use super::generate::Purpose;
+use super::houdini::keep_inductive;
+use super::logic::{Answer, Logic};
+use super::outline::{ClauseId, Outline, Place};
 use super::prover::Prover;
 use super::solver::Solver;
-use crate::cfg::{CheckId, CheckKind, Mark, Program};
+use crate::cfg::{CheckKind, Mark, Program};
 use crate::source::Span;
 
 /// How much of an analysis has been confirmed independently of its domains.
@@ -24,6 +25,8 @@ pub struct Certification {
     pub checks: Tally,
     /// The invariants, one for each set-up at each loop.
     pub invariants: Tally,
+    /// The summaries, one for each function in each context in which it was analyzed.
+    pub summaries: Tally,
     /// The statements that are said to be unreachable.
     pub unreachable: Tally,
     /// Each claim that is not confirmed, in source order: its place, and why.
@@ -59,13 +62,13 @@ struct Certifier<'a> {
     program: &'a Program,
     prover: Prover<'a>,
     result: Certification,
-    /// Each claim on a check or a place: a set-up that makes it, and the best answer so far.
-    claims: FxHashMap<Purpose, (&'a str, Answer)>,
-    /// Whether all that was assumed of functions has been confirmed.
-    contracts_hold: bool,
+    /// Each claim on a check or a place: a set-up that makes it, and the best answer so far. There
+    /// is no answer if a premise failed.
+    claims: FxHashMap<Purpose, (&'a str, Option<Answer>)>,
 }
 
-/// A claim is certified if one of the set-ups that make it has invariants that prove it.
+/// A claim is certified if one of the certificates that make it proves it. The first covers the
+/// whole program, and the others may assume its summaries.
 pub fn certify<'a>(
     program: &'a Program,
     certificates: &[Certificate<'a>],
@@ -76,80 +79,110 @@ pub fn certify<'a>(
         prover: Prover::new(program, solver),
         result: Certification::default(),
         claims: FxHashMap::default(),
-        contracts_hold: true,
     };
-    certificates.iter().for_each(|each| certifier.examine(each));
+    let Some((first, later)) = certificates.split_first() else { return certifier.result };
+    let is_founded = certifier.examine(first, true);
+    later.iter().for_each(|each| _ = certifier.examine(each, is_founded));
     certifier.conclude()
 }
 
 impl<'a> Certifier<'a> {
-    fn examine(&mut self, certificate: &Certificate<'a>) {
-        let mut subject = Subject::new(self.program, certificate.graph, certificate.ranges);
-        subject.unreachable.extend(&certificate.unreachable);
-        let invariants = hints::distinct(hints::conjuncts(&certificate.invariants));
-        let induction = self.prover.keep_inductive(&subject, invariants, 0);
-        self.count_invariants(certificate.setup, &subject, &induction.dropped);
+    /// Confirms nothing unless what the certificate rests on `is_founded`. Says whether its summaries
+    /// and premises hold.
+    fn examine(&mut self, certificate: &Certificate<'a>, mut is_founded: bool) -> bool {
+        let mut outline = Outline::of_certificate(self.program, certificate, None);
+        let dropped = keep_inductive(&mut outline, &mut self.prover);
+        outline.unreachable.extend(&certificate.unreachable);
 
         let checks = certificate.proved.iter().map(|&id| Purpose::Check(id));
         let claims =
-            checks.chain(certificate.unreachable.iter().map(|&mark| Purpose::Unreachable(mark)));
-        let is_open =
-            |claim: &Purpose| self.claims.get(claim).is_none_or(|(_, it)| *it != Answer::Valid);
-        let mut answers: FxHashMap<_, _> = claims
-            .filter(|it| self.is_listed(it) && is_open(it))
-            .map(|it| (it, Answer::Valid))
-            .collect();
-        let checker = Checker::new(&induction.conditions.logic);
-        for (purpose, claim) in &induction.conditions.list {
-            if matches!(purpose, Purpose::Check(id) if id.index() >= self.program.checks.len()) {
-                self.contracts_hold &= self.prover.decide(&checker, claim).answer == Answer::Valid;
-            } else if let Some(answer @ Answer::Valid) = answers.get_mut(purpose) {
-                *answer = self.prover.decide(&checker, claim).answer;
+            checks.chain(certificate.unreachable.iter().map(|&it| Purpose::Unreachable(it)));
+        let is_open = |claim: &Purpose| {
+            self.claims.get(claim).is_none_or(|(_, it)| *it != Some(Answer::Valid))
+        };
+        let claims = claims.filter(|it| self.is_listed(it) && is_open(it));
+        let mut answers: FxHashMap<_, _> = claims.map(|it| (it, Answer::Valid)).collect();
+        for &unit in &outline.units {
+            let mut logic = Logic::default();
+            let conditions = outline.conditions(unit, &mut logic);
+            let checker = Checker::new(&logic);
+            for (purpose, claim) in &conditions.list {
+                if let Some(answer @ Answer::Valid) = answers.get_mut(purpose) {
+                    *answer = self.prover.decide(&checker, claim).answer;
+                } else if let Purpose::Premise(id) = *purpose
+                    && self.prover.decide(&checker, claim).answer != Answer::Valid
+                {
+                    is_founded = false;
+                    let message = format!(
+                        "what `{}` assumed of the calls and static variables here is not certified, so none of its results is",
+                        certificate.setup
+                    );
+                    self.result.gaps.push((outline.function_span(id), message));
+                }
             }
         }
-        self.claims.extend(
-            answers.into_iter().map(|(claim, answer)| (claim, (certificate.setup, answer))),
-        );
+        for (claim, answer) in answers {
+            let answer = Some(answer).filter(|_| is_founded);
+            self.claims.insert(claim, (certificate.setup, answer));
+        }
+        self.count_clauses(certificate.setup, &outline, &dropped, is_founded);
+        let is_invariant = |id: ClauseId| matches!(outline.clauses[id].place, Place::Loop(_));
+        is_founded && dropped.iter().all(|&(id, _)| is_invariant(id))
     }
 
     fn is_listed(&self, claim: &Purpose) -> bool {
-        let Purpose::Check(CheckId(id)) = claim else { return true };
-        self.program
-            .checks
-            .get(*id as usize)
-            .is_some_and(|it| it.kind != CheckKind::Unset && !it.is_opaque)
+        let Purpose::Check(id) = claim else { return true };
+        let check = self.program.checks.get(id.index());
+        check.is_some_and(|it| it.kind != CheckKind::Unset && !it.is_opaque)
     }
 
-    fn count_invariants(
+    fn count_clauses(
         &mut self,
         setup: &str,
-        subject: &Subject<'_>,
-        dropped: &[(Invariant, Answer)],
+        outline: &Outline<'_>,
+        dropped: &[(ClauseId, Answer)],
+        is_founded: bool,
     ) {
-        let first_dropped: BTreeMap<_, _> =
-            dropped.iter().rev().map(|(it, answer)| (it.head, (&it.cond, answer))).collect();
-        for each in &subject.order.loops {
-            let gap = first_dropped.get(&subject.order.head(each));
-            self.result.invariants.count(gap.is_none());
-            if let Some((cond, answer)) = gap {
-                let problem = if **answer == Answer::Unknown {
-                    "could not be shown to be inductive"
-                } else {
-                    "is not inductive"
-                };
-                let message = format!(
-                    "the invariant `{}`, which `{setup}` found for this loop, {problem}",
-                    self.program.show(cond)
-                );
-                self.result.gaps.push((subject.span(each), message));
+        let dropped = dropped.iter().rev().map(|(id, answer)| (&outline.clauses[*id], answer));
+        let first_dropped: FxHashMap<_, _> =
+            dropped.map(|(it, answer)| ((it.instance, it.place), (&it.cond, answer))).collect();
+        let Certification { invariants, summaries, gaps, .. } = &mut self.result;
+        let mut holds = |id, place, span: &dyn Fn() -> Span| {
+            let Some(&(cond, answer)) = first_dropped.get(&(id, place)) else { return is_founded };
+            let (noun, owner) = match place {
+                Place::Pre => ("precondition", "function"),
+                Place::Post => ("postcondition", "function"),
+                Place::Loop(_) => ("invariant", "loop"),
+            };
+            let problem = match (place, answer) {
+                (Place::Loop(_), Answer::Unknown) => "could not be shown to be inductive",
+                (Place::Loop(_), _) => "is not inductive",
+                (_, Answer::Unknown) => "could not be shown to hold",
+                _ => "does not hold",
+            };
+            let cond = self.program.show(cond);
+            let found = format!("which `{setup}` found for this {owner}");
+            gaps.push((span(), format!("the {noun} `{cond}`, {found}, {problem}")));
+            false
+        };
+        for (id, instance) in outline.instances.iter().enumerate() {
+            for each in &instance.order.loops {
+                let head = Place::Loop(instance.order.head(each));
+                invariants.count(holds(id, head, &|| outline.loop_span(id, each)));
+            }
+            if instance.function != self.program.entry && !instance.is_inlined {
+                let span = || outline.function_span(id);
+                summaries.count(holds(id, Place::Pre, &span) & holds(id, Place::Post, &span));
             }
         }
     }
 
     fn conclude(self) -> Certification {
-        let Certifier { program, prover, mut result, claims, contracts_hold } = self;
+        let Certifier { program, prover, mut result, claims } = self;
         let is_gap = |mark| {
-            claims.get(&Purpose::Unreachable(mark)).is_some_and(|(_, it)| *it != Answer::Valid)
+            claims
+                .get(&Purpose::Unreachable(mark))
+                .is_some_and(|(_, it)| *it != Some(Answer::Valid))
         };
         let mut gaps: BTreeSet<_> = result.gaps.drain(..).collect();
         for (claim, (setup, answer)) in &claims {
@@ -172,19 +205,14 @@ impl<'a> Certifier<'a> {
                 }
                 _ => (&mut Tally::default(), Span::default(), "the program never ends", false),
             };
-            tally.count(*answer == Answer::Valid && contracts_hold);
+            tally.count(*answer == Some(Answer::Valid));
             let problem = match answer {
-                Answer::Valid => continue,
+                Some(Answer::Valid) | None => continue,
                 _ if is_implied => continue,
-                Answer::Invalid(_) => "that does not follow from the certified invariants",
-                Answer::Unknown => "the checker can neither prove nor refute that",
+                Some(Answer::Invalid(_)) => "that does not follow from the certified invariants",
+                Some(Answer::Unknown) => "the checker can neither prove nor refute that",
             };
             gaps.insert((span, format!("`{setup}` says that {statement}, but {problem}")));
-        }
-        if !contracts_hold {
-            result.invariants.certified = 0;
-            let message = "what was assumed of a function's result is not certified, so nothing is";
-            gaps.insert((Span::default(), message.to_owned()));
         }
         gaps.extend(prover.failure.map(|failure| (Span::default(), failure.to_string())));
         Certification { gaps: gaps.into_iter().collect(), ..result }

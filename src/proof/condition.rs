@@ -30,8 +30,11 @@ pub enum Kind {
     InvariantPreserved,
     InferredEntry,
     InferredPreserved,
-    /// What the analysis assumes of a function that is not inlined.
-    Contract,
+    Precondition,
+    Postcondition,
+    /// What is assumed of a function that is not inlined and has no contract.
+    #[serde(rename = "contract")]
+    Summary,
     #[serde(untagged)]
     Check(CheckKind),
 }
@@ -108,6 +111,10 @@ impl Counterexample {
 }
 
 impl Kind {
+    pub fn is_of_contract(self) -> bool {
+        matches!(self, Kind::Precondition | Kind::Postcondition)
+    }
+
     /// What the condition says.
     pub fn claim(self) -> &'static str {
         match self {
@@ -116,7 +123,9 @@ impl Kind {
             Kind::InvariantPreserved => "the invariant is preserved",
             Kind::InferredEntry => "the inferred invariant holds on entry",
             Kind::InferredPreserved => "the inferred invariant is preserved",
-            Kind::Contract => "the inferred summary of a function holds",
+            Kind::Precondition => "the precondition holds at the call",
+            Kind::Postcondition => "the postcondition holds",
+            Kind::Summary => "the inferred summary of a function holds",
             Kind::Check(CheckKind::Assertion) => "the assertion holds",
             Kind::Check(CheckKind::DivisionByZero) => "the divisor is not zero",
             Kind::Check(CheckKind::Overflow) => "the result fits its type",

@@ -1,104 +1,105 @@
-//! Uses a program's own assertions as guesses at its loop invariants.
+//! Proves checks that no domain could, from guesses that the checker shows to be inductive.
 
-use impcheck_domains::{Cond, Interval, Var, work};
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
+use impcheck_domains::{Cond, Var, work};
+
+use super::certificate::{Certificate, Summary};
 use super::checker::Checker;
-use super::generate::{Invariant, Purpose, Subject};
-use super::logic::Answer;
-use super::prover::{Induction, Prover};
-use crate::cfg::{BlockId, CheckId, CheckKind, Graph, Instruction, Program};
+use super::generate::Purpose;
+use super::guesses::{self, Guess};
+use super::houdini::keep_inductive;
+use super::logic::{Answer, Logic};
+use super::outline::{Outline, Place};
+use super::prover::Prover;
+use crate::cfg::{BlockId, CheckId, Program};
 
-/// The most guesses for one loop.
-const MAX_GUESSES: usize = 24;
-/// How many blocks before and after a loop are searched for assertions.
-const NEIGHBOURHOOD: usize = 12;
 /// The checker's units of work in one unit of the analysis's.
 const FUEL_PER_WORK: u64 = 4;
+/// The most instructions in further copies of functions that are inlined.
+const MAX_INLINED: usize = 3_000;
 
 /// What [`prove_with_hints`] has shown.
 pub struct HintedProof {
-    /// Inductive together, and enough to prove the checks. Several may share a head.
-    pub invariants: Vec<(BlockId, Cond)>,
+    /// One for each summary of the first certificate. They are inductive together.
+    pub summaries: Vec<ProvedSummary>,
     /// Sorted.
     pub proved: Vec<CheckId>,
 }
 
-/// Proves what it can of the `open` checks of a graph with no calls, within `allowance` on the work
-/// meter. It assumes the `known` invariants and the program's assertions at the heads of loops, but
-/// only those that it shows to be inductive.
+/// New values for these fields of a [`Summary`].
+pub struct ProvedSummary {
+    pub pre: Cond,
+    pub post: Cond,
+    /// Each is one conjunct.
+    pub invariants: Vec<(BlockId, Cond)>,
+    shadows: Vec<(Var, Var)>,
+    is_inlined: bool,
+}
+
+/// Proves what it can of the `open` checks, within `allowance` on the work meter.
+///
+/// It works on the graphs of the first certificate, which covers the whole program, and takes their
+/// premises for granted. As guesses it uses the clauses of all certificates, the `hints`, and the
+/// program's assertions.
 pub fn prove_with_hints(
     program: &Program,
-    graph: &Graph,
-    ranges: &[Interval],
-    known: &[(BlockId, Cond)],
+    certificates: &[Certificate<'_>],
+    hints: &[Guess],
     open: &[CheckId],
     allowance: u64,
 ) -> HintedProof {
-    let subject = Subject::new(program, graph, ranges);
+    let mut outline = Outline::of_certificate(program, &certificates[0], Some(MAX_INLINED));
+    outline.guess_everywhere(&guesses::from_certificates(&certificates[1..]), &certificates[1..]);
+    outline.guess_everywhere(hints, &[]);
+    outline.guess_from_assertions();
     let fuel = allowance.saturating_mul(FUEL_PER_WORK);
     let mut prover = Prover::with_fuel(program, fuel);
-    let guesses = distinct(conjuncts(known).chain(from_assertions(&subject)));
-    let Induction { kept, conditions, .. } = prover.keep_inductive(&subject, guesses, 0);
-    let checker = Checker::new(&conditions.logic);
-    let mut proved: FxHashSet<_> = open.iter().copied().collect();
-    for (purpose, claim) in &conditions.list {
-        if let Purpose::Check(id) = purpose
-            && proved.contains(id)
-            && prover.decide(&checker, claim).answer != Answer::Valid
-        {
-            proved.remove(id);
+    keep_inductive(&mut outline, &mut prover);
+
+    let mut proved: BTreeSet<_> = open.iter().copied().collect();
+    for &unit in &outline.units {
+        let mut logic = Logic::default();
+        let conditions = outline.conditions(unit, &mut logic);
+        let checker = Checker::new(&logic);
+        for (purpose, claim) in &conditions.list {
+            if let Purpose::Check(id) = purpose
+                && proved.contains(id)
+                && prover.decide(&checker, claim).answer != Answer::Valid
+            {
+                proved.remove(id);
+            }
         }
     }
     work::charge(((fuel - prover.fuel_left()) / FUEL_PER_WORK) as usize);
-    let mut proved: Vec<_> = proved.into_iter().collect();
-    proved.sort_unstable();
-    HintedProof { invariants: kept.into_iter().map(|it| (it.head, it.cond)).collect(), proved }
+
+    let summaries = outline.instances.iter().enumerate().map(|(id, instance)| {
+        let at = |place| outline.at(id, place).map(|(_, cond)| cond.clone());
+        let heads = instance.order.loops.iter().map(|each| instance.order.head(each));
+        ProvedSummary {
+            pre: Cond::all(at(Place::Pre)),
+            post: Cond::all(at(Place::Post)),
+            invariants: heads.flat_map(|it| at(Place::Loop(it)).map(move |c| (it, c))).collect(),
+            shadows: instance.shadows.clone(),
+            is_inlined: instance.is_inlined,
+        }
+    });
+    HintedProof { summaries: summaries.collect(), proved: proved.into_iter().collect() }
 }
 
-/// Splits invariants, so that a part that fails does not take the others with it.
-pub fn conjuncts(invariants: &[(BlockId, Cond)]) -> impl Iterator<Item = Invariant> {
-    invariants.iter().flat_map(|(head, cond)| {
-        cond.conjuncts().iter().map(|part| Invariant { head: *head, cond: part.clone() })
-    })
-}
-
-/// Keeps the first of each.
-pub fn distinct(invariants: impl Iterator<Item = Invariant>) -> Vec<Invariant> {
-    let mut seen = FxHashSet::default();
-    invariants.filter(|it| seen.insert(it.clone())).collect()
-}
-
-/// For each loop, the conjuncts of the assertions in it and near it that speak of what it writes.
-pub fn from_assertions(subject: &Subject<'_>) -> Vec<Invariant> {
-    let Subject { program, graph, order, .. } = subject;
-    let is_assertion = |id: &CheckId| {
-        program.checks.get(id.index()).is_some_and(|it| it.kind == CheckKind::Assertion)
-    };
-    let mut guesses = vec![];
-    for this in &order.loops {
-        let (written, head) = (subject.written(this), order.head(this));
-        let before = order.blocks[..this.blocks.start].iter().rev().take(NEIGHBOURHOOD);
-        let later =
-            order.blocks[this.blocks.start..].iter().take(this.blocks.len() + NEIGHBOURHOOD);
-        let instructions = later.chain(before).flat_map(|&block| graph[block].instructions.iter());
-        let parts = instructions.flat_map(|each| match each {
-            Instruction::Check(id, cond) if is_assertion(id) => cond.conjuncts(),
-            _ => &[],
-        });
-        let own = distinct(
-            parts
-                .filter(|it| mentions(it, &written))
-                .map(|cond| Invariant { head, cond: cond.clone() }),
-        );
-        guesses.extend(own.into_iter().take(MAX_GUESSES));
+impl HintedProof {
+    /// Its own certificate, given the `first` of those that it was made from.
+    pub fn certificate<'a>(&self, setup: &'a str, first: Certificate<'a>) -> Certificate<'a> {
+        let summaries =
+            first.summaries.into_iter().zip(&self.summaries).map(|(old, new)| Summary {
+                pre: new.pre.clone(),
+                post: new.post.clone(),
+                invariants: new.invariants.clone(),
+                shadows: new.shadows.clone(),
+                is_inlined: new.is_inlined,
+                ..old
+            });
+        let (summaries, proved) = (summaries.collect(), self.proved.clone());
+        Certificate { setup, summaries, proved, unreachable: vec![], ..first }
     }
-    guesses
-}
-
-/// Whether `cond` speaks of one of `vars`, which are sorted.
-pub fn mentions(cond: &Cond, vars: &[Var]) -> bool {
-    let mut is_mentioned = false;
-    cond.for_each_var(&mut |var| is_mentioned |= vars.binary_search(&var).is_ok());
-    is_mentioned
 }

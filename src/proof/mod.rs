@@ -1,10 +1,10 @@
 //! Proofs that can be checked without trusting the analyzer.
 //!
 //! ```text
-//! graph + invariants → generate → logic → checker, or smtlib → solver
+//! graphs + clauses = outline → generate → logic → checker, or smtlib → solver
 //! ```
 //!
-//! `verify` takes the invariants from the annotations, `certify` from an analysis, and `hints` from
+//! `verify` takes the clauses from the annotations, `certify` from an analysis, and `hints` from
 //! both. Whatever their source, they are proved before anything rests on them.
 
 mod certificate;
@@ -13,20 +13,24 @@ mod checker;
 mod condition;
 pub mod coq;
 mod generate;
+mod guesses;
 mod hints;
+mod houdini;
 mod logic;
+mod outline;
+mod plan;
 mod prover;
 mod show;
 mod smtlib;
 mod solver;
 mod verify;
-mod versions;
 mod written;
 
-pub use certificate::Certificate;
+pub use certificate::{Certificate, Summary};
 pub use certify::{Certification, Tally, certify};
 pub use condition::{Condition, Counterexample, Kind, Status};
 pub use hints::{HintedProof, prove_with_hints};
+pub use outline::Place;
 pub use prover::Judge;
 pub use solver::{Solver, SolverName};
 pub use verify::{Proof, Task};

@@ -1,4 +1,4 @@
-//! Proves a program's annotations and checks, with the help of inferred invariants if need be.
+//! Proves a program's annotations and checks, with the help of inferred clauses if there are any.
 
 use std::collections::BTreeMap;
 
@@ -8,13 +8,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::certificate::Certificate;
 use super::checker::Checker;
 use super::condition::{Condition, Kind, Status};
-use super::generate::{Conditions, Invariant, Purpose, Subject};
-use super::hints;
+use super::generate::Purpose;
 use super::logic::{Implication, Logic};
+use super::outline::{ClauseId, InstanceId, Origin, Outline, Place};
 use super::prover::Prover;
 use super::solver::{Solver, SolverError};
 use super::written::Annotations;
-use crate::cfg::{self, BlockId, CheckKind, Flat, Program};
+use super::{guesses, houdini, plan};
+use crate::cfg::{self, CheckId, CheckKind, Program};
 use crate::source::Span;
 use crate::syntax::imp::ast;
 
@@ -61,150 +62,157 @@ impl<'a> Task<'a> {
 
     fn prove_as_written(self, solver: Option<&Solver>, is_final: bool) -> Proof<'a> {
         let annotations = self.tree.map(Annotations::of).unwrap_or_default();
-        let flat = Flat::new(self.program);
-        let subject = Subject::new(self.program, &flat.graph, &flat.ranges);
-        let attempt = Attempt { is_final, ..Attempt::new(self, subject, &annotations) };
-        attempt.run(Prover::new(self.program, solver), None)
+        let outline = Outline::of_program(self.program, &annotations.contracted());
+        let attempt = Attempt { is_final, ..Attempt::new(self, outline, &annotations) };
+        attempt.run(Prover::new(self.program, solver))
     }
 
-    /// Adds to the written invariants those of `certificates` that are inductive.
+    /// Adds to the written clauses those of `certificates` that are inductive. The first of them
+    /// covers the whole program.
     pub fn prove_with(
         self,
         certificates: &[Certificate<'_>],
         solver: Option<&Solver>,
     ) -> Proof<'a> {
         let annotations = self.tree.map(Annotations::of).unwrap_or_default();
-        let subject = Subject::new(self.program, certificates[0].graph, certificates[0].ranges);
-        let guesses = certificates.iter().flat_map(|it| hints::conjuncts(&it.invariants));
-        let mut guesses: Vec<_> = guesses.collect();
+        // A contract has to hold in more contexts than those that the analysis told apart.
+        let (outline, others) = if annotations.contracts.is_empty() {
+            let inlined = Some(plan::MAX_INLINED);
+            (Outline::of_certificate(self.program, &certificates[0], inlined), &certificates[1..])
+        } else {
+            (Outline::of_program(self.program, &annotations.contracted()), certificates)
+        };
+        let mut attempt = Attempt::new(self, outline, &annotations);
+        attempt.is_inferring = true;
+        let mut guesses = guesses::from_certificates(others);
+        let contracted = FxHashSet::from_iter(annotations.contracted());
+        guesses
+            .retain(|(function, place, _)| *place != Place::Post || !contracted.contains(function));
+        attempt.outline.guess_everywhere(&guesses, others);
         let proved: FxHashSet<_> = certificates.iter().flat_map(|it| &it.proved).collect();
         let is_open =
-            |id: cfg::CheckId| self.program[id].kind != CheckKind::Unset && !proved.contains(&id);
+            |id: CheckId| self.program[id].kind != CheckKind::Unset && !proved.contains(&id);
         // Each of these that is not inductive costs a search, so they are tried only if they can help.
-        if self.program.check_ids().any(is_open) {
-            guesses.extend(hints::from_assertions(&subject));
+        if !contracted.is_empty() || self.program.check_ids().any(is_open) {
+            attempt.outline.guess_from_assertions();
         }
-        Attempt::new(self, subject, &annotations)
-            .run(Prover::new(self.program, solver), Some(guesses))
+        attempt.run(Prover::new(self.program, solver))
     }
 }
 
 struct Attempt<'a, 'b> {
     program: &'a Program,
-    subject: Subject<'b>,
+    outline: Outline<'b>,
     annotations: &'b Annotations,
     annotations_only: bool,
+    is_inferring: bool,
     /// If not, another attempt follows a failure, so one failed check is enough.
     is_final: bool,
-    /// The statement that each head belongs to.
-    loops: FxHashMap<BlockId, Span>,
-    /// The written invariants and then the decorations, and the span of each written one.
-    invariants: Vec<Invariant>,
-    written: Vec<Span>,
+    /// The statement of each loop.
+    loops: FxHashMap<(InstanceId, Place), Span>,
 }
 
 impl<'a, 'b> Attempt<'a, 'b> {
-    fn new(task: Task<'a>, subject: Subject<'b>, annotations: &'b Annotations) -> Self {
-        let loops: FxHashMap<_, _> = subject
-            .order
-            .loops
-            .iter()
-            .map(|it| (subject.order.head(it), subject.span(it)))
-            .collect();
-        let heads: FxHashMap<_, _> = loops.iter().map(|(&head, &span)| (span, head)).collect();
-        let at = |place: &Span, cond: &Cond| {
-            Some(Invariant { head: *heads.get(place)?, cond: cond.clone() })
-        };
-        let written = annotations
-            .invariants
-            .iter()
-            .filter_map(|(place, span, cond)| Some((at(place, cond)?, *span)));
-        let (mut invariants, written): (Vec<_>, Vec<_>) = written.unzip();
-        invariants
-            .extend(annotations.decorations.iter().filter_map(|(place, cond)| at(place, cond)));
+    /// Adds the written clauses to `outline`.
+    fn new(task: Task<'a>, mut outline: Outline<'b>, annotations: &'b Annotations) -> Self {
+        let (mut loops, mut heads) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
+        let mut roots = FxHashMap::default();
+        for (id, instance) in outline.instances.iter().enumerate() {
+            for each in &instance.order.loops {
+                let (head, span) =
+                    (Place::Loop(instance.order.head(each)), outline.loop_span(id, each));
+                loops.insert((id, head), span);
+                heads.entry(span).or_default().push((id, head));
+            }
+            roots.extend(instance.is_root.then_some((instance.function, id)));
+        }
+        let heads_of = |span| heads.get(span).into_iter().flatten().copied();
+        for (statement, span, cond) in &annotations.invariants {
+            for (id, head) in heads_of(statement) {
+                outline.add(id, head, cond.clone(), Origin::Written(*span));
+            }
+        }
+        for (statement, cond) in &annotations.decorations {
+            for (id, head) in heads_of(statement) {
+                outline.add(id, head, cond.clone(), Origin::Guessed);
+            }
+        }
+        for contract in &annotations.contracts {
+            let id = roots[&contract.function];
+            outline.instances[id].shadows.clone_from(&contract.shadows);
+            for (place, span, cond) in &contract.clauses {
+                outline.add(id, *place, cond.clone(), Origin::Written(*span));
+            }
+        }
+        let Task { program, annotations_only, .. } = task;
         Attempt {
-            program: task.program,
-            subject,
+            program,
+            outline,
             annotations,
-            annotations_only: task.annotations_only,
+            annotations_only,
+            is_inferring: false,
             is_final: true,
             loops,
-            invariants,
-            written,
         }
     }
 
-    fn run(&self, mut prover: Prover<'_>, guesses: Option<Vec<Invariant>>) -> Proof<'a> {
-        let is_inferring = guesses.is_some();
-        let (given, guesses) = (self.written.len(), guesses.unwrap_or_default());
-        let (written, decorations) = self.invariants.split_at(given);
-        let guesses = hints::distinct(decorations.iter().cloned().chain(guesses));
-        let inductive =
-            prover.keep_inductive(&self.subject, [written, &guesses].concat(), given).kept;
-        let kept = prover.without_redundancy(inductive, given);
-        let generated = self.subject.conditions(&kept);
+    fn run(mut self, mut prover: Prover<'_>) -> Proof<'a> {
+        houdini::keep_inductive(&mut self.outline, &mut prover);
+        houdini::drop_redundant(&mut self.outline, &mut prover);
+        let (outline, mut logic) = (&self.outline, Logic::default());
+        let units = outline.units.iter();
+        let claims: Vec<_> =
+            units.flat_map(|&it| outline.conditions(it, &mut logic).list).collect();
 
-        let mut conditions =
-            self.invariant_conditions(&kept, &generated, &mut prover, is_inferring);
-        let checks = self.check_conditions(&generated, &mut prover);
-        conditions.extend(checks.into_iter().filter(|it| self.is_worth_listing(it)));
+        let checker = Checker::new(&logic);
+        let mut conditions = self.clause_conditions(&claims, &checker, &mut prover);
+        let written: FxHashSet<_> = conditions.iter().map(|it| it.span).collect();
+        // A contract is listed by its checks, from which its clauses follow.
+        conditions.retain(|it| it.status != Status::Valid || !it.kind.is_of_contract());
+        let checks = self.check_conditions(&claims, &checker, &mut prover);
+        conditions.extend(checks.into_iter().filter(|it| is_worth_listing(it, &written)));
         conditions.sort_by_key(|it| it.span.start);
+
         let mut invariants = BTreeMap::<_, Vec<_>>::new();
-        for Invariant { head, cond } in &kept {
-            invariants.entry(self.loops[head]).or_default().push(cond.clone());
+        for clause in outline.clauses.iter().filter(|it| !it.is_dropped) {
+            if let Some(&span) = self.loops.get(&(clause.instance, clause.place)) {
+                invariants.entry(span).or_default().push(clause.cond.clone());
+            }
         }
         Proof {
             program: self.program,
             conditions,
-            inferred: if is_inferring { self.inferred(&kept[given..]) } else { vec![] },
+            inferred: if self.is_inferring { self.inferred() } else { vec![] },
             solver_failure: prover.failure,
-            logic: generated.logic,
+            logic,
             invariants,
         }
     }
 
-    /// Not so the check of a written invariant, which follows from that invariant, or of `x / 2`.
-    fn is_worth_listing(&self, check: &Condition) -> bool {
-        let is_constant = |claim: &Implication| {
-            let mut is_constant = true;
-            claim.goal.for_each_var(&mut |_| is_constant = false);
-            is_constant
-        };
-        match check.kind {
-            _ if check.status != Status::Valid => true,
-            Kind::Annotation => !self.written.contains(&check.span),
-            Kind::Check(CheckKind::Assertion) => true,
-            _ => !check.claims.iter().all(is_constant),
-        }
-    }
-
-    /// Two for each written invariant, and two for the guesses that each loop has kept.
-    fn invariant_conditions(
+    /// Two for each written invariant, two for the guesses that each loop has kept, and one for what
+    /// is assumed of each function.
+    fn clause_conditions(
         &self,
-        kept: &[Invariant],
-        generated: &Conditions,
+        claims: &[(Purpose, Implication)],
+        checker: &Checker<'_>,
         prover: &mut Prover<'_>,
-        is_inferring: bool,
     ) -> Vec<Condition> {
-        let (logic, mut conditions) = (&generated.logic, BTreeMap::new());
-        let checker = Checker::new(logic);
-        for (purpose, claim) in &generated.list {
-            let (Purpose::Entry(at) | Purpose::Preservation(at)) = *purpose else { continue };
-            let (written, is_entry) = (self.written.get(at), *purpose == Purpose::Entry(at));
-            let kind = match (written.is_none() && is_inferring, is_entry) {
-                (false, true) => Kind::InvariantEntry,
-                (false, false) => Kind::InvariantPreserved,
-                (true, true) => Kind::InferredEntry,
-                (true, false) => Kind::InferredPreserved,
+        let mut conditions = BTreeMap::new();
+        for (purpose, claim) in claims {
+            let (kind, span, is_proved) = match *purpose {
+                Purpose::Entry(clause) => self.describe(clause, true),
+                Purpose::Exit(clause) => self.describe(clause, false),
+                Purpose::Premise(id) => (Kind::Summary, self.outline.function_span(id), false),
+                Purpose::Check(_) | Purpose::Unreachable(_) => continue,
             };
-            let span = *written.unwrap_or(&self.loops[&kept[at].head]);
+            let is_later = matches!(kind, Kind::InvariantPreserved | Kind::InferredPreserved);
             let condition =
-                conditions.entry((span, !is_entry)).or_insert_with(|| Condition::new(kind, span));
-            match written {
-                Some(_) => {
-                    condition.add(self.program, logic, claim, prover.decide(&checker, claim))
-                }
-                None => condition.claims.push(claim.clone()),
+                conditions.entry((span, is_later)).or_insert_with(|| Condition::new(kind, span));
+            if is_proved {
+                condition.claims.push(claim.clone());
+            } else {
+                let decision = prover.decide(checker, claim);
+                condition.add(self.program, checker.logic, claim, decision);
             }
         }
         let merge = |same: &[Implication]| Implication {
@@ -218,27 +226,47 @@ impl<'a, 'b> Attempt<'a, 'b> {
         merged.collect()
     }
 
-    fn check_conditions(&self, generated: &Conditions, prover: &mut Prover<'_>) -> Vec<Condition> {
-        let (cfg, logic) = (self.program, &generated.logic);
-        let mut conditions: BTreeMap<_, _> =
-            cfg.check_ids().filter_map(|id| Some((id, self.condition_for(&cfg[id])?))).collect();
-        let checker = Checker::new(logic);
-        for (purpose, claim) in &generated.list {
+    /// The kind and the place of a clause's condition, and whether Houdini has proved it.
+    fn describe(&self, clause: ClauseId, is_entry: bool) -> (Kind, Span, bool) {
+        let clause = &self.outline.clauses[clause];
+        let is_guess = clause.origin == Origin::Guessed;
+        let kind = match (clause.place, is_guess && self.is_inferring, is_entry) {
+            (Place::Pre | Place::Post, ..) if is_guess => Kind::Summary,
+            (Place::Pre, ..) => Kind::Precondition,
+            (Place::Post, ..) => Kind::Postcondition,
+            (Place::Loop(_), false, true) => Kind::InvariantEntry,
+            (Place::Loop(_), false, false) => Kind::InvariantPreserved,
+            (Place::Loop(_), true, true) => Kind::InferredEntry,
+            (Place::Loop(_), true, false) => Kind::InferredPreserved,
+        };
+        let span = match (clause.origin, clause.place) {
+            (Origin::Written(span), _) => span,
+            (Origin::Guessed, Place::Loop(_)) => self.loops[&(clause.instance, clause.place)],
+            (Origin::Guessed, _) => self.outline.function_span(clause.instance),
+        };
+        (kind, span, is_guess)
+    }
+
+    fn check_conditions(
+        &self,
+        claims: &[(Purpose, Implication)],
+        checker: &Checker<'_>,
+        prover: &mut Prover<'_>,
+    ) -> Vec<Condition> {
+        let program = self.program;
+        let listed = |id: CheckId| Some((id, self.condition_for(&program[id])?));
+        let mut conditions: BTreeMap<_, _> = program.check_ids().filter_map(listed).collect();
+        for (purpose, claim) in claims {
             let Purpose::Check(id) = *purpose else { continue };
-            let check = cfg.checks.get(id.index());
-            if check.is_none() {
-                conditions
-                    .entry(id)
-                    .or_insert_with(|| Condition::new(Kind::Contract, Span::default()));
+            let Some(condition) = conditions.get_mut(&id) else { continue };
+            if program[id].is_opaque {
+                condition.status = Status::Undefined;
+            } else if matches!(condition.status, Status::Invalid(_)) {
+                condition.claims.push(claim.clone());
+            } else {
+                condition.add(program, checker.logic, claim, prover.decide(checker, claim));
             }
-            match conditions.get_mut(&id) {
-                Some(condition) if check.is_some_and(|it| it.is_opaque) => {
-                    condition.status = Status::Undefined
-                }
-                Some(condition) => condition.add(cfg, logic, claim, prover.decide(&checker, claim)),
-                None => {}
-            }
-            if !self.is_final && conditions.get(&id).is_some_and(|it| it.status != Status::Valid) {
+            if !self.is_final && condition.status != Status::Valid {
                 break;
             }
         }
@@ -247,26 +275,53 @@ impl<'a, 'b> Attempt<'a, 'b> {
 
     /// Gives nothing for a check that is assumed.
     fn condition_for(&self, check: &cfg::Check) -> Option<Condition> {
-        let kind = match check.kind {
-            CheckKind::Assertion if self.annotations.spans.binary_search(&check.span).is_ok() => {
+        let Annotations { spans, clause_places, .. } = self.annotations;
+        let kind = match (check.kind, clause_places.get(&check.subject)) {
+            (CheckKind::Assertion, Some(Place::Pre)) => Kind::Precondition,
+            (CheckKind::Assertion, Some(_)) => Kind::Postcondition,
+            (CheckKind::Assertion, _) if spans.binary_search(&check.span).is_ok() => {
                 Kind::Annotation
             }
-            kind if self.annotations_only || kind == CheckKind::Unset => return None,
-            kind => Kind::Check(kind),
+            (kind, _) if self.annotations_only || kind == CheckKind::Unset => return None,
+            (kind, _) => Kind::Check(kind),
         };
         Some(Condition::new(kind, check.span))
     }
 
-    fn inferred(&self, kept: &[Invariant]) -> Vec<(Span, Cond)> {
-        let Subject { order, .. } = &self.subject;
-        let written: FxHashMap<_, _> =
-            order.loops.iter().map(|it| (order.head(it), self.subject.written(it))).collect();
-        let mut by_head = BTreeMap::<_, Vec<_>>::new();
-        for Invariant { head, cond } in
-            kept.iter().filter(|it| hints::mentions(&it.cond, &written[&it.head]))
-        {
-            by_head.entry((self.loops[head], head)).or_default().push(cond.clone());
+    /// The guesses that each loop has kept on what it writes. Contexts that differ are listed apart.
+    fn inferred(&self) -> Vec<(Span, Cond)> {
+        let (outline, mut inferred) = (&self.outline, vec![]);
+        for (id, instance) in outline.instances.iter().enumerate() {
+            for each in &instance.order.loops {
+                let (head, written) =
+                    (Place::Loop(instance.order.head(each)), outline.written(id, each));
+                let parts = outline.at(id, head).filter(|&(clause, cond)| {
+                    outline.clauses[clause].origin == Origin::Guessed
+                        && guesses::mentions(cond, &written)
+                });
+                let cond = Cond::all(parts.map(|(_, cond)| cond.clone()));
+                inferred
+                    .extend((cond != Cond::Bool(true)).then(|| (self.loops[&(id, head)], cond)));
+            }
         }
-        by_head.into_iter().map(|((span, _), parts)| (span, Cond::all(parts))).collect()
+        let mut seen = FxHashSet::default();
+        inferred.retain(|it| seen.insert(it.clone()));
+        inferred.sort_by_key(|&(span, _)| span);
+        inferred
+    }
+}
+
+/// Not so the check of `x / 2`, or that of a `written` invariant, which follows from the invariant.
+fn is_worth_listing(check: &Condition, written: &FxHashSet<Span>) -> bool {
+    let is_constant = |claim: &Implication| {
+        let mut is_constant = true;
+        claim.goal.for_each_var(&mut |_| is_constant = false);
+        is_constant
+    };
+    match check.kind {
+        _ if check.status != Status::Valid => true,
+        Kind::Annotation => !written.contains(&check.span),
+        Kind::Check(kind) if kind != CheckKind::Assertion => !check.claims.iter().all(is_constant),
+        _ => true,
     }
 }

@@ -1,10 +1,12 @@
-//! What the annotations of an IMP program say about its loops.
+//! What the annotations of an IMP program say about its loops and procedures.
 //!
 //! These are only claims: each must pass its conditions, and the graph still checks each annotation.
 
 use impcheck_domains::{Cond, Expr, Op, Var};
 use rustc_hash::FxHashMap;
 
+use super::outline::Place;
+use crate::cfg::FunctionId;
 use crate::options::Numbers;
 use crate::source::Span;
 use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, StatementKind};
@@ -23,9 +25,25 @@ pub struct Annotations {
     pub decorations: Vec<(Span, Cond)>,
     /// The spans of all annotations, written invariants too.
     pub spans: Vec<Span>,
+    pub contracts: Vec<Contract>,
+    /// By its span, whether a clause of a contract is a precondition or a postcondition.
+    pub clause_places: FxHashMap<Span, Place>,
+}
+
+/// The preconditions and postconditions of a procedure that has any.
+pub struct Contract {
+    pub function: FunctionId,
+    /// The variables that stand for `old(p)`, each with its parameter.
+    pub shadows: Vec<(Var, Var)>,
+    pub clauses: Vec<(Place, Span, Cond)>,
 }
 
 impl Annotations {
+    /// The procedures that have contracts.
+    pub fn contracted(&self) -> Vec<FunctionId> {
+        self.contracts.iter().map(|it| it.function).collect()
+    }
+
     pub fn of(tree: &ast::Program) -> Annotations {
         let mut annotations = Annotations::default();
         annotations.visit(tree, &tree.body, &[]);

@@ -157,8 +157,15 @@ fn language(program: &Program) -> String {
 }
 
 /// Such as `2 of 2 checks, 1 of 3 loop invariants`.
-fn certified(Certification { checks, invariants, unreachable, .. }: &Certification) -> String {
-    let all = [(checks, "check"), (invariants, "loop invariant"), (unreachable, "dead statement")];
+fn certified(
+    Certification { checks, invariants, summaries, unreachable, .. }: &Certification,
+) -> String {
+    let all = [
+        (checks, "check"),
+        (invariants, "loop invariant"),
+        (summaries, "function context"),
+        (unreachable, "dead statement"),
+    ];
     let made = all.into_iter().filter(|(tally, _)| tally.claimed > 0);
     let parts: Vec<_> = made
         .map(|(it, noun)| format!("{} of {}", it.certified, plural(it.claimed, noun)))

@@ -9,10 +9,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::range::Range;
 use crate::proof::logic::{Implication, Logic, Path, Step, Symbol};
 
+/// How many of a symbol's latest ranges are tried one by one. Earlier ones are found by their links.
+const MAX_SCANNED: usize = 16;
+
+/// A range that holds wherever a path does.
+struct Estimate {
+    path: Path,
+    range: Range,
+    /// The position of the symbol's estimate that held there before.
+    refines: Option<usize>,
+}
+
 pub struct Estimates<'a> {
     logic: &'a Logic,
-    /// For each symbol, ranges that hold wherever a path does, oldest first.
-    ranges: FxHashMap<Symbol, Vec<(Path, Range)>>,
+    /// For each symbol, its estimates, oldest first.
+    ranges: FxHashMap<Symbol, Vec<Estimate>>,
     /// The paths that never hold.
     dead: FxHashSet<Path>,
 }
@@ -58,7 +69,19 @@ impl<'a> Estimates<'a> {
     }
 
     fn record(&mut self, symbol: Symbol, path: Path, range: Range) {
-        self.ranges.entry(symbol).or_default().push((path, range));
+        let refines = self.latest(symbol, path).map(|(position, _)| position);
+        let all = self.ranges.entry(symbol).or_insert_with(|| Vec::with_capacity(1));
+        all.push(Estimate { path, range, refines });
+    }
+
+    /// A recent estimate of `symbol` that holds wherever `path` does, with its position.
+    fn latest(&self, symbol: Symbol, path: Path) -> Option<(usize, &Estimate)> {
+        let all = self.ranges.get(&symbol)?;
+        let end = all.partition_point(|it| it.path <= path);
+        let next =
+            |&at: &usize| if end - at < MAX_SCANNED { at.checked_sub(1) } else { all[at].refines };
+        let candidates = std::iter::successors(end.checked_sub(1), next);
+        candidates.map(|at| (at, &all[at])).find(|(_, it)| self.logic.implies(path, it.path))
     }
 
     fn assume(&mut self, path: Path, fact: &Cond) {
@@ -82,10 +105,7 @@ impl<'a> Estimates<'a> {
         match expr {
             Expr::Const(value) => Range::between(value.clone(), value.clone()),
             Expr::Var(symbol) => {
-                let all = self.ranges.get(symbol).map_or(&[][..], Vec::as_slice);
-                let earlier = &all[..all.partition_point(|(it, _)| *it <= path)];
-                let latest = earlier.iter().rfind(|(it, _)| self.logic.implies(path, *it));
-                latest.map(|(_, range)| range.clone()).unwrap_or_default()
+                self.latest(*symbol, path).map(|(_, it)| it.range.clone()).unwrap_or_default()
             }
             Expr::Binary(op, operands) => {
                 self.range(path, &operands[0]).apply(*op, self.range(path, &operands[1]))
