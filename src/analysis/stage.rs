@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use impcheck_domains::{Cond, Domain, Interval, Var};
 
-use crate::cfg::{BlockId, CheckId, Graph, Mark, Order, Program};
+use crate::cfg::{CheckId, Graph, Mark, Order, Program};
 use crate::engine::{CheckFacts, Solution, System};
+use crate::proof::{Certificate, Summary};
 
 /// A graph with no calls, and the order in which to solve it.
 pub struct Subject {
@@ -26,18 +27,6 @@ pub struct Stage {
     pub setup: String,
     pub subject: Rc<Subject>,
     pub solution: Solution,
-}
-
-/// All that is needed to check a stage's claims without trusting it.
-pub struct Certificate<'a> {
-    pub setup: &'a str,
-    pub graph: &'a Graph,
-    pub ranges: &'a [Interval],
-    /// What holds at the start of each loop's head.
-    pub invariants: Vec<(BlockId, Cond)>,
-    /// The checks that never fail. Those past the program's own are the contracts of functions.
-    pub proved: Vec<CheckId>,
-    pub unreachable: Vec<Mark>,
 }
 
 impl Stage {
@@ -65,9 +54,18 @@ impl Stage {
         let marks = program.statement_ids().map(Mark::Before).chain([Mark::End]);
         Certificate {
             setup: &self.setup,
-            graph,
-            ranges,
-            invariants: invariants.collect(),
+            summaries: vec![Summary {
+                function: program.entry,
+                graph,
+                shadows: vec![],
+                pre: Cond::Bool(true),
+                post: Cond::Bool(true),
+                invariants: invariants.collect(),
+                calls: vec![],
+                is_inlined: false,
+            }],
+            roots: 1,
+            statics: &[],
             proved: (0..survey.checks.len() as u32)
                 .map(CheckId)
                 .filter(|&id| self.proves(id))
