@@ -18,10 +18,10 @@ pub enum Language {
 }
 
 impl Language {
-    /// C for `*.c` and `*.i`, and IMP for any other name.
+    /// C for `*.c`, `*.h` and `*.i` in either case, and IMP for any other name.
     pub fn of_path(path: &Path) -> Language {
         match path.extension().and_then(|extension| extension.to_str()) {
-            Some("c" | "i") => Language::C,
+            Some("c" | "h" | "i" | "C" | "H" | "I") => Language::C,
             _ => Language::Imp,
         }
     }

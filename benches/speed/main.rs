@@ -37,8 +37,7 @@ fn main() -> io::Result<()> {
     println!("| Path | impcheck | Eva | Eva over impcheck |\n|---|---|---|---|");
     for path in &args.paths {
         let own = args.measure(path, &["--jobs", "1"])?;
-        let files = ignore::Walk::new(path).flatten().map(ignore::DirEntry::into_path);
-        let c_files: Vec<_> = files.filter(|file| file.extension() == Some("c".as_ref())).collect();
+        let c_files = c_files(path);
         println!("| {} | {own} | {} |", path.display(), args.beside_peer(&c_files, own));
     }
     let empty = scratch.path().join("empty.c");
@@ -46,6 +45,14 @@ fn main() -> io::Result<()> {
     let own = args.measure(&empty, &[])?;
     println!("| start-up, on an empty `main` | {own} | {} |", args.beside_peer(&[empty], own));
     Ok(())
+}
+
+fn c_files(path: &Path) -> Vec<PathBuf> {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.flatten().flat_map(|entry| c_files(&entry.path())).collect(),
+        Err(_) if path.extension() == Some("c".as_ref()) => vec![path.to_owned()],
+        Err(_) => vec![],
+    }
 }
 
 impl Args {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::flags::PathArgs;
 use super::out_dir::OutDir;
-use super::session::Session;
+use super::session::{Session, VerdictArgs};
 use super::verify::SolverArgs;
 use super::{Error, Status, Terminal};
 use crate::report::{self, Concise, Dot, FileResult, Form, Full, Github, Html, Json, Sarif};
@@ -24,6 +24,8 @@ pub struct Args {
     /// Check the invariants and proofs with verification conditions, which trust no domain
     #[arg(long)]
     certify: bool,
+    #[command(flatten)]
+    verdict: VerdictArgs,
     #[command(flatten)]
     solver: SolverArgs,
     #[command(flatten)]
@@ -51,7 +53,7 @@ enum Format {
 }
 
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
-    let Args { format, out_dir, trace, certify, solver, programs } = args;
+    let Args { format, out_dir, trace, certify, verdict, solver, programs } = args;
     let solver = solver.find()?;
     if solver.is_some() && !certify {
         return Err(Error::usage("--solver needs --certify"));
@@ -78,8 +80,18 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     };
     let out_dir = out_dir.map(|folder| OutDir::prepare(&folder, &inputs)).transpose()?;
     let jobs = programs.common.jobs;
-    Session { inputs: &inputs, form, jobs, invariants: true, trace, certify, solver, out_dir }
-        .run(out)
+    Session {
+        inputs: &inputs,
+        form,
+        jobs,
+        invariants: true,
+        trace,
+        certify,
+        solver,
+        out_dir,
+        verdict,
+    }
+    .run(out)
 }
 
 /// The annotated program, unless it goes into a folder.

@@ -40,11 +40,13 @@ pub fn run<T: Sync, R: Send>(
         }
         Ok(())
     };
-    match pool(jobs, items.len()) {
+    let ended = match pool(jobs, items.len()) {
         // A bridge hands out the items one by one, in order, which keeps the queue short.
         Some(pool) => pool.install(|| items.iter().enumerate().par_bridge().try_for_each(step)),
         None => items.iter().enumerate().try_for_each(step),
-    }
+    };
+    queue.lock().unwrap_or_else(PoisonError::into_inner).out.advance(items.len(), items.len());
+    ended
 }
 
 /// No pool is made where one thread will do, or where the system refuses more.

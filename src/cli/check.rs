@@ -1,7 +1,7 @@
 //! `impcheck check`.
 
 use super::flags::PathArgs;
-use super::session::Session;
+use super::session::{Session, VerdictArgs};
 use super::{Error, Status, Terminal};
 use crate::report::{Concise, Form, Full, Github, Json, Sarif};
 
@@ -10,6 +10,8 @@ pub struct Args {
     /// What to print
     #[arg(long, value_name = "NAME", default_value = "full")]
     format: Format,
+    #[command(flatten)]
+    verdict: VerdictArgs,
     #[command(flatten)]
     programs: PathArgs,
 }
@@ -28,7 +30,7 @@ enum Format {
     Github,
 }
 
-pub fn run(Args { format, programs }: Args, out: &mut Terminal) -> Result<Status, Error> {
+pub fn run(Args { format, verdict, programs }: Args, out: &mut Terminal) -> Result<Status, Error> {
     let inputs = programs.find()?;
     let (palette, replay, trace) = (out.palette, programs.replay(), false);
     let form: &dyn Form = match format {
@@ -48,6 +50,7 @@ pub fn run(Args { format, programs }: Args, out: &mut Terminal) -> Result<Status
         certify: false,
         solver: None,
         out_dir: None,
+        verdict,
     }
     .run(out)
 }

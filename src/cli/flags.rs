@@ -73,7 +73,7 @@ pub struct PathArgs {
     /// Files and folders, or - for standard input
     #[arg(value_name = "PATH", required = true, help_heading = None)]
     pub paths: Vec<PathBuf>,
-    /// Skip what the configuration excludes, even if it is named here
+    /// Skip what a search of the current folder skips, even if it is named here
     #[arg(long, help_heading = "Files")]
     force_exclude: bool,
     #[command(flatten)]

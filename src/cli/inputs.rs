@@ -4,13 +4,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ignore::{DirEntry, WalkBuilder};
 use rustc_hash::FxHashSet;
 
-use super::out_dir::OutDir;
+use super::search::{Found, Reach, search};
 use crate::config::{Config, ConfigError, Configs};
 use crate::facade::{Program, ReadError};
 use crate::files;
+use crate::options::Language;
 
 /// The path that means standard input.
 pub const STDIN: &str = "-";
@@ -39,12 +39,31 @@ impl Input {
         }
     }
 
+    fn found(found: Found, configs: &Configs) -> Result<Input, ConfigError> {
+        match found {
+            Found::Program(path) => Input::new(&path, Supply::File, configs),
+            Found::Failure(path, error) => {
+                let cause = format!("cannot be searched: {}", files::cause(&error));
+                Input::new(&path, Supply::Failed(cause), configs)
+            }
+        }
+    }
+
     fn new(path: &Path, supply: Supply, configs: &Configs) -> Result<Input, ConfigError> {
         Ok(Input { path: path.to_owned(), config: configs.for_file(path)?, supply })
     }
 
     pub fn is_stdin(&self) -> bool {
         matches!(self.supply, Supply::Stdin)
+    }
+
+    /// Whether it is a regular file, which can be read again.
+    pub fn is_file(&self) -> bool {
+        matches!(self.supply, Supply::File) && self.path.is_file()
+    }
+
+    pub fn language(&self) -> Language {
+        self.config.read.language.unwrap_or_else(|| Language::of_path(&self.path))
     }
 
     pub fn read(&self) -> Result<Program, ReadError> {
@@ -71,18 +90,21 @@ impl Inputs {
         configs: Configs,
         force_exclude: bool,
     ) -> Result<Inputs, ConfigError> {
-        let configs = Arc::new(configs);
-        let (mut list, mut folders) = (vec![], vec![]);
+        let (mut list, mut folders, mut reach) = (vec![], vec![], Reach::new(&configs));
         for path in paths {
-            if path != STDIN && path.is_dir() {
-                search(path, &configs, &mut list)?;
+            let (name, is_folder) =
+                if path == STDIN { (stdin_name, false) } else { (&**path, path.is_dir()) };
+            if force_exclude && reach.misses(name, is_folder) {
+                continue;
+            }
+            if is_folder {
+                for found in search(path, &configs)? {
+                    list.push(Input::found(found, &configs)?);
+                }
                 folders.push(path.clone());
             } else {
                 list.push(Input::named(path, stdin_name, &configs)?);
             }
-        }
-        if force_exclude {
-            list.retain(|input| !input.config.excludes_within(&configs.absolute(&input.path)));
         }
         if paths.len() > 1 {
             // Only `.` is passed over: after a link, `..` can lead anywhere.
@@ -99,62 +121,5 @@ impl Inputs {
             [input] if self.folders.is_empty() => Some(input),
             _ => None,
         }
-    }
-}
-
-/// Adds the programs under `folder`. Hidden files, links to folders, pipes and devices are skipped.
-fn search(
-    folder: &Path,
-    configs: &Arc<Configs>,
-    found: &mut Vec<Input>,
-) -> Result<(), ConfigError> {
-    // In a repository, a .gitignore above its top does not count. Outside one, any does.
-    let is_in_repository = configs.absolute(folder).ancestors().any(|it| it.join(".git").exists());
-    let shared = configs.clone();
-    let is_entered = move |entry: &DirEntry| {
-        let path = shared.absolute(entry.path());
-        let is_excluded = shared.for_file(&path).is_ok_and(|config| config.excludes(&path, true));
-        !is_excluded && !OutDir::is_marked(&path)
-    };
-    let walk = WalkBuilder::new(folder)
-        .require_git(is_in_repository)
-        .git_global(false)
-        .add_custom_ignore_filename(".impcheckignore")
-        .sort_by_file_path(|a, b| a.as_os_str().cmp(b.as_os_str()))
-        .filter_entry(move |it| !it.file_type().is_some_and(|it| it.is_dir()) || is_entered(it))
-        .build();
-    for entry in walk {
-        match entry {
-            Ok(entry) if is_file(&entry) => {
-                let path = entry.path().strip_prefix(".").unwrap_or(entry.path());
-                let input = Input::new(path, Supply::File, configs)?;
-                let absolute = configs.absolute(path);
-                if input.config.includes(&absolute) && !input.config.excludes(&absolute, false) {
-                    found.push(input);
-                }
-            }
-            // A faulty line in an ignore file is passed over, as git does.
-            Ok(_) => {}
-            Err(error) => {
-                let Some(cause) = error.io_error() else { continue };
-                let cause = format!("cannot be searched: {}", files::cause(cause));
-                let path = place_of(&error).unwrap_or(folder);
-                found.push(Input::new(path, Supply::Failed(cause), configs)?);
-            }
-        }
-    }
-    Ok(())
-}
-
-fn is_file(entry: &DirEntry) -> bool {
-    let is_link_to_file = || entry.path_is_symlink() && entry.path().is_file();
-    entry.file_type().is_some_and(|kind| kind.is_file()) || is_link_to_file()
-}
-
-fn place_of(error: &ignore::Error) -> Option<&Path> {
-    match error {
-        ignore::Error::WithPath { path, .. } => Some(path),
-        ignore::Error::WithDepth { err, .. } => place_of(err),
-        _ => None,
     }
 }

@@ -16,6 +16,7 @@ mod man;
 mod out_dir;
 mod rule;
 mod run;
+mod search;
 mod session;
 mod simplify;
 mod terminal;

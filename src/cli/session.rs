@@ -10,7 +10,14 @@ use crate::facade::ReadError;
 use crate::files::file_error;
 use crate::options::Options;
 use crate::proof::Solver;
-use crate::report::{FileResult, Form, Totals, annotated};
+use crate::report::{FileResult, Form, Totals};
+
+#[derive(clap::Args)]
+pub struct VerdictArgs {
+    /// Exit with status 0 even if there are findings
+    #[arg(long)]
+    exit_zero: bool,
+}
 
 pub struct Session<'a> {
     pub inputs: &'a Inputs,
@@ -24,6 +31,7 @@ pub struct Session<'a> {
     pub certify: bool,
     pub solver: Option<Solver>,
     pub out_dir: Option<OutDir>,
+    pub verdict: VerdictArgs,
 }
 
 /// What is left of a file when its part of the report has been written.
@@ -34,12 +42,15 @@ struct Remainder {
     refusal: Option<ReadError>,
     /// Why its annotated program was not saved.
     unsaved: Option<String>,
+    exit_zero: bool,
 }
 
 #[derive(Default)]
 struct Tally {
     totals: Totals,
     has_unsaved: bool,
+    /// Whether there is a finding in a file whose configuration lets it count.
+    has_findings: bool,
 }
 
 impl Session<'_> {
@@ -54,7 +65,7 @@ impl Session<'_> {
         }
         Ok(match &tally.totals {
             totals if totals.refused > 0 || tally.has_unsaved => Status::Trouble,
-            totals if totals.has_findings() => Status::Findings,
+            _ if tally.has_findings && !self.verdict.exit_zero => Status::Findings,
             _ => Status::Clean,
         })
     }
@@ -98,6 +109,7 @@ impl Session<'_> {
         out: &mut dyn Write,
         remainder: &mut Remainder,
     ) -> io::Result<()> {
+        remainder.exit_zero = input.config.exit_zero;
         let failed = |fault| file_error(&input.path, fault);
         let program = match panics::catch(|| input.read()).map_err(failed).flatten() {
             Ok(program) => program,
@@ -111,7 +123,7 @@ impl Session<'_> {
             Ok(analysis) => {
                 let result = FileResult::Analyzed(&analysis);
                 remainder.totals = Totals::of(result);
-                let save = |folder: &OutDir| folder.write(input, &annotated(&analysis)).err();
+                let save = |folder: &OutDir| folder.write(input, &analysis).err();
                 remainder.unsaved = self.out_dir.as_ref().and_then(save);
                 let written = self.form.file(out, result);
                 self.discard(analysis);
@@ -148,6 +160,7 @@ impl Session<'_> {
 impl Tally {
     fn add(&mut self, remainder: Remainder, out: &mut Terminal) {
         self.totals += &remainder.totals;
+        self.has_findings |= remainder.totals.has_findings() && !remainder.exit_zero;
         if let Some(error) = remainder.refusal {
             out.draw_errors(&error);
         }

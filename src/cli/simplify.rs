@@ -3,13 +3,11 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use encoding_rs::WINDOWS_1252;
-
 use super::{Error, ProgramArgs, Status, Terminal};
 use crate::files;
 use crate::options::Options;
-use crate::report::write_diff;
-use crate::syntax::decode;
+use crate::report::{printable_lines, write_diff};
+use crate::syntax::{Encoding, decode};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -36,42 +34,39 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let old = program.source().main().text();
     let new = program.analyze(&options)?.simplified().ok_or_else(needs_imp)?;
 
-    if args.write && new != old {
-        let failure = |error| Error::usage(files::write_failure(&input.path, &error));
-        replace(&input.path, old, &new).map_err(failure)?;
+    // What is stored may differ from the text by its encoding and its byte-order mark.
+    let is_file = !input.is_stdin() && input.path.is_file();
+    let stored = || as_stored(&input.path, old, &new);
+    let failure = |error| Error::usage(files::write_failure(&input.path, &error));
+    if args.diff && new != old {
+        let [old, new] = match out.is_watched {
+            false if is_file => stored().map_err(failure)?,
+            false => [old, &new].map(Vec::from),
+            true => [old, &new].map(|text| printable_lines(text).into()),
+        };
+        let written = write_diff(out, &input.path, &old, &new);
+        Status::Clean.after(written)?;
     }
-    if args.diff {
-        write_diff(out, &input.path.to_string_lossy(), old, &new)?;
-    } else if !args.write {
+    if args.write && new != old {
+        let written = stored().and_then(|[old, new]| files::overwrite(&input.path, &old, &new));
+        written.map_err(failure)?;
+    }
+    if !args.write && !args.diff {
         out.write_all(new.as_bytes())?;
     }
     Ok(Status::Clean)
 }
 
-/// Saves `new` in the encoding in which the file holds `old`.
-fn replace(path: &Path, old: &str, new: &str) -> io::Result<()> {
+/// The bytes in which the file holds `old`, and those in which it would hold `new`.
+fn as_stored(path: &Path, old: &str, new: &str) -> io::Result<[Vec<u8>; 2]> {
     if !path.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
     let bytes = std::fs::read(path)?;
-    let (_, new_bytes) = std::iter::zip(encodings(old), encodings(new))
-        .find(|(old_bytes, _)| *old_bytes == bytes)
-        .ok_or_else(|| io::Error::other("it has changed since it was read"))?;
-    if decode(&new_bytes).as_deref() != Ok(new) {
-        return Err(io::Error::other("its encoding would be misread; save it as UTF-8"));
+    if decode(&bytes).as_deref() != Ok(old) {
+        return Err(io::Error::other("it has changed since it was read"));
     }
-    files::write_atomically(path, &new_bytes)
-}
-
-/// `text` in each form that [`decode`] reads.
-fn encodings(text: &str) -> impl Iterator<Item = Vec<u8>> {
-    let encoders: [fn(&str) -> Vec<u8>; 4] = [
-        |text| text.into(),
-        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        |text| WINDOWS_1252.encode(text).0.into(),
-    ];
-    let marked =
-        move |mark| encoders.into_iter().map(move |encode| encode(&format!("{mark}{text}")));
-    ["", "\u{FEFF}"].into_iter().flat_map(marked)
+    let new_bytes = Encoding::of(&bytes).encode(new).filter(|it| decode(it).as_deref() == Ok(new));
+    let misread = || io::Error::other("its encoding would be misread; save it as UTF-8");
+    Ok([bytes, new_bytes.ok_or_else(misread)?])
 }

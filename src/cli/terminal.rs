@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anstream::AutoStream;
 use anstream::stream::{AsLockedWrite, RawStream};
 use clap::ColorChoice;
-use indicatif::{ProgressBar, ProgressStyle};
+use terminal_size::{Width, terminal_size_of};
 
 use crate::diagnostic::Severity;
 use crate::facade::ReadError;
@@ -21,6 +21,8 @@ const DEFAULT_WIDTH: usize = 120;
 /// Work that ends sooner than this shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(200);
 
+const BAR_WIDTH: usize = 30;
+
 /// Writing to it writes to standard output, through a buffer.
 pub struct Terminal {
     pub palette: Palette,
@@ -28,9 +30,10 @@ pub struct Terminal {
     out: BufWriter<Box<dyn Write + Send>>,
     errors: Box<dyn Write + Send>,
     /// Whether a person watches standard output.
-    is_watched: bool,
+    pub is_watched: bool,
     started: Instant,
-    progress: Option<ProgressBar>,
+    /// The progress bar as it stands on the last line of standard error, or nothing.
+    bar: String,
 }
 
 impl Terminal {
@@ -39,13 +42,12 @@ impl Terminal {
         let (errors, error_palette) = open(io::stderr(), color);
         let out = BufWriter::with_capacity(BUFFER_BYTES, out);
         let (is_watched, started) = (io::stdout().is_terminal(), Instant::now());
-        Terminal { palette, error_palette, out, errors, is_watched, started, progress: None }
+        Terminal { palette, error_palette, out, errors, is_watched, started, bar: String::new() }
     }
 
     /// The columns that a table may fill.
     pub fn width(&self) -> usize {
-        let size = console::Term::stdout().size_checked();
-        size.map_or(DEFAULT_WIDTH, |(_, columns)| columns.into())
+        terminal_size_of(io::stdout()).map_or(DEFAULT_WIDTH, |(Width(columns), _)| columns.into())
     }
 
     /// Writes a finished piece of the output, which someone who watches sees at once.
@@ -80,17 +82,25 @@ impl Terminal {
 
     /// Notes that `done` of `total` files are finished. The bar goes when all are.
     pub fn advance(&mut self, done: usize, total: usize) {
-        if done == total {
-            self.progress.take().inspect(|bar| bar.finish_and_clear());
-        } else if let Some(bar) = &self.progress {
-            bar.set_position(done as u64);
-        } else if self.started.elapsed() > PATIENCE {
-            // It stays hidden unless standard error is a terminal.
-            let style = ProgressStyle::with_template("{bar:40} {pos}/{len} files, {eta} left");
-            let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-            let bar = ProgressBar::new(total as u64).with_style(style.progress_chars("━╸ "));
-            self.progress = Some(bar.with_position(done as u64));
+        let elapsed = self.started.elapsed();
+        let bar = if done < total && elapsed > PATIENCE && has_room_for_bar() {
+            let filled = "━".repeat(BAR_WIDTH * done / total);
+            let left = elapsed.as_secs_f64() * (total - done) as f64 / done.max(1) as f64;
+            format!("{filled:BAR_WIDTH$} {done}/{total} files, {left:.0} s left")
+        } else {
+            String::new()
+        };
+        self.draw_bar(bar);
+    }
+
+    /// Puts `bar` in the place of the one that is shown, and gives that one back.
+    fn draw_bar(&mut self, bar: String) -> String {
+        if bar != self.bar {
+            let (old, new) = (self.bar.chars().count(), bar.chars().count());
+            let line = format!("{bar}{}\r", " ".repeat(old.saturating_sub(new)));
+            _ = self.errors.write_all(line.as_bytes());
         }
+        std::mem::replace(&mut self.bar, bar)
     }
 
     /// If standard error fails, there is nowhere left to say so.
@@ -102,11 +112,16 @@ impl Terminal {
     }
 
     fn above_progress<T>(&mut self, write: impl FnOnce(&mut Terminal) -> T) -> T {
-        match self.progress.clone() {
-            Some(bar) => bar.suspend(|| write(self)),
-            None => write(self),
-        }
+        let bar = self.draw_bar(String::new());
+        let written = write(self);
+        self.draw_bar(bar);
+        written
     }
+}
+
+/// Whether standard error is a terminal on which the bar takes one line.
+fn has_room_for_bar() -> bool {
+    terminal_size_of(io::stderr()).is_some_and(|(Width(it), _)| usize::from(it) > 2 * BAR_WIDTH + 8)
 }
 
 impl Write for Terminal {

@@ -72,7 +72,7 @@ impl SetupChoices {
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Language")]
 pub struct ReadChoices {
-    /// The language [default: c for *.c and *.i, else imp]
+    /// The language [default: c for *.c, *.h and *.i, else imp]
     #[arg(long, value_name = "NAME")]
     pub language: Option<Language>,
     /// IMP's numbers [default: what the notation implies]

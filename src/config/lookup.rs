@@ -62,6 +62,17 @@ impl Configs {
         }
     }
 
+    /// Whether `exclude` matches the absolute `path` or a folder that holds it, each in the
+    /// configuration of its own place. As in `.gitignore`, nothing inside such a folder comes back.
+    pub fn excludes_within(&self, path: &Path, is_folder: bool) -> bool {
+        path.ancestors().any(|level| {
+            self.for_file(level).is_ok_and(|config| {
+                let is_below = level.parent().is_some_and(|it| it.starts_with(&config.root));
+                (is_below || level == path) && config.excludes(level, is_folder || level != path)
+            })
+        })
+    }
+
     fn for_folder(&self, folder: &Path) -> Result<Arc<Config>, ConfigError> {
         let known = || self.by_folder.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(config) = known().get(folder) {
@@ -84,7 +95,7 @@ impl Configs {
         let source = files::read_source(path).map_err(ConfigError::File)?;
         let mut root = self.absolute(path);
         root.pop();
-        match parse::parse(source.main(), &root) {
+        match parse::parse(source.main()) {
             Ok(contents) => self.finish(root, contents),
             Err(diagnostics) => Err(ConfigError::File(ReadError { source, diagnostics })),
         }

@@ -1,20 +1,23 @@
 //! `analyzer.toml`, and the flags that override it.
 
 mod choices;
+mod ignores;
 mod lookup;
 mod names;
 mod parse;
+mod pasted;
+mod patterns;
 mod values;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use ignore::gitignore::Gitignore;
-
 pub use choices::{ANALYSIS_HEADING, Choices, SetupChoices};
+pub use ignores::Ignores;
 pub use lookup::{ConfigError, Configs, Origin};
 pub use names::{known_rule, unknown};
 
+use self::patterns::Patterns;
 use crate::options::{Options, ReadOptions};
 
 /// The name of a configuration file.
@@ -33,13 +36,15 @@ pub struct Config {
     pub options: Options,
     /// The names of the domains and set-ups to compare.
     pub compare: Vec<String>,
+    /// Whether findings leave the exit status at 0.
+    pub exit_zero: bool,
     /// The choices of the file and of the flags; a named set-up ranks between the two.
     layers: [Choices; 2],
     setups: BTreeMap<String, SetupChoices>,
     /// The folder that patterns are relative to.
     root: PathBuf,
-    include: Gitignore,
-    exclude: Gitignore,
+    include: Patterns,
+    exclude: Patterns,
 }
 
 /// What one configuration file says.
@@ -47,9 +52,10 @@ pub struct Config {
 struct Contents {
     choices: Choices,
     compare: Option<Vec<String>>,
+    exit_zero: Option<bool>,
     setups: BTreeMap<String, SetupChoices>,
-    include: Option<Gitignore>,
-    exclude: Option<Gitignore>,
+    include: Patterns,
+    exclude: Patterns,
 }
 
 impl Config {
@@ -69,11 +75,12 @@ impl Config {
             read,
             options: Options::default(),
             compare: file.compare.unwrap_or_else(usual),
+            exit_zero: file.exit_zero.unwrap_or(false),
             layers: [file.choices, flags.clone()],
             setups: file.setups,
             root,
-            include: file.include.unwrap_or_else(Gitignore::empty),
-            exclude: file.exclude.unwrap_or_else(Gitignore::empty),
+            include: file.include,
+            exclude: file.exclude,
         };
         config.options = config.options_for(domain.as_ref().unwrap_or(&config.options.domain))?;
         Ok(config)
@@ -96,24 +103,21 @@ impl Config {
     /// Whether a folder contributes the file at the absolute `path`, unless it is excluded.
     pub fn includes(&self, path: &Path) -> bool {
         let extension = path.extension().and_then(|extension| extension.to_str());
+        let inner = self.relative(path);
+        let levels = inner.ancestors().take(if inner.has_root() { 1 } else { usize::MAX });
+        let mut levels = levels.filter(|level| level.file_name().is_some());
         extension.is_some_and(|extension| EXTENSIONS.contains(&extension))
-            || self.matches_within(&self.include, path)
+            || levels.find_map(|level| self.include.decide(level, level != inner)) == Some(true)
     }
 
     /// Whether `exclude` matches the absolute `path` itself.
     pub fn excludes(&self, path: &Path, is_folder: bool) -> bool {
-        self.exclude.matched(path, is_folder).is_ignore()
+        !self.exclude.is_empty()
+            && self.exclude.decide(self.relative(path), is_folder) == Some(true)
     }
 
-    /// Whether `exclude` matches the file at the absolute `path`, or a folder that holds it.
-    pub fn excludes_within(&self, path: &Path) -> bool {
-        self.matches_within(&self.exclude, path)
-    }
-
-    fn matches_within(&self, patterns: &Gitignore, path: &Path) -> bool {
-        match path.strip_prefix(&self.root) {
-            Ok(inner) => patterns.matched_path_or_any_parents(inner, false).is_ignore(),
-            Err(_) => patterns.matched(path, false).is_ignore(),
-        }
+    /// `path` as the patterns see it. Outside their folder, only those without a `/` can match.
+    fn relative<'a>(&self, path: &'a Path) -> &'a Path {
+        path.strip_prefix(&self.root).unwrap_or(path)
     }
 }

@@ -5,14 +5,14 @@
 use std::path::Path;
 
 use clap::ValueEnum;
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use impcheck_domains::Interval;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::names::{known_domain, known_rule, unknown};
+use super::patterns::Patterns;
 use super::values::{parse_choice, parse_define, parse_range};
-use super::{Contents, SetupChoices};
+use super::{Contents, SetupChoices, pasted};
 use crate::diagnostic::Diagnostic;
 use crate::options::Level;
 use crate::source::{SourceFile, Span};
@@ -21,7 +21,7 @@ const SETUP_KEYS: &[&str] = &["domain", "budget", "counterexamples", "widening"]
 const WIDENING_KEYS: &[&str] = &["strategy", "delay", "thresholds", "narrowing"];
 const READ_KEYS: &[&str] =
     &["language", "numbers", "division", "unset", "input-ranges", "include-paths", "defines"];
-const OTHER_KEYS: &[&str] = &["rules", "include", "exclude", "compare", "setups"];
+const OTHER_KEYS: &[&str] = &["rules", "include", "exclude", "compare", "setups", "exit-zero"];
 const TOP_KEYS: [&[&str]; 3] = [SETUP_KEYS, READ_KEYS, OTHER_KEYS];
 
 type Value<'a> = Spanned<DeValue<'a>>;
@@ -35,24 +35,26 @@ struct Entry<'a> {
 }
 
 struct Parser<'a> {
-    /// The file's folder as the user would write it, and from the root.
+    /// The file's folder as the user would write it.
     folder: &'a Path,
-    root: &'a Path,
     setup_names: Vec<&'a str>,
     errors: Vec<Diagnostic>,
 }
 
-/// Reads `file`, which lies in the absolute folder `root`.
-pub fn parse(file: &SourceFile, root: &Path) -> Result<Contents, Vec<Diagnostic>> {
-    let document = DeTable::parse(file.text())
-        .map_err(|fault| vec![error(fault.span().unwrap_or_default(), fault.message())])?;
+pub fn parse(file: &SourceFile) -> Result<Contents, Vec<Diagnostic>> {
+    let document = DeTable::parse(file.text()).map_err(|fault| {
+        let span = fault.span().unwrap_or_default();
+        let pasted = pasted::explain(file.text(), span.start);
+        let (span, message) = pasted.unwrap_or((span, fault.message().to_owned()));
+        vec![error(span, message)]
+    })?;
     let top = entries(document.get_ref());
     let setups = top.iter().find(|entry| entry.key == "setups");
     let setups = setups.and_then(|entry| entry.value.get_ref().as_table()).map(entries);
     let setup_names = setups.iter().flatten().map(|entry| entry.key).collect();
-    let folder = file.path().parent().unwrap_or(root);
+    let folder = file.path().parent().unwrap_or(Path::new(""));
 
-    let mut parser = Parser { folder, root, setup_names, errors: vec![] };
+    let mut parser = Parser { folder, setup_names, errors: vec![] };
     let mut contents = Contents::default();
     for entry in top {
         parser.top_entry(entry, &mut contents);
@@ -85,6 +87,7 @@ impl<'a> Parser<'a> {
             "include" => contents.include = self.patterns(value),
             "exclude" => contents.exclude = self.patterns(value),
             "compare" => contents.compare = Some(self.list(value, Self::domain_or_setup)),
+            "exit-zero" => contents.exit_zero = self.boolean(value),
             "setups" => contents.setups = self.table(value, Self::setup).into_iter().collect(),
             _ => self.unknown_key(entry, &TOP_KEYS.concat()),
         }
@@ -162,16 +165,14 @@ impl<'a> Parser<'a> {
         self.text(value, |name| known_domain(name, setups.iter().copied()).map(|()| name.into()))
     }
 
-    fn patterns(&mut self, value: &'a Value<'a>) -> Option<Gitignore> {
-        let mut builder = GitignoreBuilder::new(self.root);
-        builder.allow_unclosed_class(false);
+    fn patterns(&mut self, value: &'a Value<'a>) -> Patterns {
+        let mut patterns = Patterns::default();
         let mut add = |pattern: &str| {
-            let pattern =
-                pattern.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(pattern);
-            builder.add_line(None, pattern).map(drop).map_err(|fault| fault.to_string())
+            let from_here = pattern.strip_prefix('.').filter(|rest| rest.starts_with('/'));
+            patterns.add(from_here.unwrap_or(pattern))
         };
         self.list(value, |this, item| this.text(item, &mut add));
-        builder.build().map_or_else(|fault| self.refuse(value.span(), fault.to_string()), Some)
+        patterns
     }
 
     fn unknown_key(&mut self, entry: Entry<'a>, known: &[&str]) {
@@ -188,7 +189,8 @@ impl<'a> Parser<'a> {
         parse: impl FnOnce(&str) -> Result<T, String>,
     ) -> Option<T> {
         let text = self.expect(value.get_ref().as_str(), value, "a string")?;
-        parse(text).map_or_else(|message| self.refuse(value.span(), message), Some)
+        let explained = |message| pasted::within(text).unwrap_or(message);
+        parse(text).map_or_else(|message| self.refuse(value.span(), explained(message)), Some)
     }
 
     fn choice<T: ValueEnum>(&mut self, kind: &str, value: &Value<'_>) -> Option<T> {

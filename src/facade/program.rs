@@ -113,7 +113,7 @@ impl Program {
 
     /// Runs it.
     pub fn run(&self, options: &RunOptions) -> Outcome {
-        self.run_graph(options, |_, _| {})
+        self.run_graph(options, None)
     }
 
     /// Runs it by the rules of `semantics`, which gives what [`Self::run`] does; `None` for C.
@@ -128,20 +128,21 @@ impl Program {
         mut observer: impl FnMut(Span, &State<'_>),
     ) -> Outcome {
         let scopes = Scopes::new(&self.cfg);
-        self.run_graph(options, |mark, values| {
+        let mut observe = |mark, values: &semantics::Registers| {
             let Mark::Before(statement) = mark else { return };
             let visible = scopes.visible(mark);
             observer(self.cfg[statement].span, &|name| {
                 let var = visible.iter().find(|&&var| self.cfg.name(var) == Some(name))?;
-                values[var.index()].clone()
+                values.get(*var)
             });
-        })
+        };
+        self.run_graph(options, Some(&mut observe))
     }
 
-    fn run_graph(
+    fn run_graph<'a>(
         &self,
-        options: &RunOptions,
-        observer: impl FnMut(Mark, &[Option<Int>]),
+        options: &'a RunOptions,
+        observer: Option<&'a mut dyn semantics::Observer>,
     ) -> Outcome {
         let changed = self.imp().and_then(|tree| semantics::with_first_values(tree, &options.set));
         let changed = changed.as_ref().map(cfg::imp::lower);

@@ -2,18 +2,17 @@
 
 use std::io;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{self, Sender};
 
 use lsp_server::RequestId;
-use lsp_types::{
-    CodeActionParams, HoverParams, InlayHintParams, TextDocumentContentChangeEvent,
-    TextDocumentItem, Uri,
-};
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::positions::{Encoding, Positions};
-use super::worker::{Order, Subject, Worker};
+use super::protocol::{Change, Position, Range};
+use super::worker::{Draft, Order, Task, Worker};
 use super::{Event, View, fixes, hints, hover};
 use crate::options::Language;
 use crate::source::Source;
@@ -25,6 +24,8 @@ pub struct Document {
     revision: Revision,
     encoding: Encoding,
     orders: Sender<Order>,
+    /// Set when the text is replaced, to stop the analysis of it.
+    is_stale: Arc<AtomicBool>,
     /// Why it has no analysis, if the user has been told.
     pub obstacle: Option<String>,
 }
@@ -33,27 +34,37 @@ pub struct Document {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Revision(u64);
 
+/// A document as the client opens it.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Item {
+    pub uri: String,
+    language_id: String,
+    version: i32,
+    text: String,
+}
+
 pub enum Question {
-    Hover(HoverParams),
-    Hints(InlayHintParams),
-    Fixes(CodeActionParams),
+    Hover(Position),
+    Hints(Range),
+    /// With the kinds of action that are wanted, unless all are.
+    Fixes(Range, Option<Vec<String>>),
 }
 
 impl Document {
     pub fn open(
-        item: TextDocumentItem,
+        Item { uri, language_id, version, text }: Item,
         path: PathBuf,
         encoding: Encoding,
         events: Sender<Event>,
     ) -> io::Result<Document> {
-        let TextDocumentItem { uri, language_id, version, text } = item;
         let (orders, inbox) = mpsc::channel();
-        let revision = Revision::new();
+        let (revision, is_stale) = (Revision::new(), Arc::default());
         let language = if language_id == "c" { Language::C } else { Language::of_path(&path) };
-        let subject = Subject { uri, path, language, encoding, revision, text: text.clone() };
-        let worker = Worker::new(subject, inbox, events);
+        let draft = Draft { revision, text: text.clone(), is_stale: Arc::clone(&is_stale) };
+        let worker = Worker::new(Task { uri, path, language, encoding }, draft, inbox, events);
         std::thread::Builder::new().stack_size(crate::STACK_BYTES).spawn(|| worker.run())?;
-        Ok(Document { text, version, revision, encoding, orders, obstacle: None })
+        Ok(Document { text, version, revision, encoding, orders, is_stale, obstacle: None })
     }
 
     pub fn version(&self) -> i32 {
@@ -64,7 +75,7 @@ impl Document {
         self.revision
     }
 
-    pub fn edit(&mut self, version: i32, changes: Vec<TextDocumentContentChangeEvent>) {
+    pub fn edit(&mut self, version: i32, changes: Vec<Change>) {
         for change in changes {
             let Some(range) = change.range else {
                 self.text = change.text;
@@ -75,7 +86,10 @@ impl Document {
             self.text.replace_range(source.main().range(span), &change.text);
         }
         (self.version, self.revision) = (version, Revision::new());
-        _ = self.orders.send(Order::Replace(self.revision, self.text.clone()));
+        let earlier = std::mem::take(&mut self.is_stale);
+        let (text, is_stale) = (self.text.clone(), self.is_stale.clone());
+        _ = self.orders.send(Order::Replace(Draft { revision: self.revision, text, is_stale }));
+        earlier.store(true, Ordering::Release);
     }
 
     /// Has the same text analyzed again.
@@ -85,7 +99,13 @@ impl Document {
 
     /// The answer comes as an [`Event::Answered`].
     pub fn ask(&self, id: RequestId, question: Question) {
-        _ = self.orders.send(Order::Answer(id, Box::new(question)));
+        _ = self.orders.send(Order::Answer(id, question));
+    }
+}
+
+impl Drop for Document {
+    fn drop(&mut self) {
+        self.is_stale.store(true, Ordering::Release);
     }
 }
 
@@ -97,21 +117,11 @@ impl Revision {
 }
 
 impl Question {
-    pub fn uri(&self) -> &Uri {
-        match self {
-            Question::Hover(params) => &params.text_document_position_params.text_document.uri,
-            Question::Hints(params) => &params.text_document.uri,
-            Question::Fixes(params) => &params.text_document.uri,
-        }
-    }
-
     pub fn answer(&self, view: View<'_>) -> Value {
         match self {
-            Question::Hover(it) => {
-                json!(hover::at(view, it.text_document_position_params.position))
-            }
-            Question::Hints(params) => json!(hints::within(view, params.range)),
-            Question::Fixes(params) => json!(fixes::within(view, params.range, &params.context)),
+            Question::Hover(position) => json!(hover::at(view, *position)),
+            Question::Hints(range) => hints::within(view, *range).into(),
+            Question::Fixes(range, kinds) => fixes::within(view, *range, kinds.as_deref()).into(),
         }
     }
 }

@@ -1,10 +1,9 @@
 //! Diagnostics in the protocol's terms.
 
-use lsp_types::{
-    DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, NumberOrString, Uri,
-};
+use serde_json::{Value, json};
 
 use super::positions::Positions;
+use super::protocol::{Range, UNNECESSARY, severity};
 use super::uri;
 use crate::checks::DeadRegion;
 use crate::diagnostic::{Diagnostic, Severity};
@@ -13,49 +12,35 @@ use crate::source::Span;
 
 const DEAD_CODE: &str = "dead-code";
 
-pub type Places = Vec<DiagnosticRelatedInformation>;
-
-pub fn of_analysis(
-    uri: &Uri,
-    positions: Positions<'_>,
-    analysis: &Analysis<'_>,
-) -> Vec<lsp_types::Diagnostic> {
+pub fn of_analysis(uri: &str, positions: Positions<'_>, analysis: &Analysis<'_>) -> Vec<Value> {
     let mut all = vec![];
     for finding in analysis.diagnostics() {
         let converted = convert(uri, positions, finding);
         // A function that is never called is reported at its name, and its body is greyed too.
-        let body = dead_region(analysis, finding).filter(|region| region.span != finding.span);
-        let hint = body.map(|region| lsp_types::Diagnostic {
-            range: positions.range(region.span),
-            severity: Some(DiagnosticSeverity::HINT),
-            ..converted.clone()
+        let body = dead_region(analysis, finding).map(|region| region.span);
+        let body = body.filter(|&body| body != finding.span && positions.is_own(body));
+        let hint = body.map(|body| {
+            let mut hint = converted.clone();
+            hint["range"] = json!(positions.range(body));
+            hint["severity"] = severity::HINT.into();
+            hint
         });
         all.extend([converted].into_iter().chain(hint));
     }
     all
 }
 
-pub fn of_refusal(
-    uri: &Uri,
-    positions: Positions<'_>,
-    error: &ReadError,
-) -> Vec<lsp_types::Diagnostic> {
+pub fn of_refusal(uri: &str, positions: Positions<'_>, error: &ReadError) -> Vec<Value> {
     error.diagnostics.iter().map(|mistake| convert(uri, positions, mistake)).collect()
 }
 
 /// Says at the top of a document why it was not analyzed.
-pub fn obstacle(why: &str, places: Option<Places>) -> lsp_types::Diagnostic {
-    lsp_types::Diagnostic {
-        severity: Some(DiagnosticSeverity::ERROR),
-        source: Some("impcheck".to_owned()),
-        message: format!("not analyzed: {why}"),
-        related_information: places,
-        ..Default::default()
-    }
+pub fn obstacle(why: &str, places: Vec<Value>) -> Value {
+    diagnostic(Range::default(), severity::ERROR, format!("not analyzed: {why}"), places)
 }
 
 /// Links to the mistakes in a file that is not the document.
-pub fn places(positions: Positions<'_>, mistakes: &[Diagnostic]) -> Places {
+pub fn places(positions: Positions<'_>, mistakes: &[Diagnostic]) -> Vec<Value> {
     mistakes.iter().filter_map(|it| link(None, positions, it.span, text(it))).collect()
 }
 
@@ -67,9 +52,9 @@ pub fn dead_region<'a>(analysis: &'a Analysis<'_>, finding: &Diagnostic) -> Opti
 }
 
 /// A finding in a header is shown where the document includes it.
-pub fn convert(uri: &Uri, positions: Positions<'_>, finding: &Diagnostic) -> lsp_types::Diagnostic {
+pub fn convert(uri: &str, positions: Positions<'_>, finding: &Diagnostic) -> Value {
     let others = finding.labels.iter().filter(|(span, _)| *span != finding.span);
-    let mut related: Places = others
+    let mut related: Vec<Value> = others
         .filter_map(|(span, label)| link(Some(uri), positions, *span, label.clone()))
         .collect();
     let (mut span, mut message) = (finding.span, text(finding));
@@ -82,20 +67,26 @@ pub fn convert(uri: &Uri, positions: Positions<'_>, finding: &Diagnostic) -> lsp
         let mention = source.main().text().find(&format!("{header}\""));
         span = mention.map_or(0..0, |at| at..at + header.len()).into();
     }
-    lsp_types::Diagnostic {
-        range: positions.range(span),
-        severity: Some(match finding.severity {
-            Severity::Note => DiagnosticSeverity::INFORMATION,
-            Severity::Warning => DiagnosticSeverity::WARNING,
-            Severity::Error => DiagnosticSeverity::ERROR,
-        }),
-        code: Some(NumberOrString::String(finding.rule.to_owned())),
-        source: Some("impcheck".to_owned()),
-        message,
-        related_information: (!related.is_empty()).then_some(related),
-        tags: (finding.rule == DEAD_CODE).then(|| vec![DiagnosticTag::UNNECESSARY]),
-        ..Default::default()
+    let severity = match finding.severity {
+        Severity::Note => severity::INFORMATION,
+        Severity::Warning => severity::WARNING,
+        Severity::Error => severity::ERROR,
+    };
+    let mut converted = diagnostic(positions.range(span), severity, message, related);
+    converted["code"] = finding.rule.into();
+    if finding.rule == DEAD_CODE && positions.is_own(finding.span) {
+        converted["tags"] = json!([UNNECESSARY]);
     }
+    converted
+}
+
+fn diagnostic(range: Range, severity: u8, message: String, related: Vec<Value>) -> Value {
+    let mut diagnostic =
+        json!({ "range": range, "severity": severity, "source": "impcheck", "message": message });
+    if !related.is_empty() {
+        diagnostic["relatedInformation"] = related.into();
+    }
+    diagnostic
 }
 
 fn text(finding: &Diagnostic) -> String {
@@ -107,17 +98,14 @@ fn text(finding: &Diagnostic) -> String {
 
 /// `main` is the URI of the main file, if that is a document.
 fn link(
-    main: Option<&Uri>,
+    main: Option<&str>,
     positions: Positions<'_>,
     span: Span,
     message: String,
-) -> Option<DiagnosticRelatedInformation> {
+) -> Option<Value> {
     let uri = match main.filter(|_| positions.is_own(span)) {
-        Some(uri) => uri.clone(),
+        Some(uri) => uri.to_owned(),
         None => uri::of_path(positions.source.file_at(span.start).path())?,
     };
-    Some(DiagnosticRelatedInformation {
-        location: Location::new(uri, positions.range(span)),
-        message,
-    })
+    Some(json!({ "location": { "uri": uri, "range": positions.range(span) }, "message": message }))
 }

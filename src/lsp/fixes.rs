@@ -1,7 +1,8 @@
 //! Quick fixes: remove dead code, or allow a rule in a comment.
 
-use lsp_types::{CodeAction, CodeActionContext, CodeActionKind, Range, TextEdit, WorkspaceEdit};
+use serde_json::{Value, json};
 
+use super::protocol::{QUICK_FIX, Range};
 use super::{View, findings};
 use crate::checks::{find_rule, is_allowed};
 use crate::diagnostic::Diagnostic;
@@ -15,9 +16,9 @@ const MAX_FINDINGS: usize = 8;
 /// A place, and the text to put there.
 type Edit = (Span, String);
 
-pub fn within(view: View<'_>, range: Range, context: &CodeActionContext) -> Vec<CodeAction> {
-    let is_quick_fix = |kind: &CodeActionKind| ["", "quickfix"].contains(&kind.as_str());
-    if context.only.as_ref().is_some_and(|kinds| !kinds.iter().any(is_quick_fix)) {
+/// `kinds` are those that the client asks for, if it does not want all.
+pub fn within(view: View<'_>, range: Range, kinds: Option<&[String]>) -> Vec<Value> {
+    if kinds.is_some_and(|kinds| !kinds.iter().any(|kind| ["", QUICK_FIX].contains(&&**kind))) {
         return vec![];
     }
     let wanted = view.positions.span(range);
@@ -26,30 +27,30 @@ pub fn within(view: View<'_>, range: Range, context: &CodeActionContext) -> Vec<
         .diagnostics()
         .iter()
         .filter(|finding| finding.span.start <= wanted.end && wanted.start <= finding.span.end);
-    let mut actions: Vec<CodeAction> = vec![];
+    let mut actions: Vec<Value> = vec![];
     for action in touched.take(MAX_FINDINGS).flat_map(|finding| actions_for(view, finding)) {
-        if actions.iter().all(|earlier| earlier.edit != action.edit) {
+        if actions.iter().all(|earlier| earlier["edit"] != action["edit"]) {
             actions.push(action);
         }
     }
     actions
 }
 
-fn actions_for(view: View<'_>, finding: &Diagnostic) -> Vec<CodeAction> {
-    let action = |title, (span, text): Edit| {
-        let edits = vec![TextEdit::new(view.positions.range(span), text)];
-        CodeAction {
-            title,
-            kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![findings::convert(view.uri, view.positions, finding)]),
-            edit: Some(WorkspaceEdit::new([(view.uri.clone(), edits)].into())),
-            ..CodeAction::default()
-        }
+fn actions_for(view: View<'_>, finding: &Diagnostic) -> Vec<Value> {
+    let action = |title: String, (span, text): Edit| {
+        let edit = json!({ "range": view.positions.range(span), "newText": text });
+        json!({
+            "title": title,
+            "kind": QUICK_FIX,
+            "diagnostics": [findings::convert(view.uri, view.positions, finding)],
+            "edit": { "changes": { view.uri: [edit] } },
+        })
     };
     let region = findings::dead_region(view.analysis, finding);
     let removal = region.and_then(|region| remove_dead_region(view.analysis, region)).map(|edit| {
-        let removal = action("Remove the dead code".to_owned(), (edit.span, edit.replacement));
-        CodeAction { is_preferred: Some(true), ..removal }
+        let mut removal = action("Remove the dead code".to_owned(), (edit.span, edit.replacement));
+        removal["isPreferred"] = true.into();
+        removal
     });
     let mut actions = Vec::from_iter(removal);
     let (rule, program) = (finding.rule, view.analysis.program());

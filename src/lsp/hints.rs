@@ -1,15 +1,16 @@
 //! The invariants of loops, as inlay hints.
 
-use lsp_types::{InlayHint, InlayHintLabel, InlayHintTooltip, Range};
+use serde_json::{Value, json};
 
 use super::View;
+use super::protocol::Range;
 use crate::cfg::{Mark, StatementId, StatementKind};
 use crate::report::clipped;
 
 /// The tooltip has the rest.
 const LABEL_WIDTH: usize = 120;
 
-pub fn within(view: View<'_>, range: Range) -> Vec<InlayHint> {
+pub fn within(view: View<'_>, range: Range) -> Vec<Value> {
     let (cfg, wanted) = (view.analysis.program().cfg(), view.positions.span(range));
     let loops = cfg
         .statement_ids()
@@ -18,21 +19,13 @@ pub fn within(view: View<'_>, range: Range) -> Vec<InlayHint> {
         let (offset, point) = (place(view, id), view.analysis.point(Mark::Before(id)));
         let is_wanted = (wanted.start..=wanted.end).contains(&offset) && point.is_reachable();
         let invariant = is_wanted.then(|| point.summary()).filter(|text| text != "true")?;
-        Some(InlayHint {
-            position: view.positions.position(offset),
-            label: InlayHintLabel::String(format!(
-                "invariant: {}",
-                clipped(&invariant, LABEL_WIDTH)
-            )),
-            tooltip: Some(InlayHintTooltip::String(format!(
-                "At each test of the loop: {invariant}"
-            ))),
-            padding_left: Some(true),
-            padding_right: Some(true),
-            kind: None,
-            text_edits: None,
-            data: None,
-        })
+        Some(json!({
+            "position": view.positions.position(offset),
+            "label": format!("invariant: {}", clipped(&invariant, LABEL_WIDTH)),
+            "tooltip": format!("At each test of the loop: {invariant}"),
+            "paddingLeft": true,
+            "paddingRight": true,
+        }))
     };
     loops.filter_map(hint).collect()
 }

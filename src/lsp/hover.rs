@@ -1,14 +1,15 @@
 //! What is shown under the pointer: the range of a variable, or what holds before a statement.
 
 use impcheck_domains::{Interval, Var};
-use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
+use serde_json::{Value, json};
 
 use super::View;
+use super::protocol::Position;
 use crate::cfg::{Instruction, Mark, Program, StatementId, StatementKind};
 use crate::facade::Analysis;
 use crate::source::Span;
 
-pub fn at(view: View<'_>, position: Position) -> Option<Hover> {
+pub fn at(view: View<'_>, position: Position) -> Option<Value> {
     let (analysis, source) = (view.analysis, view.positions.source);
     let (cfg, offset) = (analysis.program().cfg(), view.positions.offset(position));
     let word = word_at(source.main().text(), offset as usize)?;
@@ -32,8 +33,8 @@ pub fn at(view: View<'_>, position: Position) -> Option<Hover> {
             lines.collect::<Vec<_>>().join("\n\n")
         }
     };
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
-    Some(Hover { contents, range: Some(view.positions.range(word)) })
+    let contents = json!({ "kind": "markdown", "value": value });
+    Some(json!({ "contents": contents, "range": view.positions.range(word) }))
 }
 
 fn fact(name: &str, range: &Interval) -> String {

@@ -10,6 +10,7 @@ mod fixes;
 mod hints;
 mod hover;
 mod positions;
+mod protocol;
 mod server;
 mod uri;
 mod watch;
@@ -19,7 +20,6 @@ use std::io::{self, BufRead, ErrorKind, Write};
 use std::sync::mpsc::{self, Sender};
 
 use lsp_server::{Message, Response};
-use lsp_types::Uri;
 
 use self::positions::Positions;
 use self::server::Server;
@@ -47,7 +47,7 @@ enum Event {
 /// One version of a document, analyzed.
 #[derive(Clone, Copy)]
 struct View<'a> {
-    uri: &'a Uri,
+    uri: &'a str,
     analysis: &'a Analysis<'a>,
     read: &'a ReadOptions,
     positions: Positions<'a>,

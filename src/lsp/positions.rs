@@ -1,7 +1,6 @@
 //! Between offsets in bytes and the lines and columns of the protocol.
 
-use lsp_types::{Position, PositionEncodingKind, Range};
-
+use super::protocol::{Position, Range};
 use crate::source::{Source, Span};
 
 /// What a column counts.
@@ -13,10 +12,10 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    pub fn kind(self) -> PositionEncodingKind {
+    pub fn name(self) -> &'static str {
         match self {
-            Encoding::Utf8 => PositionEncodingKind::UTF8,
-            Encoding::Utf16 => PositionEncodingKind::UTF16,
+            Encoding::Utf8 => "utf-8",
+            Encoding::Utf16 => "utf-16",
         }
     }
 
@@ -44,13 +43,13 @@ impl<'a> Positions<'a> {
         let (file, line) = (self.source.file_at(offset), self.source.line(offset));
         let start = file.start() + file.line_range(line).start as u32;
         let before = self.source.text(Span { start, end: offset });
-        Position::new(line - 1, self.encoding.width(before) as u32)
+        Position { line: line - 1, character: self.encoding.width(before) as u32 }
     }
 
     pub fn range(self, span: Span) -> Range {
         let file = self.source.file_at(span.start);
         let end = file.start() + file.range(span).end as u32;
-        Range::new(self.position(span.start), self.position(end))
+        Range { start: self.position(span.start), end: self.position(end) }
     }
 
     /// The offset in the main file. A position past the end of a line or of the file means that
@@ -86,15 +85,16 @@ mod tests {
 
     #[test]
     fn columns_count_the_units_of_the_encoding() {
+        let at = |line, character| Position { line, character };
         let source = Source::new("a", "a\r\né😀x\rb\n");
         for (encoding, column) in [(Encoding::Utf8, 6), (Encoding::Utf16, 3)] {
             let positions = Positions::new(&source, encoding);
-            assert_eq!(positions.position(9), Position::new(1, column));
-            assert_eq!(positions.offset(Position::new(1, column)), 9);
-            assert_eq!(positions.offset(Position::new(1, column - 1)), 5);
-            assert_eq!(positions.offset(Position::new(0, 99)), 1);
-            assert_eq!(positions.offset(Position::new(2, 0)), 11);
-            assert_eq!(positions.offset(Position::new(u32::MAX, u32::MAX)), 13);
+            assert_eq!(positions.position(9), at(1, column));
+            assert_eq!(positions.offset(at(1, column)), 9);
+            assert_eq!(positions.offset(at(1, column - 1)), 5);
+            assert_eq!(positions.offset(at(0, 99)), 1);
+            assert_eq!(positions.offset(at(2, 0)), 11);
+            assert_eq!(positions.offset(at(u32::MAX, u32::MAX)), 13);
         }
     }
 }

@@ -7,30 +7,19 @@ use std::path::PathBuf;
 use std::sync::mpsc::Sender;
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use lsp_types::notification::{
-    DidChangeConfiguration, DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument,
-    DidOpenTextDocument, DidSaveTextDocument, Exit, LogMessage, Notification as Notice,
-    PublishDiagnostics, ShowMessage,
-};
-use lsp_types::request::{
-    CodeActionRequest, HoverRequest, Initialize, InlayHintRefreshRequest, InlayHintRequest,
-    Request as _, Shutdown,
-};
-use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    DidSaveTextDocumentParams, LogMessageParams, MessageType, PublishDiagnosticsParams,
-    ShowMessageParams, TextDocumentItem, Uri,
-};
-use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::document::{Document, Question};
+use super::document::{Document, Item, Question};
 use super::positions::Encoding;
+use super::protocol::{FULL_SYNC, QUICK_FIX, field, severity};
 use super::worker::Report;
 use super::{Event, Farewell, uri};
 
+/// The JSON pointer, in a message's parameters, to the document that it is about.
+const URI: &str = "/textDocument/uri";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Stage {
+enum Lifecycle {
     Starting,
     Serving,
     ShutDown,
@@ -48,27 +37,27 @@ struct Client {
 pub struct Server<'a> {
     out: &'a mut dyn Write,
     events: Sender<Event>,
-    stage: Stage,
+    lifecycle: Lifecycle,
     client: Client,
-    documents: BTreeMap<Uri, Document>,
+    documents: BTreeMap<String, Document>,
     requests_sent: i32,
 }
 
 impl<'a> Server<'a> {
     pub fn new(out: &'a mut dyn Write, events: Sender<Event>) -> Server<'a> {
         let (client, documents) = Default::default();
-        Server { out, events, stage: Stage::Starting, client, documents, requests_sent: 0 }
+        Server { out, events, lifecycle: Lifecycle::Starting, client, documents, requests_sent: 0 }
     }
 
     pub fn farewell(&self) -> Farewell {
-        if self.stage == Stage::ShutDown { Farewell::Orderly } else { Farewell::Abrupt }
+        if self.lifecycle == Lifecycle::ShutDown { Farewell::Orderly } else { Farewell::Abrupt }
     }
 
     /// Breaks when the client is gone.
     pub fn react(&mut self, event: Event) -> io::Result<ControlFlow<()>> {
         match event {
             Event::Disconnected => return Ok(ControlFlow::Break(())),
-            Event::Received(Message::Notification(it)) if it.method == Exit::METHOD => {
+            Event::Received(Message::Notification(it)) if it.method == "exit" => {
                 return Ok(ControlFlow::Break(()));
             }
             Event::Received(Message::Notification(notification)) => self.notice(notification)?,
@@ -83,26 +72,28 @@ impl<'a> Server<'a> {
 
     fn request(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
         let refusal = |code: ErrorCode, why| Response::new_err(id.clone(), code as i32, why);
-        let response = match (self.stage, &*method) {
-            (Stage::Starting, Initialize::METHOD) => {
-                (self.stage, self.client) = (Stage::Serving, Client::new(&params));
+        let response = match (self.lifecycle, &*method) {
+            (Lifecycle::Starting, "initialize") => {
+                (self.lifecycle, self.client) = (Lifecycle::Serving, Client::new(&params));
                 Response::new_ok(id, introduction(self.client.encoding))
             }
-            (Stage::Starting, _) => {
+            (Lifecycle::Starting, _) => {
                 refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first".into())
             }
-            (Stage::ShutDown, _) | (_, Initialize::METHOD) => {
+            (Lifecycle::ShutDown, _) | (_, "initialize") => {
                 refusal(ErrorCode::InvalidRequest, format!("it is too late for `{method}`"))
             }
-            (_, Shutdown::METHOD) => {
-                self.stage = Stage::ShutDown;
+            (_, "shutdown") => {
+                self.lifecycle = Lifecycle::ShutDown;
                 self.documents.clear();
                 Response::new_ok(id, ())
             }
             _ => match question(&method, params) {
-                None => refusal(ErrorCode::MethodNotFound, format!("`{method}` is not supported")),
-                Some(Err(error)) => refusal(ErrorCode::InvalidParams, error.to_string()),
-                Some(Ok(question)) => match self.documents.get(question.uri()) {
+                Ok(None) => {
+                    refusal(ErrorCode::MethodNotFound, format!("`{method}` is not supported"))
+                }
+                Err(error) => refusal(ErrorCode::InvalidParams, error),
+                Ok(Some((uri, question))) => match self.documents.get(&uri) {
                     Some(document) => {
                         document.ask(id, question);
                         return Ok(());
@@ -115,23 +106,39 @@ impl<'a> Server<'a> {
     }
 
     fn notice(&mut self, Notification { method, params }: Notification) -> io::Result<()> {
-        let outcome = match &*method {
-            _ if self.stage != Stage::Serving => return Ok(()),
-            DidOpenTextDocument::METHOD => parse(params).map(|params| self.open(params)),
-            DidChangeTextDocument::METHOD => parse(params).map(|params| self.change(params)),
-            DidSaveTextDocument::METHOD => parse(params).map(|params| self.save(params)),
-            DidCloseTextDocument::METHOD => parse(params).map(|params| self.close(params)),
-            DidChangeWatchedFiles::METHOD | DidChangeConfiguration::METHOD => {
-                self.documents.values().for_each(Document::refresh);
-                return Ok(());
-            }
-            _ => return Ok(()),
-        };
+        if self.lifecycle != Lifecycle::Serving {
+            return Ok(());
+        }
+        let outcome = self.follow(&method, params);
         outcome.unwrap_or_else(|error| self.log(format!("`{method}` was passed over: {error}")))
     }
 
-    fn open(&mut self, params: DidOpenTextDocumentParams) -> io::Result<()> {
-        let item: TextDocumentItem = params.text_document;
+    /// The outer error is a mistake in the notification.
+    fn follow(&mut self, method: &str, mut params: Value) -> Result<io::Result<()>, String> {
+        let params = &mut params;
+        match method {
+            "textDocument/didOpen" => return Ok(self.open(field(params, "/textDocument")?)),
+            "textDocument/didClose" => return Ok(self.close(&field::<String>(params, URI)?)),
+            "textDocument/didChange" => {
+                let version = field(params, "/textDocument/version")?;
+                let changes = field(params, "/contentChanges")?;
+                self.document(params)?.edit(version, changes);
+            }
+            "textDocument/didSave" => self.document(params)?.refresh(),
+            "workspace/didChangeWatchedFiles" | "workspace/didChangeConfiguration" => {
+                self.documents.values().for_each(Document::refresh);
+            }
+            _ => {}
+        }
+        Ok(Ok(()))
+    }
+
+    fn document(&mut self, params: &mut Value) -> Result<&mut Document, String> {
+        let uri: String = field(params, URI)?;
+        self.documents.get_mut(&uri).ok_or_else(|| format!("{uri} is not open"))
+    }
+
+    fn open(&mut self, item: Item) -> io::Result<()> {
         let uri = item.uri.clone();
         let path = uri::to_path(&uri).unwrap_or_else(|| self.client.folder.join(uri::name(&uri)));
         match Document::open(item, path, self.client.encoding, self.events.clone()) {
@@ -141,25 +148,9 @@ impl<'a> Server<'a> {
         Ok(())
     }
 
-    fn change(&mut self, params: DidChangeTextDocumentParams) -> io::Result<()> {
-        let DidChangeTextDocumentParams { text_document, content_changes } = params;
-        match self.documents.get_mut(&text_document.uri) {
-            Some(document) => document.edit(text_document.version, content_changes),
-            None => self.log(format!("{} is not open", text_document.uri.as_str()))?,
-        }
-        Ok(())
-    }
-
-    /// A header that was missing may exist by now.
-    fn save(&mut self, params: DidSaveTextDocumentParams) -> io::Result<()> {
-        self.documents.get(&params.text_document.uri).inspect(|document| document.refresh());
-        Ok(())
-    }
-
-    fn close(&mut self, params: DidCloseTextDocumentParams) -> io::Result<()> {
-        let uri = params.text_document.uri;
-        self.documents.remove(&uri);
-        self.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(uri, vec![], None))
+    fn close(&mut self, uri: &str) -> io::Result<()> {
+        self.documents.remove(uri);
+        self.notify("textDocument/publishDiagnostics", json!({ "uri": uri, "diagnostics": [] }))
     }
 
     /// Passes on a report, unless its document has changed or been closed since.
@@ -171,31 +162,32 @@ impl<'a> Server<'a> {
             return Ok(());
         };
         document.obstacle = report.obstacle;
-        let version = Some(document.version());
+        let version = document.version();
         if let Some(message) = news {
             self.show(message)?;
         }
         // After an edit, a client asks for the hints of its own accord.
         if report.is_repeated && self.client.refreshes_hints {
             self.requests_sent += 1;
-            let method = InlayHintRefreshRequest::METHOD.to_owned();
+            let method = "workspace/inlayHint/refresh".to_owned();
             self.send(Request::new(self.requests_sent.into(), method, ()))?;
         }
-        let params = PublishDiagnosticsParams::new(report.uri, report.diagnostics, version);
-        self.notify::<PublishDiagnostics>(params)
+        let mut params = json!({ "uri": report.uri, "version": version });
+        params["diagnostics"] = report.diagnostics.into();
+        self.notify("textDocument/publishDiagnostics", params)
     }
 
     fn show(&mut self, message: String) -> io::Result<()> {
         let message = format!("impcheck: {message}");
-        self.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::ERROR, message })
+        self.notify("window/showMessage", json!({ "type": severity::ERROR, "message": message }))
     }
 
     fn log(&mut self, message: String) -> io::Result<()> {
-        self.notify::<LogMessage>(LogMessageParams { typ: MessageType::WARNING, message })
+        self.notify("window/logMessage", json!({ "type": severity::WARNING, "message": message }))
     }
 
-    fn notify<N: Notice>(&mut self, params: N::Params) -> io::Result<()> {
-        self.send(Notification::new(N::METHOD.to_owned(), params))
+    fn notify(&mut self, method: &str, params: Value) -> io::Result<()> {
+        self.send(Notification { method: method.to_owned(), params })
     }
 
     fn send(&mut self, message: impl Into<Message>) -> io::Result<()> {
@@ -212,9 +204,7 @@ impl Client {
         let root = params["workspaceFolders"][0]["uri"].as_str().or(params["rootUri"].as_str());
         Client {
             encoding: if takes_utf8 { Encoding::Utf8 } else { Encoding::Utf16 },
-            folder: root
-                .and_then(|root| uri::to_path(&uri::mended(root).parse().ok()?))
-                .unwrap_or_default(),
+            folder: root.and_then(uri::to_path).unwrap_or_default(),
             refreshes_hints: capabilities["workspace"]["inlayHint"]["refreshSupport"] == true,
         }
     }
@@ -225,31 +215,29 @@ fn introduction(encoding: Encoding) -> Value {
     json!({
         "serverInfo": { "name": "impcheck", "version": env!("CARGO_PKG_VERSION") },
         "capabilities": {
-            "positionEncoding": encoding.kind(),
+            "positionEncoding": encoding.name(),
             "textDocumentSync": {
                 "openClose": true,
-                "change": lsp_types::TextDocumentSyncKind::FULL,
+                "change": FULL_SYNC,
                 "save": true,
             },
             "hoverProvider": true,
             "inlayHintProvider": true,
-            "codeActionProvider": { "codeActionKinds": [lsp_types::CodeActionKind::QUICKFIX] },
+            "codeActionProvider": { "codeActionKinds": [QUICK_FIX] },
         },
     })
 }
 
-fn question(method: &str, params: Value) -> Option<serde_json::Result<Question>> {
-    match method {
-        HoverRequest::METHOD => Some(parse(params).map(Question::Hover)),
-        InlayHintRequest::METHOD => Some(parse(params).map(Question::Hints)),
-        CodeActionRequest::METHOD => Some(parse(params).map(Question::Fixes)),
-        _ => None,
-    }
-}
-
-fn parse<P: DeserializeOwned>(mut params: Value) -> serde_json::Result<P> {
-    if let Some(Value::String(uri)) = params.pointer_mut("/textDocument/uri") {
-        *uri = uri::mended(uri);
-    }
-    serde_json::from_value(params)
+/// The document that a request is about, and what it asks; `None` for a method that is not served.
+fn question(method: &str, mut params: Value) -> Result<Option<(String, Question)>, String> {
+    let params = &mut params;
+    let question = match method {
+        "textDocument/hover" => Question::Hover(field(params, "/position")?),
+        "textDocument/inlayHint" => Question::Hints(field(params, "/range")?),
+        "textDocument/codeAction" => {
+            Question::Fixes(field(params, "/range")?, field(params, "/context/only")?)
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some((field(params, URI)?, question)))
 }

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use lsp_types::Uri;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
-/// What no URI of a document may hold, though some clients send it.
+use crate::files;
+
+/// What the path of a URI may not hold. Some clients send it all the same, so reading is lenient.
 const FORBIDDEN: &AsciiSet = &CONTROLS
     .add(b' ')
     .add(b'"')
@@ -18,38 +19,42 @@ const FORBIDDEN: &AsciiSet = &CONTROLS
     .add(b'`')
     .add(b'{')
     .add(b'|')
-    .add(b'}');
-
-const FORBIDDEN_IN_PATHS: &AsciiSet = &FORBIDDEN.add(b'%').add(b'#').add(b'?');
-
-/// `uri` with the escapes that its sender left out.
-pub fn mended(uri: &str) -> String {
-    utf8_percent_encode(uri, FORBIDDEN).to_string()
-}
+    .add(b'}')
+    .add(b'%')
+    .add(b'#')
+    .add(b'?');
 
 /// The file that `uri` names, if it names one.
-pub fn to_path(uri: &Uri) -> Option<PathBuf> {
+pub fn to_path(uri: &str) -> Option<PathBuf> {
     path_text(uri, cfg!(windows)).map(PathBuf::from)
 }
 
 /// The last part of `uri`, such as `Untitled-1`.
-pub fn name(uri: &Uri) -> String {
-    let path = percent_decode_str(uri.path().as_str()).decode_utf8_lossy();
+pub fn name(uri: &str) -> String {
+    let path = percent_decode_str(without_query(uri)).decode_utf8_lossy();
     let last = path.rsplit(['/', '\\', ':']).next().filter(|name| !name.is_empty());
     last.unwrap_or("untitled").to_owned()
 }
 
-pub fn of_path(path: &Path) -> Option<Uri> {
-    uri_text(&std::path::absolute(path).ok()?.to_string_lossy(), cfg!(windows)).parse().ok()
+pub fn of_path(path: &Path) -> Option<String> {
+    let path = files::absolute(&std::env::current_dir().ok()?, path);
+    Some(uri_text(&path.to_string_lossy(), cfg!(windows)))
 }
 
-fn path_text(uri: &Uri, is_windows: bool) -> Option<String> {
-    if !uri.scheme()?.as_str().eq_ignore_ascii_case("file") {
+fn without_query(uri: &str) -> &str {
+    &uri[..uri.find(['?', '#']).unwrap_or(uri.len())]
+}
+
+fn path_text(uri: &str, is_windows: bool) -> Option<String> {
+    let (scheme, rest) = without_query(uri).split_once(':')?;
+    if !scheme.eq_ignore_ascii_case("file") {
         return None;
     }
-    let decoded = |text| percent_decode_str(text).decode_utf8_lossy();
-    let path = decoded(uri.path().as_str());
-    let host = decoded(uri.authority().map_or("", |authority| authority.as_str()));
+    let (host, path) = match rest.strip_prefix("//") {
+        Some(rest) => rest.split_at(rest.find('/').unwrap_or(rest.len())),
+        None => ("", rest),
+    };
+    let [host, path] = [host, path].map(|text| percent_decode_str(text).decode_utf8_lossy());
     match &*host {
         "" | "localhost" if is_windows => Some(path.trim_start_matches('/').replace('/', "\\")),
         "" | "localhost" => Some(path.into_owned()),
@@ -68,16 +73,12 @@ fn uri_text(path: &str, is_windows: bool) -> String {
         [b'/', ..] => "file://",
         _ => "file:///",
     };
-    format!("{start}{}", utf8_percent_encode(&path, FORBIDDEN_IN_PATHS))
+    format!("{start}{}", utf8_percent_encode(&path, FORBIDDEN))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    fn path(uri: &str, is_windows: bool) -> Option<String> {
-        path_text(&mended(uri).parse().unwrap(), is_windows)
-    }
 
     #[test]
     fn each_spelling_gives_the_path() {
@@ -91,17 +92,17 @@ mod tests {
             ("file://C:/a.c", true, r"C:\a.c"),
             ("file://server/share/a.c", true, r"\\server\share\a.c"),
         ] {
-            assert_eq!(path(uri, is_windows).as_deref(), Some(expected), "{uri}");
+            assert_eq!(path_text(uri, is_windows).as_deref(), Some(expected), "{uri}");
         }
-        assert_eq!(path("untitled:Untitled-1", false), None);
-        assert_eq!(path("file://elsewhere/a.imp", false), None);
+        assert_eq!(path_text("untitled:Untitled-1", false), None);
+        assert_eq!(path_text("file://elsewhere/a.imp", false), None);
     }
 
     #[test]
     fn a_path_survives_the_way_there_and_back() {
         let paths = [(r"/a b/50%#?\é.h", false), (r"C:\a b\é.h", true), (r"\\host\a\b.h", true)];
         for (text, is_windows) in paths {
-            assert_eq!(path(&uri_text(text, is_windows), is_windows).as_deref(), Some(text));
+            assert_eq!(path_text(&uri_text(text, is_windows), is_windows).as_deref(), Some(text));
         }
     }
 }

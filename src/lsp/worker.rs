@@ -1,11 +1,14 @@
 //! The thread that analyzes one document, and keeps the analysis to answer questions from.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
+use impcheck_domains::work;
 use lsp_server::{ErrorCode, RequestId, Response};
-use lsp_types::{Diagnostic, Uri};
+use serde_json::Value;
 
 use super::document::{Question, Revision};
 use super::positions::{Encoding, Positions};
@@ -25,9 +28,9 @@ const POLL: Duration = Duration::from_millis(400);
 
 /// The outcome of one analysis.
 pub struct Report {
-    pub uri: Uri,
+    pub uri: String,
     pub revision: Revision,
-    pub diagnostics: Vec<Diagnostic>,
+    pub diagnostics: Vec<Value>,
     /// Why there is no analysis, if the document is not to blame.
     pub obstacle: Option<String>,
     /// Whether the same text has been reported on before.
@@ -35,37 +38,45 @@ pub struct Report {
 }
 
 pub enum Order {
-    Replace(Revision, String),
+    Replace(Draft),
     Refresh,
-    Answer(RequestId, Box<Question>),
+    Answer(RequestId, Question),
 }
 
 /// The client has closed the document.
 struct Closed;
 
 /// The document that a worker analyzes.
-pub struct Subject {
-    pub uri: Uri,
+pub struct Task {
+    pub uri: String,
     pub path: PathBuf,
     pub language: Language,
     pub encoding: Encoding,
+}
+
+/// One text of the document.
+pub struct Draft {
     pub revision: Revision,
     pub text: String,
+    /// Set once a later text is on its way, or the document is closed.
+    pub is_stale: Arc<AtomicBool>,
 }
 
 pub struct Worker {
-    subject: Subject,
+    task: Task,
+    draft: Draft,
     reported: Option<Revision>,
     watch: Watch,
     /// Questions about the text that wait for its analysis.
-    waiting: Vec<(RequestId, Box<Question>)>,
+    waiting: Vec<(RequestId, Question)>,
     inbox: Receiver<Order>,
     events: Sender<Event>,
 }
 
 impl Worker {
-    pub fn new(subject: Subject, inbox: Receiver<Order>, events: Sender<Event>) -> Worker {
-        Worker { subject, reported: None, watch: Watch::default(), waiting: vec![], inbox, events }
+    pub fn new(task: Task, draft: Draft, inbox: Receiver<Order>, events: Sender<Event>) -> Worker {
+        let (watch, waiting) = Default::default();
+        Worker { task, draft, reported: None, watch, waiting, inbox, events }
     }
 
     pub fn run(mut self) {
@@ -75,38 +86,42 @@ impl Worker {
 
     /// Does `work`. If that panics, says so and waits for the next change.
     fn survive(&mut self, work: fn(&mut Worker) -> Result<(), Closed>) -> Result<(), Closed> {
-        panics::catch(|| work(self)).unwrap_or_else(|fault| self.give_up(fault, None))
+        panics::catch(|| work(self)).unwrap_or_else(|fault| self.give_up(fault, vec![]))
     }
 
     /// Reports on the text, and answers questions until the analysis is out of date.
     fn analyze(&mut self) -> Result<(), Closed> {
-        self.watch = Watch::configurations_of(&self.subject.path);
+        self.watch = Watch::configurations_of(&self.task.path);
         let configs = Configs::default();
-        let config = match configs.for_file(&self.subject.path) {
+        let config = match configs.for_file(&self.task.path) {
             Ok(config) => config,
-            Err(ConfigError::Flags(message)) => return self.give_up(message, None),
+            Err(ConfigError::Flags(message)) => return self.give_up(message, vec![]),
             Err(ConfigError::File(error)) => {
-                let positions = Positions::new(&error.source, self.subject.encoding);
+                let positions = Positions::new(&error.source, self.task.encoding);
                 let places = findings::places(positions, &error.diagnostics);
-                return self.give_up(error.to_string().trim_end().to_owned(), Some(places));
+                return self.give_up(error.to_string().trim_end().to_owned(), places);
             }
         };
-        let is_excluded = config.excludes_within(&configs.absolute(&self.subject.path));
-        let language = config.read.language.or(Some(self.subject.language));
+        let is_excluded = configs.excludes_within(&configs.absolute(&self.task.path), false);
+        let language = config.read.language.or(Some(self.task.language));
         let read = ReadOptions { language, ..config.read.clone() };
-        let (uri, encoding) = (self.subject.uri.clone(), self.subject.encoding);
+        let (uri, encoding) = (self.task.uri.clone(), self.task.encoding);
 
-        let program = Program::read(Source::new(&self.subject.path, &*self.subject.text), &read);
+        let program = Program::read(Source::new(&self.task.path, &*self.draft.text), &read);
         let source = program.as_ref().map_or_else(|error| &error.source, Program::source);
         source.included().iter().for_each(|header| self.watch.add(header.path()));
         let positions = Positions::new(source, encoding);
         let options = Options { invariants: true, ..config.options.clone() };
-        let (analysis, diagnostics) = match program.as_ref().map(|it| it.analyze(&options)) {
+        let analyze = || program.as_ref().map(|program| program.analyze(&options));
+        let Some(analyzed) = work::interruptible(self.draft.is_stale.clone(), analyze) else {
+            return Ok(());
+        };
+        let (analysis, diagnostics) = match analyzed {
             Ok(Ok(analysis)) => {
                 let diagnostics = findings::of_analysis(&uri, positions, &analysis);
                 (Some(analysis), diagnostics)
             }
-            Ok(Err(error)) => return self.give_up(error.to_string(), None),
+            Ok(Err(error)) => return self.give_up(error.to_string(), vec![]),
             Err(error) => (None, findings::of_refusal(&uri, positions, error)),
         };
         self.report(if is_excluded { vec![] } else { diagnostics }, None);
@@ -118,13 +133,13 @@ impl Worker {
         }))
     }
 
-    fn give_up(&mut self, why: String, places: Option<findings::Places>) -> Result<(), Closed> {
+    fn give_up(&mut self, why: String, places: Vec<Value>) -> Result<(), Closed> {
         self.report(vec![findings::obstacle(&why, places)], Some(why));
         self.answer(None)
     }
 
-    fn report(&mut self, diagnostics: Vec<Diagnostic>, obstacle: Option<String>) {
-        let (uri, revision) = (self.subject.uri.clone(), self.subject.revision);
+    fn report(&mut self, diagnostics: Vec<Value>, obstacle: Option<String>) {
+        let (uri, revision) = (self.task.uri.clone(), self.draft.revision);
         let is_repeated = self.reported.replace(revision) == Some(revision);
         let report = Report { uri, revision, diagnostics, obstacle, is_repeated };
         _ = self.events.send(Event::Analyzed(report));
@@ -167,9 +182,9 @@ impl Worker {
     /// Whether the order calls for a new analysis.
     fn obey(&mut self, order: Order) -> bool {
         match order {
-            Order::Replace(revision, text) => {
+            Order::Replace(draft) => {
                 self.dismiss_waiting();
-                (self.subject.revision, self.subject.text) = (revision, text);
+                self.draft = draft;
                 true
             }
             Order::Refresh => true,
@@ -198,23 +213,26 @@ mod tests {
     #[test]
     fn a_panic_is_reported_and_the_next_text_is_analyzed() {
         let folder = tempfile::tempdir().unwrap();
-        let subject = Subject {
-            uri: "untitled:a".parse().unwrap(),
+        let task = Task {
+            uri: "untitled:a".to_owned(),
             path: folder.path().join("a"),
             language: Language::Imp,
             encoding: Encoding::Utf16,
+        };
+        let draft = |text: &str| Draft {
             revision: Revision::new(),
-            text: String::new(),
+            text: text.to_owned(),
+            is_stale: Arc::default(),
         };
         let ((orders, inbox), (events, outbox)) = (mpsc::channel(), mpsc::channel());
-        let mut worker = Worker::new(subject, inbox, events);
-        orders.send(Order::Replace(Revision::new(), "assert false".to_owned())).unwrap();
+        let mut worker = Worker::new(task, draft(""), inbox, events);
+        orders.send(Order::Replace(draft("assert false"))).unwrap();
         drop(orders);
 
         assert!(worker.survive(|_| panic!("on purpose")).is_ok());
         worker.run();
         let messages = outbox.iter().map(|event| match event {
-            Event::Analyzed(report) => report.diagnostics[0].message.clone(),
+            Event::Analyzed(report) => report.diagnostics[0]["message"].to_string(),
             _ => unreachable!("nothing was asked"),
         });
         let [fault, finding] = &messages.collect::<Vec<_>>()[..] else { panic!("two reports") };

@@ -7,8 +7,8 @@ use std::time::Duration;
 use serde::Serialize;
 use serde_json::json;
 
-use super::style::clipped;
-use super::{Palette, Table, Tone, Totals, printable};
+use super::style::{clipped, escape_json};
+use super::{Palette, Table, Tone, Totals, printable, printable_lines};
 use crate::facade::{Analysis, Point};
 
 /// What one set-up achieved on some files.
@@ -101,16 +101,18 @@ impl Comparison {
             Err(message) => json!({ "path": path, "status": "error", "message": message }),
         });
         let files: Vec<_> = files.collect();
-        writeln!(out, "{:#}", json!({ "version": 1, "setups": self.rows(false), "files": files }))
+        let document = json!({ "version": 1, "setups": self.rows(false), "files": files });
+        writeln!(out, "{}", escape_json(format!("{document:#}")))
     }
 
     pub fn write_csv(&self, out: &mut dyn Write, per_file: bool) -> io::Result<()> {
         let mut text = csv::Writer::from_writer(Vec::new());
         for row in self.rows(per_file) {
             // A spreadsheet would take such a path for a formula.
-            let is_formula = |path: &&str| path.starts_with(['=', '+', '-', '@', '\t', '\r']);
-            let guarded = row.path.filter(is_formula).map(|path| format!("./{path}"));
-            text.serialize(Row { path: guarded.as_deref().or(row.path), ..row })?;
+            let is_formula = |path: &str| path.starts_with(['=', '+', '-', '@', '\t', '\r']);
+            let guard = |path| if is_formula(path) { "./" } else { "" };
+            let path = row.path.map(|path| format!("{}{}", guard(path), printable_lines(path)));
+            text.serialize(Row { path: path.as_deref(), ..row })?;
         }
         out.write_all(&text.into_inner().map_err(|error| error.into_error())?)
     }

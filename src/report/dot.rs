@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::flow::{nodes, shown_marks, successors};
+use super::flow::{Edges, nodes, shown_marks};
 use super::style::clipped;
 use super::table::wrap;
 use super::{FileResult, Form, printable};
@@ -48,7 +48,8 @@ fn write_graph(
     prefix: &str,
 ) -> io::Result<()> {
     writeln!(out, "  {prefix}start [shape=point, width=0.12];")?;
-    write_edges(out, analysis, graph, prefix, None)?;
+    let mut edges = Edges::new(graph);
+    write_edges(out, analysis, &mut edges, prefix, None)?;
     for block in graph.node_indices() {
         let Some(first) = shown_marks(graph, block).next() else { continue };
         let label: String = shown_marks(graph, block).map(|mark| lines(analysis, mark)).collect();
@@ -57,7 +58,7 @@ fn write_graph(
             false => format!(", style=\"rounded,dashed\", color=\"{DEAD_COLOR}\""),
         };
         writeln!(out, "  {prefix}{} [label=<{label}>{style}];", block.index())?;
-        write_edges(out, analysis, graph, prefix, Some(block))?;
+        write_edges(out, analysis, &mut edges, prefix, Some(block))?;
     }
     Ok(())
 }
@@ -66,12 +67,12 @@ fn write_graph(
 fn write_edges(
     out: &mut dyn Write,
     analysis: &Analysis<'_>,
-    graph: &Graph,
+    edges: &mut Edges<'_>,
     prefix: &str,
     from: Option<BlockId>,
 ) -> io::Result<()> {
     let name = from.map_or("start".to_owned(), |block| block.index().to_string());
-    for (block, outcome) in successors(graph, from) {
+    for (block, outcome) in edges.after(from) {
         write!(out, "  {prefix}{name} -> {prefix}{}", block.index())?;
         if let Some(mark @ Mark::Outcome(_, value)) = outcome {
             let dead = format!(", style=dashed, color=\"{DEAD_COLOR}\"");

@@ -7,10 +7,11 @@ use std::cell::RefCell;
 use std::io::{self, Write};
 use std::ops::Range;
 
+use anstream::StripStream;
 use ariadne::{Color, Config, Label, LabelAttach, Report, ReportKind};
 use rustc_hash::FxHashMap;
 
-use super::{Palette, Tone, concise, printable};
+use super::{Palette, Tone, concise, printable, printable_lines};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::{Source, SourceFile, Span};
 
@@ -19,9 +20,6 @@ const MAX_LINE_BYTES: usize = 400;
 
 /// How far from the start of a diagnostic a line may be and still be drawn.
 const MAX_LINE_DISTANCE: u32 = 500;
-
-/// ariadne's colour for source that is not marked, which cannot be read on a light background.
-const PALE_GREY: &str = "\x1b[38;5;249m";
 
 /// Draws diagnostics about one program.
 pub struct Drawing<'a> {
@@ -45,7 +43,7 @@ impl<'a> Drawing<'a> {
 
     /// Draws `diagnostic`, and leaves an empty line after it.
     pub fn write(&self, out: &mut dyn Write, diagnostic: &Diagnostic) -> io::Result<()> {
-        let Diagnostic { severity, rule, span, message, labels, help } = diagnostic;
+        let Diagnostic { span, labels, help, .. } = diagnostic;
         let own = labels.iter().position(|(place, _)| place == span);
         let primary = own.is_none().then_some((*span, "here"));
         let remarks = labels.iter().map(|(place, text)| (*place, text.as_str())).chain(primary);
@@ -61,8 +59,6 @@ impl<'a> Drawing<'a> {
             }
         }
         if is_drawn {
-            let kind = self.palette.paint(Tone::Severity(*severity), format!("{severity}[{rule}]"));
-            writeln!(out, "{kind}: {}", self.palette.paint(Tone::Strong, printable(message)))?;
             self.draw(out, diagnostic, marks, footnotes)?;
         } else {
             concise::write_line(out, self.source, diagnostic, self.palette)?;
@@ -128,22 +124,24 @@ impl<'a> Drawing<'a> {
             label.with_color(if mark.is_primary { color } else { Color::Cyan })
         });
         let primary = marks.iter().find(|mark| mark.is_primary).unwrap_or(&marks[0]);
-        let help = diagnostic
-            .help
-            .iter()
-            .map(|help| help.lines().map(printable).collect::<Vec<_>>().join("\n"));
+        let kind = format!("{}[{}]", diagnostic.severity, diagnostic.rule);
         let config = Config::new().with_color(self.palette == Palette::Colored);
-        let mut report = Report::build(ReportKind::Error, locate(primary.span))
+        let mut report = Report::build(ReportKind::Custom(&kind, color), locate(primary.span))
+            .with_message(self.palette.paint(Tone::Strong, printable(&diagnostic.message)))
             .with_config(config.with_label_attach(LabelAttach::Start))
             .with_labels(labels);
-        report.with_helps(help);
+        report.with_helps(diagnostic.help.as_deref().map(printable_lines));
         report.with_notes(footnotes.iter().map(|note| printable(note)));
 
-        let mut drawn = Vec::new();
-        report.finish().write((&*name, sheet), &mut drawn)?;
-        // The first line is ariadne's heading, in place of which ours stands.
-        let drawn = String::from_utf8_lossy(&drawn).replace(PALE_GREY, "");
-        drawn.lines().skip(1).try_for_each(|line| writeln!(out, "{}", line.trim_end()))
+        let (report, cache) = (report.finish(), (&*name, sheet));
+        let mut plain = StripStream::new(Vec::new());
+        match self.palette {
+            Palette::Colored => report.write(cache, out),
+            // A heading of a custom kind is coloured whatever the configuration says.
+            Palette::Plain => {
+                report.write(cache, &mut plain).and_then(|()| out.write_all(&plain.into_inner()))
+            }
+        }
     }
 
     /// The lines of `file` as they are drawn; those that are too long are blank.

@@ -17,7 +17,8 @@ impl Form for Github {
                 Severity::Error => "error",
             };
             let span = diagnostic.span;
-            let file = property(&slashed(source.file_at(span.start).path()));
+            let file = slashed(source.file_at(span.start).path());
+            let file = property(&String::from_utf8_lossy(&file));
             let (start, end) = (source.position(span.start), source.position(span.end));
             write!(out, "::{command} file={file},line={},endLine={}", start.line, end.line)?;
             // GitHub ignores an annotation that has columns and several lines.
@@ -39,7 +40,7 @@ impl Form for Github {
 }
 
 fn message(text: &str) -> String {
-    text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")
+    printable(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")).into_owned()
 }
 
 fn property(text: &str) -> String {

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use impcheck_domains::{Int, Interval};
 use serde::{Serialize, Serializer};
 
-use super::{FileResult, Form, Replay, Totals};
+use super::{FileResult, Form, Replay, Totals, to_json};
 use crate::analysis::{CheckResult, Verdict};
 use crate::cfg::CheckKind;
 use crate::checks::DeadRegion;
@@ -31,8 +31,7 @@ impl Form for Json {
 
     fn file(&self, out: &mut dyn Write, result: FileResult<'_>) -> io::Result<()> {
         let source = result.source();
-        write!(out, "\n {{\"path\":")?;
-        serde_json::to_writer(&mut *out, &source.main().path().to_string_lossy())?;
+        write!(out, "\n {{\"path\":{}", to_json(&source.main().path().to_string_lossy())?)?;
         match result {
             FileResult::Analyzed(analysis) => self.write_verdicts(out, analysis)?,
             FileResult::Refused(_) => write!(out, r#","status":"error","checks":[],"dead":[]"#)?,
@@ -83,8 +82,8 @@ impl Json {
             let place = |point: &Point<'_>| Some(Place::new(source, point.span()));
             let points = analysis.points().map(|point| State { place: place(&point), point });
             write_list(out, "points", points)?;
-            write!(out, ",\n  \"exit\":")?;
-            serde_json::to_writer(&mut *out, &State { place: None, point: analysis.exit() })?;
+            let exit = to_json(&State { place: None, point: analysis.exit() })?;
+            write!(out, ",\n  \"exit\":{exit}")?;
         }
         if self.trace {
             let steps = analysis.trace().iter().map(|step| Step {
@@ -100,8 +99,7 @@ impl Json {
 }
 
 fn write_field(out: &mut dyn Write, name: &str, value: &impl Serialize) -> io::Result<()> {
-    write!(out, ",\"{name}\":")?;
-    Ok(serde_json::to_writer(out, value)?)
+    write!(out, ",\"{name}\":{}", to_json(value)?)
 }
 
 fn write_list<T: Serialize>(
@@ -110,12 +108,9 @@ fn write_list<T: Serialize>(
     items: impl Iterator<Item = T>,
 ) -> io::Result<()> {
     write!(out, ",\n  \"{name}\":[")?;
-    let mut line = Vec::new();
     for (index, item) in items.enumerate() {
-        line.clear();
-        line.extend_from_slice(if index == 0 { b"\n   " } else { b",\n   " });
-        serde_json::to_writer(&mut line, &item)?;
-        out.write_all(&line)?;
+        out.write_all(if index == 0 { b"\n   " } else { b",\n   " })?;
+        out.write_all(to_json(&item)?.as_bytes())?;
     }
     write!(out, "]")
 }

@@ -24,7 +24,7 @@ pub mod verification;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub use annotated::annotated;
+pub use annotated::{annotated, is_annotated};
 pub use compare::{Comparison, Score, write_side_by_side};
 pub use concise::Concise;
 pub use diff::write_diff;
@@ -36,7 +36,7 @@ pub use html::Html;
 pub use json::Json;
 pub use replay::Replay;
 pub use sarif::Sarif;
-pub use style::{Palette, Tone, clipped, name_of, plural, printable};
+pub use style::{Palette, Tone, clipped, name_of, plural, printable, printable_lines, to_json};
 pub use table::Table;
 pub use totals::Totals;
 
@@ -92,10 +92,11 @@ pub trait Form: Sync {
     }
 }
 
-/// `path` with `/` between its parts on every system, as code-hosting services expect.
-fn slashed(path: &Path) -> String {
-    let text = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    text.trim_start_matches("./").to_owned()
+/// The bytes of `path` as other tools expect them: with `/` between its parts on every system, and
+/// with no `.` or `..` among them.
+fn slashed(path: &Path) -> Vec<u8> {
+    let slash = |&byte: &u8| if std::path::is_separator(byte.into()) { b'/' } else { byte };
+    crate::files::direct(path).as_os_str().as_encoded_bytes().iter().map(slash).collect()
 }
 
 /// The line of the last character of `span`.

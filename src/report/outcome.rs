@@ -38,7 +38,8 @@ pub fn write_text(
             (warning, "out of fuel: a number or the depth of calls is past its limit")
         }
         Ending::Failed(kind, span) => {
-            Drawing::new(program.source(), palette).write(out, &explain(program, outcome, kind, span))?;
+            Drawing::new(program.source(), palette)
+                .write(out, &explain(program, outcome, kind, span))?;
             (Tone::Severity(Severity::Error), "failed")
         }
     };
@@ -84,6 +85,12 @@ fn failure(kind: CheckKind) -> &'static str {
         CheckKind::Index => "the index or the length is out of bounds",
         CheckKind::Underflow => "the difference is negative",
         CheckKind::Unset => "the variable is read before it is set",
+        CheckKind::Null => "the pointer is null",
+        CheckKind::Bounds => "the access leaves its object",
+        CheckKind::Lifetime => "the object has ended",
+        CheckKind::Free => "the pointer cannot be freed",
+        CheckKind::Pointer => "the pointer is misused",
+        CheckKind::Conversion => "the value does not fit the integer type",
     }
 }
 
@@ -158,6 +165,6 @@ pub fn write_json(
         output: &outcome.output,
         trace: trace.lines().collect(),
     };
-    serde_json::to_writer(&mut *out, &document)?;
+    out.write_all(super::to_json(&document)?.as_bytes())?;
     writeln!(out)
 }

@@ -73,7 +73,8 @@ fn list(inputs: &[Int]) -> String {
     runs.collect::<Vec<_>>().join(",")
 }
 
-/// `word` as the system's usual shell reads it back.
+/// `word` as the system's usual shell reads it back. The quotes are closed inside a `](`, which
+/// would make a link in SARIF and in Markdown.
 fn quoted(word: &OsStr) -> String {
     let is_plain = |each: char| {
         each.is_alphanumeric() || "-_./=,+:".contains(each) || std::path::is_separator(each)
@@ -82,9 +83,9 @@ fn quoted(word: &OsStr) -> String {
         Some(text) if !text.is_empty() && text.chars().all(is_plain) => text.to_owned(),
         _ if cfg!(windows) => format!("\"{}\"", word.to_string_lossy().replace('"', "\"\"")),
         Some(text) if printable(text) == text && !text.contains('\t') => {
-            format!("'{}'", text.replace('\'', r"'\''"))
+            format!("'{}'", text.replace('\'', r"'\''").replace("](", "]''("))
         }
-        _ => format!("$'{}'", word.as_encoded_bytes().escape_ascii()),
+        _ => format!("$'{}'", word.as_encoded_bytes().escape_ascii()).replace("](", r"]\x28"),
     }
 }
 

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 
-use super::{FileResult, Form, Replay, Totals, slashed};
+use super::{FileResult, Form, Replay, Totals, slashed, to_json};
 use crate::checks::RULES;
 use crate::diagnostic::Diagnostic;
 use crate::options::Level;
@@ -23,9 +23,9 @@ impl Form for Sarif {
             };
             json!({
                 "id": rule.name,
-                "shortDescription": { "text": rule.summary },
-                "fullDescription": { "text": rule.explanation },
-                "help": { "text": rule.explanation },
+                "shortDescription": message(rule.summary),
+                "fullDescription": message(rule.explanation),
+                "help": message(rule.explanation),
                 "defaultConfiguration": configuration,
             })
         });
@@ -42,7 +42,7 @@ impl Form for Sarif {
     fn file(&self, out: &mut dyn Write, result: FileResult<'_>) -> io::Result<()> {
         for (index, diagnostic) in result.diagnostics().iter().enumerate() {
             let separator = if index == 0 { "" } else { self.separator() };
-            write!(out, "{separator}\n{}", self.result(result, diagnostic))?;
+            write!(out, "{separator}\n{}", to_json(&self.result(result, diagnostic))?)?;
         }
         Ok(())
     }
@@ -81,9 +81,10 @@ impl Sarif {
     }
 }
 
-/// Keeps quoted source from reading as a link, `[text](target)`.
+/// Keeps quoted source from reading as a link, `[text](target)`, or as a placeholder, `{0}`. A
+/// command has no `](`, so that it stays whole.
 fn message(text: &str) -> Value {
-    json!({ "text": text.replace("](", "] (") })
+    json!({ "text": text.replace("](", "] (").replace('{', "{{").replace('}', "}}") })
 }
 
 fn place(source: &Source, span: Span) -> Value {
@@ -105,13 +106,13 @@ fn uri(path: &Path) -> String {
         &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
     // A colon may follow a drive, but would make a relative path read as a scheme.
     const ESCAPED_IF_ABSOLUTE: &AsciiSet = &ESCAPED.remove(b':');
-    let text = slashed(path);
-    if path.is_absolute() {
-        format!(
-            "file:///{}",
-            utf8_percent_encode(text.trim_start_matches('/'), ESCAPED_IF_ABSOLUTE)
-        )
-    } else {
-        utf8_percent_encode(&text, ESCAPED).to_string()
+    let bytes = slashed(path);
+    match &bytes[..] {
+        [b'/', b'/', rest @ ..] => format!("file://{}", percent_encode(rest, ESCAPED)),
+        [b'/', rest @ ..] => format!("file:///{}", percent_encode(rest, ESCAPED_IF_ABSOLUTE)),
+        [_, b':', ..] if cfg!(windows) => {
+            format!("file:///{}", percent_encode(&bytes, ESCAPED_IF_ABSOLUTE))
+        }
+        _ => percent_encode(&bytes, ESCAPED).to_string(),
     }
 }

@@ -51,6 +51,32 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// `text` with each of its lines made [`printable`].
+pub fn printable_lines(text: &str) -> String {
+    let lines = text.split('\n').map(|line| printable(line.trim_end_matches('\r')));
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+/// `value` as JSON that is safe to show on a terminal: JSON itself asks for fewer escapes.
+pub fn to_json(value: &impl serde::Serialize) -> std::io::Result<String> {
+    Ok(escape_json(serde_json::to_string(value)?))
+}
+
+/// Escapes in the strings of `json` what is not [`printable`].
+pub fn escape_json(json: String) -> String {
+    if json.bytes().all(|byte| byte < 0x7F) {
+        return json;
+    }
+    let mut escaped = String::with_capacity(json.len());
+    for character in json.chars() {
+        match character < '\x7F' || stand_in(character) == character {
+            true => escaped.push(character),
+            false => escaped += &format!("\\u{:04x}", u32::from(character)),
+        }
+    }
+    escaped
+}
+
 fn stand_in(character: char) -> char {
     match character {
         '\t' => '\t',

@@ -153,7 +153,7 @@ impl Report<'_> {
             document["definitions"] = formulas.definitions.into();
         }
         document["conditions"] = conditions.into();
-        writeln!(out, "{document}")
+        writeln!(out, "{}", super::to_json(&document)?)
     }
 
     fn condition(&self, condition: &Condition) -> Value {

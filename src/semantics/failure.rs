@@ -24,10 +24,19 @@ pub struct Failure {
 pub enum Culprit {
     Access(Access),
     /// A result that its type cannot hold.
-    Result { value: Int, ty: IntType },
-    Index { index: Int, length: Int },
+    Result {
+        value: Int,
+        ty: IntType,
+    },
+    Index {
+        index: Int,
+        length: Int,
+    },
     /// An argument after a format, counted from 1, that is missing or else of the wrong type.
-    Argument { position: usize, is_missing: bool },
+    Argument {
+        position: usize,
+        is_missing: bool,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,11 +55,19 @@ pub enum Pointee {
     Unset,
     Null,
     Absolute,
-    Object { site: ObjectId, size: u64, end: Option<End> },
+    Object {
+        site: ObjectId,
+        size: u64,
+        end: Option<End>,
+    },
     /// An object that the outside world made.
-    Outside { end: Option<End> },
+    Outside {
+        end: Option<End>,
+    },
     /// An object that ended so long ago that no more is known of it.
-    Forgotten { size: u64 },
+    Forgotten {
+        size: u64,
+    },
 }
 
 /// A limit of a run, other than its fuel.
@@ -122,7 +139,9 @@ impl Access {
         let access = format!("a {verb} of {}", bytes(&self.bytes));
         match (kind, pointee) {
             (_, Pointee::Unset) => "the pointer is not set".into(),
-            (CheckKind::Pointer, Pointee::Null | Pointee::Absolute) => format!("the pointer {complaint}"),
+            (CheckKind::Pointer, Pointee::Null | Pointee::Absolute) => {
+                format!("the pointer {complaint}")
+            }
             (CheckKind::Pointer, _) => format!("the pointer {complaint}; it points into {object}"),
             (CheckKind::Free, _) if pointee.has_ended() => format!("{object} has ended already"),
             (CheckKind::Free, Pointee::Object { site, .. })
@@ -134,7 +153,9 @@ impl Access {
             (_, Pointee::Null) if *offset == 0 => format!("{access} through a null pointer"),
             (_, Pointee::Absolute) => format!("{access} at the address {offset:#x}, in no object"),
             (_, Pointee::Outside { .. }) => format!("{access} in {object}, which has been freed"),
-            _ if pointee.has_ended() => format!("{access} at offset {offset} of {object}, which has ended"),
+            _ if pointee.has_ended() => {
+                format!("{access} at offset {offset} of {object}, which has ended")
+            }
             _ => format!("{access} at offset {offset} of {object}"),
         }
     }
@@ -144,7 +165,9 @@ impl Pointee {
     fn has_ended(self) -> bool {
         matches!(
             self,
-            Pointee::Object { end: Some(_), .. } | Pointee::Outside { end: Some(_) } | Pointee::Forgotten { .. }
+            Pointee::Object { end: Some(_), .. }
+                | Pointee::Outside { end: Some(_) }
+                | Pointee::Forgotten { .. }
         )
     }
 

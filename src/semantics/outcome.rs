@@ -33,7 +33,13 @@ pub struct RunOptions {
 
 impl Default for RunOptions {
     fn default() -> RunOptions {
-        RunOptions { set: vec![], inputs: vec![], fuel: 100_000_000, failed_allocations: vec![], keeps_output: false }
+        RunOptions {
+            set: vec![],
+            inputs: vec![],
+            fuel: 100_000_000,
+            failed_allocations: vec![],
+            keeps_output: false,
+        }
     }
 }
 

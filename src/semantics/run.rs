@@ -51,14 +51,16 @@ pub fn run<'a>(
     options: &'a RunOptions,
     observer: Option<&'a mut dyn Observer>,
 ) -> Outcome {
-    let mut script = Script { observer, ..Script::new(&options.inputs, &options.failed_allocations) };
+    let mut script =
+        Script { observer, ..Script::new(&options.inputs, &options.failed_allocations) };
     let mut machine = Machine::new(program, &mut script, options.fuel);
     machine.keeps_output = options.keeps_output;
     let mut is_allowed = true;
     for (name, value) in &options.set {
         let vars = (0..program.variables.len() as u32).map(Var);
         for var in vars.filter(|&var| program.name(var) == Some(name)) {
-            is_allowed &= !matches!(program[var].role, Role::Integer) || program[var].range.contains(value);
+            is_allowed &=
+                !matches!(program[var].role, Role::Integer) || program[var].range.contains(value);
             machine.preset(var, value.clone());
         }
     }
@@ -83,10 +85,12 @@ pub fn run<'a>(
 
 fn details(program: &Program, machine: &mut Machine<'_>, stop: Stop) -> Details {
     let unset = machine.first_unset_use().filter(|span| span.start < span.end);
-    let unset = unset.map(|span| Diagnostic::note("run", span, "this uses a value that was never set"));
+    let unset =
+        unset.map(|span| Diagnostic::note("run", span, "this uses a value that was never set"));
     let leaks = if stop == Stop::Finished { machine.leaks() } else { vec![] };
     let leaks = leaks.into_iter().map(|leak| {
-        let count = if leak.objects > 1 { format!(" in {} objects", leak.objects) } else { "".into() };
+        let count =
+            if leak.objects > 1 { format!(" in {} objects", leak.objects) } else { "".into() };
         let message = format!("this allocation leaks {}{count}", bytes(&leak.bytes.into()));
         Diagnostic::note("run", program[leak.site].span, message)
     });

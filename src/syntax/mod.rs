@@ -5,7 +5,7 @@ mod decode;
 pub mod imp;
 pub mod print;
 
-pub use decode::{DecodeError, decode};
+pub use decode::{DecodeError, Encoding, decode};
 
 /// The deepest nesting of statements, brackets and operators that a front end accepts. Every
 /// later stage recurses on this depth, and on nothing else that the input controls.

@@ -99,11 +99,8 @@ impl<'a> Search<'a> {
 
     /// If `impcheck run` fails `check` on `inputs`: how many of them it reads, and its steps.
     fn fails(&self, check: CheckId, inputs: &[Int], fuel: u64) -> Option<(usize, u64)> {
-        let (stop, steps, script) = run(
-            self.program,
-            Script::new(inputs, &[]),
-            fuel.min(RunOptions::default().fuel),
-        );
+        let (stop, steps, script) =
+            run(self.program, Script::new(inputs, &[]), fuel.min(RunOptions::default().fuel));
         (stop == Stop::Failed(check)).then_some((inputs.len() - script.unread(), steps))
     }
 }

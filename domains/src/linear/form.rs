@@ -20,7 +20,10 @@ pub struct LinearForm {
 impl LinearForm {
     /// The sum of `terms`, which may come in any order and repeat variables, and `constant`.
     pub fn new(terms: impl IntoIterator<Item = (Var, Int)>, constant: Int) -> LinearForm {
-        let mut terms: SmallVec<[(Var, Int); 3]> = terms.into_iter().collect();
+        LinearForm::normalized(terms.into_iter().collect(), constant)
+    }
+
+    fn normalized(mut terms: SmallVec<[(Var, Int); 3]>, constant: Int) -> LinearForm {
         if !terms.is_sorted_by(|a, b| a.0 < b.0) {
             terms.sort_by_key(|term| term.0);
             terms.dedup_by(|later, first| {

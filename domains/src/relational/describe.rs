@@ -25,10 +25,7 @@ impl<S: Shape> Relational<S> {
         }
         let mut constraints = shape.constraints();
         constraints.extend(self.missing_bounds(vars, &shape));
-        constraints.sort_by_key(|each| {
-            let form = each.form();
-            (!each.is_equality(), form.terms().len(), sorted(form.vars()), -form)
-        });
+        constraints.sort_by_key(reading_order);
         let multiples = shape.multiples().into_iter().map(|each| each.to_cond());
         let congruences = multiples.chain(self.missing_congruences(vars, &shape));
         Cond::all(constraints.iter().map(Constraint::to_cond).chain(congruences))
@@ -38,9 +35,9 @@ impl<S: Shape> Relational<S> {
     fn missing_bounds(&self, vars: &[Var], shape: &S) -> Vec<Constraint> {
         let bounds =
             vars.iter().flat_map(|&var| Constraint::within(&var.into(), &self.interval(var)));
-        let mut bounds: Vec<_> = bounds.collect();
         // The limits of types come first, because other remote bounds mostly derive from them.
-        bounds.sort_by_key(|bound| !is_limit_of_type(bound));
+        let (mut bounds, others): (Vec<_>, Vec<_>) = bounds.partition(is_limit_of_type);
+        bounds.extend(others);
         // Lower and upper bounds are tried apart, or the shape would become a cube.
         let mut sides = [shape.clone(), shape.clone()];
         bounds.retain(|bound| {
@@ -79,4 +76,10 @@ fn is_limit_of_type(bound: &Constraint) -> bool {
     let is_upper = bound.form().terms()[0].1.is_negative();
     let size = bound.form().constant() + i64::from(is_upper);
     (&size & (&size - 1)).is_zero()
+}
+
+/// Equalities first, then the shorter constraints.
+fn reading_order(constraint: &Constraint) -> impl Ord + use<> {
+    let form = constraint.form();
+    (!constraint.is_equality(), form.terms().len(), sorted(form.vars()), -form)
 }

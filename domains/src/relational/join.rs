@@ -41,7 +41,7 @@ impl<S: Shape> Relational<S> {
             (is_displaced, Batch { vars, vertices })
         });
         let mut blocks: Vec<_> = blocks.collect();
-        blocks.sort_by_key(|(is_displaced, it)| (!is_displaced, it.vertices[0] * it.vertices[1]));
+        blocks.sort_by_key(joining_order);
         let mut batches: Vec<Batch> = Vec::new();
         for (is_displaced, block) in blocks {
             let product = |batch: &Batch| {
@@ -123,4 +123,9 @@ impl<S: Shape> Relational<S> {
         }
         blocks
     }
+}
+
+/// The displaced blocks first, and then the cheaper.
+fn joining_order((is_displaced, block): &(bool, Batch)) -> impl Ord + use<> {
+    (!is_displaced, block.vertices[0] * block.vertices[1])
 }

@@ -1,5 +1,6 @@
 //! Every domain keeps the laws, and the laws catch a domain that does not.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use impcheck_domains::laws::{check_domain, check_value};
@@ -38,18 +39,28 @@ fn small_values_keep_the_laws() -> Result<(), laws::Violation> {
     check_value::<Strided>()
 }
 
-const FLOORS_DIVISION: u8 = 0;
-const NEVER_WIDENS: u8 = 1;
-const IGNORES_WRAP: u8 = 2;
-const DESCRIBES_LOOSELY: u8 = 3;
-const REFINES_PRODUCT_AS_SUM: u8 = 4;
-const SATURATES_AT_64_BITS: u8 = 5;
+#[derive(Clone, Copy, PartialEq)]
+enum Fault {
+    FloorsDivision,
+    NeverWidens,
+    IgnoresWrap,
+    DescribesLoosely,
+    RefinesProductAsSum,
+    SaturatesAt64Bits,
+    Absent,
+}
+use Fault::*;
+
+thread_local! {
+    /// The mistake of [`Faulty`]. As a type parameter, it would compile a domain for each.
+    static FAULT: Cell<Fault> = const { Cell::new(Absent) };
+}
 
 /// Intervals with one mistake.
 #[derive(Clone, Debug, PartialEq)]
-struct Faulty<const FAULT: u8>(Interval);
+struct Faulty(Interval);
 
-impl<const FAULT: u8> Lattice for Faulty<FAULT> {
+impl Lattice for Faulty {
     fn is_bottom(&self) -> bool {
         self.0.is_bottom()
     }
@@ -63,7 +74,7 @@ impl<const FAULT: u8> Lattice for Faulty<FAULT> {
     }
 }
 
-impl<const FAULT: u8> Value for Faulty<FAULT> {
+impl Value for Faulty {
     fn top() -> Self {
         Faulty(Interval::ALL)
     }
@@ -81,20 +92,24 @@ impl<const FAULT: u8> Value for Faulty<FAULT> {
     }
 
     fn describe(&self, var: Var) -> Cond {
-        match FAULT {
-            DESCRIBES_LOOSELY => Interval::new(self.0.low().cloned(), None).describe(var),
+        match FAULT.get() {
+            DescribesLoosely => Interval::new(self.0.low().cloned(), None).describe(var),
             _ => self.0.describe(var),
         }
     }
 
     fn widen(&self, next: &Self, thresholds: &[Int]) -> Self {
-        if FAULT == NEVER_WIDENS { next.clone() } else { Faulty(self.0.widen(&next.0, thresholds)) }
+        if FAULT.get() == NeverWidens {
+            next.clone()
+        } else {
+            Faulty(self.0.widen(&next.0, thresholds))
+        }
     }
 
     fn apply(&self, op: Op, right: &Self) -> Self {
-        Faulty(match (FAULT, op) {
-            (FLOORS_DIVISION, Op::Div(_)) => self.0.apply(Op::Div(Rounding::Floor), &right.0),
-            (SATURATES_AT_64_BITS, Op::Add) => {
+        Faulty(match (FAULT.get(), op) {
+            (FloorsDivision, Op::Div(_)) => self.0.apply(Op::Div(Rounding::Floor), &right.0),
+            (SaturatesAt64Bits, Op::Add) => {
                 self.0.apply(op, &right.0).apply(Op::Min, &Interval::singleton(i64::MAX.into()))
             }
             _ => self.0.apply(op, &right.0),
@@ -102,35 +117,42 @@ impl<const FAULT: u8> Value for Faulty<FAULT> {
     }
 
     fn wrap(&self, ty: IntType) -> Self {
-        if FAULT == IGNORES_WRAP { self.restrict(&ty.range()) } else { Faulty(self.0.wrap(ty)) }
+        if FAULT.get() == IgnoresWrap {
+            self.restrict(&ty.range())
+        } else {
+            Faulty(self.0.wrap(ty))
+        }
     }
 
     fn refine_operands(&self, op: Op, left: &Self, right: &Self) -> [Self; 2] {
-        let op = if FAULT == REFINES_PRODUCT_AS_SUM && op == Op::Mul { Op::Add } else { op };
+        let op = if FAULT.get() == RefinesProductAsSum && op == Op::Mul { Op::Add } else { op };
         self.0.refine_operands(op, &left.0, &right.0).map(Faulty)
     }
 }
 
-fn is_caught<const FAULT: u8>() -> bool {
-    check_domain(&Env::<Faulty<FAULT>>::default(), SEEDS).is_err()
+fn broken_law(fault: Fault) -> Option<String> {
+    FAULT.set(fault);
+    check_domain(&Env::<Faulty>::default(), SEEDS).err().map(|it| it.law().to_owned())
 }
 
 #[test]
 fn random_runs_catch_each_mistake() {
-    assert!(is_caught::<FLOORS_DIVISION>());
-    assert!(is_caught::<IGNORES_WRAP>());
-    assert!(is_caught::<DESCRIBES_LOOSELY>());
-    assert!(is_caught::<REFINES_PRODUCT_AS_SUM>());
-    assert!(is_caught::<SATURATES_AT_64_BITS>());
-    let violation = check_domain(&Env::<Faulty<NEVER_WIDENS>>::default(), SEEDS).unwrap_err();
-    assert_eq!(violation.law(), "widening ends");
-    assert!(!is_caught::<{ u8::MAX }>(), "with no mistake, the laws hold");
+    assert!(broken_law(FloorsDivision).is_some());
+    assert!(broken_law(IgnoresWrap).is_some());
+    assert!(broken_law(DescribesLoosely).is_some());
+    assert!(broken_law(RefinesProductAsSum).is_some());
+    assert!(broken_law(SaturatesAt64Bits).is_some());
+    assert_eq!(broken_law(NeverWidens).unwrap(), "widening ends");
+    assert_eq!(broken_law(Absent), None, "with no mistake, the laws hold");
 }
 
 #[test]
 fn small_values_name_the_mistake() {
-    let law = |result: Result<(), laws::Violation>| result.unwrap_err().law().to_owned();
-    assert_eq!(law(check_value::<Faulty<FLOORS_DIVISION>>()), "arithmetic is sound");
-    assert_eq!(law(check_value::<Faulty<IGNORES_WRAP>>()), "wrapping is sound");
-    assert_eq!(law(check_value::<Faulty<REFINES_PRODUCT_AS_SUM>>()), "refinement is sound");
+    let law = |fault| {
+        FAULT.set(fault);
+        check_value::<Faulty>().unwrap_err().law().to_owned()
+    };
+    assert_eq!(law(FloorsDivision), "arithmetic is sound");
+    assert_eq!(law(IgnoresWrap), "wrapping is sound");
+    assert_eq!(law(RefinesProductAsSum), "refinement is sound");
 }

@@ -6,7 +6,7 @@ use crate::facade::{Analysis, Point};
 use crate::source::Span;
 
 /// Opens our own comments, so that annotating again can pass over them.
-const OPENING: &str = "/*:";
+pub const OPENING: &str = "/*:";
 
 pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
     let program = analysis.program();

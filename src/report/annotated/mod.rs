@@ -32,6 +32,11 @@ pub fn annotated(analysis: &Analysis<'_>) -> String {
     text + &original[copied..]
 }
 
+/// Whether `text` bears the marks of [`annotated`]. C about which nothing is known has none.
+pub fn is_annotated(text: &str) -> bool {
+    text.contains("impcheck: annotated") || text.contains(&format!("{} ", c::OPENING))
+}
+
 /// What [`annotated`] adds, in order.
 pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
     let mut insertions = match analysis.program().language() {

@@ -24,27 +24,26 @@ struct Column {
 /// `successors` has an entry for each node.
 pub fn place(successors: &[Vec<usize>]) -> Vec<Cell> {
     let heads = heads_by_last_node(successors);
-    // For each node, the first row and the column that its predecessors so far ask for.
-    let mut wishes: Vec<Option<Cell>> = vec![None; successors.len()];
+    let mut predecessors = vec![vec![]; successors.len()];
     let mut columns = [Column::default(); COLUMNS];
     let mut cells: Vec<Cell> = vec![];
+    // The placed nodes in runs, each a finished loop or one node: its first node, and the row below.
+    let mut runs: Vec<(usize, usize)> = vec![];
     for (node, targets) in successors.iter().enumerate() {
+        let below = |&from: &usize| runs[runs.partition_point(|run| run.0 <= from) - 1].1;
         let bottom = columns.iter().map(|column| column.free).max().unwrap_or(0);
-        let cell = choose(node, wishes[node].unwrap_or(Cell { row: bottom, column: 0 }), &columns);
+        let row = predecessors[node].iter().map(below).max().unwrap_or(bottom);
+        let column = predecessors[node].iter().map(|&from| cells[from].column).min().unwrap_or(0);
+        let cell = choose(node, Cell { row, column }, &columns);
         let column = &mut columns[cell.column];
         column.free = cell.row + 1;
         column.awaits = targets.iter().copied().fold(column.awaits, usize::max);
         cells.push(cell);
 
-        let members = heads[node]..=node;
-        let row = cells[members.clone()].iter().map(|cell| cell.row + 1).max().unwrap_or(0);
-        for member in members {
-            for &target in successors[member].iter().filter(|&&target| target > node) {
-                let wish = wishes[target].get_or_insert(cells[member]);
-                (wish.row, wish.column) =
-                    (wish.row.max(row), wish.column.min(cells[member].column));
-            }
-        }
+        let members = runs.drain(runs.partition_point(|run| run.0 < heads[node])..);
+        let below = members.map(|run| run.1).fold(cell.row + 1, usize::max);
+        runs.push((heads[node], below));
+        targets.iter().filter(|&&to| to > node).for_each(|&to| predecessors[to].push(node));
     }
     cells
 }
@@ -55,11 +54,15 @@ fn heads_by_last_node(successors: &[Vec<usize>]) -> Vec<usize> {
     for (node, targets) in successors.iter().enumerate() {
         targets.iter().filter(|&&head| head < node).for_each(|&head| last_nodes[head] = node);
     }
-    // A loop lasts as long as the loops that start inside it.
     let mut heads = Vec::from_iter(0..successors.len());
-    for head in (0..successors.len()).rev() {
-        let last = last_nodes[head..=last_nodes[head]].iter().copied().max().unwrap_or(head);
-        (last_nodes[head], heads[last]) = (last, head);
+    let mut outermost: Vec<(usize, usize)> = vec![];
+    for (head, mut last) in last_nodes.into_iter().enumerate().rev() {
+        // A loop lasts as long as the loops that start inside it.
+        while let Some((_, end)) = outermost.pop_if(|(start, _)| *start <= last) {
+            last = last.max(end);
+        }
+        outermost.push((head, last));
+        heads[last] = head;
     }
     heads
 }

@@ -12,7 +12,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::{FileResult, Form, Replay, Totals};
+use super::{FileResult, Form, Replay, Totals, to_json};
 
 const STYLE: &str = include_str!("page/style.css");
 const BODY: &str = include_str!("page/body.html");
@@ -71,6 +71,6 @@ impl Form for Html {
 
 /// Only a `<` can end a script element, or start a comment in it.
 fn write_json(out: &mut dyn Write, class: &str, value: &impl Serialize) -> io::Result<()> {
-    let json = serde_json::to_string(value)?.replace('<', "\\u003c");
+    let json = to_json(value)?.replace('<', "\\u003c");
     writeln!(out, "<script type=\"application/json\" class=\"{class}\">{json}</script>")
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grid::{self, COLUMNS, Cell};
 
@@ -17,6 +17,8 @@ const CHANNEL: u32 = 28;
 const MARGIN: u32 = 34;
 /// How far from a corner or from the middle of a node an edge meets it.
 const INSET: u32 = 9;
+/// The lanes that are searched for a free stretch. Past them, each bundle gets a lane of its own.
+const MAX_SHARED_LANES: usize = 32;
 
 pub type Point = [u32; 2];
 
@@ -73,15 +75,15 @@ struct Plan {
     cells: Vec<Cell>,
     routes: Vec<Route>,
     lanes: BTreeMap<Bundle, u32>,
-    /// For the channel above each row, the target of each track, and whether it leads back.
-    tracks: Vec<Vec<(usize, bool)>>,
+    /// For the channel above each row, the track to each target, forward or back.
+    tracks: Vec<FxHashMap<(usize, bool), u32>>,
 }
 
 impl Plan {
     fn new(cells: Vec<Cell>, edges: &[(usize, usize)]) -> Plan {
         let routes = choose_routes(&cells, edges);
         let rows = cells.iter().map(|cell| cell.row + 1).max().unwrap_or(0);
-        let mut tracks = vec![vec![]; rows + 1];
+        let mut tracks = vec![FxHashMap::default(); rows + 1];
         let mut extents = BTreeMap::<Bundle, [usize; 2]>::new();
         for (&(from, to), &route) in edges.iter().zip(&routes) {
             let (source, target, is_back) = (cells[from], cells[to], route == Route::Back);
@@ -90,8 +92,9 @@ impl Plan {
                 Route::Back if source.column != target.column => Some(source.row + 1),
                 _ => None,
             };
-            if let Some(channel) = channel.filter(|&it| !tracks[it].contains(&(to, is_back))) {
-                tracks[channel].push((to, is_back));
+            if let Some(channel) = channel {
+                let next = tracks[channel].len() as u32;
+                tracks[channel].entry((to, is_back)).or_insert(next);
             }
             if let Route::Around | Route::Back = route {
                 // Channels count as the even levels, and rows as the odd ones.
@@ -115,6 +118,11 @@ impl Plan {
 fn choose_routes(cells: &[Cell], edges: &[(usize, usize)]) -> Vec<Route> {
     let taken: FxHashSet<Cell> = cells.iter().copied().collect();
     let is_empty = |row, column| !taken.contains(&Cell { row, column });
+    // For each node, the row of the next one in its column.
+    let (mut next_rows, mut highest) = (vec![0; cells.len()], [usize::MAX; COLUMNS]);
+    for (node, cell) in cells.iter().enumerate().rev() {
+        next_rows[node] = std::mem::replace(&mut highest[cell.column], cell.row);
+    }
     let mut used_below = FxHashSet::default();
     let route = |&(from, to): &(usize, usize)| {
         let (source, target) = (cells[from], cells[to]);
@@ -125,9 +133,7 @@ fn choose_routes(cells: &[Cell], edges: &[(usize, usize)]) -> Vec<Route> {
             && (source.column + 1..=target.column).all(|column| is_empty(source.row, column))
         {
             Route::Across
-        } else if (source.row + 1..target.row).all(|row| is_empty(row, source.column))
-            && used_below.insert(from)
-        {
+        } else if next_rows[from] >= target.row && used_below.insert(from) {
             if source.column == target.column { Route::Straight } else { Route::Down }
         } else {
             Route::Around
@@ -140,17 +146,17 @@ fn choose_routes(cells: &[Cell], edges: &[(usize, usize)]) -> Vec<Route> {
 fn choose_lanes(extents: BTreeMap<Bundle, [usize; 2]>) -> BTreeMap<Bundle, u32> {
     let mut extents = Vec::from_iter(extents);
     extents.sort_by_key(|(_, [first, last])| last - first);
-    let mut taken = BTreeMap::<(usize, bool, u32), BTreeMap<usize, usize>>::new();
+    // On each side of each column, for each lane, the stretches that are taken.
+    let mut sides: [[Vec<BTreeMap<usize, usize>>; 2]; COLUMNS] = Default::default();
     let choose = |(bundle @ (column, is_back, _), [first, last]): (Bundle, [usize; 2])| {
-        let mut lane = 0;
-        loop {
-            let stretches = taken.entry((column, is_back, lane)).or_default();
-            if stretches.range(..=last).next_back().is_none_or(|(_, &end)| end < first) {
-                stretches.insert(first, last);
-                return (bundle, lane);
-            }
-            lane += 1;
-        }
+        let lanes = &mut sides[column][usize::from(is_back)];
+        let is_free = |taken: &BTreeMap<usize, usize>| {
+            taken.range(..=last).next_back().is_none_or(|(_, &end)| end < first)
+        };
+        let lane = lanes.iter().take(MAX_SHARED_LANES).position(is_free).unwrap_or(lanes.len());
+        lanes.resize_with(lanes.len().max(lane + 1), BTreeMap::new);
+        lanes[lane].insert(first, last);
+        (bundle, lane as u32)
     };
     extents.into_iter().map(choose).collect()
 }
@@ -196,8 +202,7 @@ impl Axes {
         let (source, target, is_back) = (frames[from], frames[to], route == Route::Back);
         let (start, end) = (plan.cells[from], plan.cells[to]);
         let track = |row: usize| {
-            let index = plan.tracks[row].iter().position(|&each| each == (to, is_back));
-            self.rows[row] - CHANNEL / 2 - index.unwrap_or(0) as u32 * SPACING - SPACING / 2
+            self.rows[row] - CHANNEL / 2 - plan.tracks[row][&(to, is_back)] * SPACING - SPACING / 2
         };
         let lane = |column: usize| MARGIN + plan.lanes[&(column, is_back, to)] * SPACING;
         let middle = |cell: Cell| self.columns[cell.column].iter().sum::<u32>() / 2;

@@ -70,9 +70,9 @@ fn gather(program: &Program, graph: &Graph, title: String) -> (Vec<Node>, Vec<Ed
         let lines = flow::shown_marks(graph, block).map(|mark| line(program, mark)).collect();
         nodes.push(Node { class, lines });
     }
-    let mut edges = vec![];
+    let (mut edges, mut finder) = (vec![], flow::Edges::new(graph));
     for (from, block) in [None].into_iter().chain(blocks.into_iter().map(Some)).enumerate() {
-        let targets = flow::successors(graph, block).into_iter();
+        let targets = finder.after(block).into_iter();
         edges.extend(targets.map(|(to, outcome)| Edge { ends: (from, positions[&to]), outcome }));
     }
     // The first edge of a node is the one that may go straight down.

@@ -75,7 +75,9 @@ impl Machine<'_> {
             Find { target, from, byte, limit, span } => {
                 let (place, wanted) = (self.place(from)?, self.evaluate_small(byte)? as u8);
                 let reader = Reader { target: *target, span: Some(*span) };
-                self.count(*target, limit, |this, at| Ok(this.byte(place.plus(at), reader)? != wanted))?;
+                self.count(*target, limit, |this, at| {
+                    Ok(this.byte(place.plus(at), reader)? != wanted)
+                })?;
             }
             Match { target, operands: [a, b], limit, span } => {
                 let (a, b) = (self.place(a)?, self.place(b)?);
@@ -167,7 +169,12 @@ impl Machine<'_> {
     }
 
     /// Reads an integer or a float. The bits that have no value get one here.
-    pub(super) fn load(&mut self, place: Place, scalar: Scalar, reader: Reader) -> Result<Int, Stop> {
+    pub(super) fn load(
+        &mut self,
+        place: Place,
+        scalar: Scalar,
+        reader: Reader,
+    ) -> Result<Int, Stop> {
         let (field, ty) = self.field(place, scalar);
         if self.is_volatile(place.object) {
             return self.choose_scalar(Choice::Input, scalar, ty, reader.target);
@@ -193,7 +200,8 @@ impl Machine<'_> {
     ) -> Result<Int, Stop> {
         if let Scalar::Float(_) = scalar {
             self.has_chosen = true;
-            return if choice == Choice::Untracked { self.guess() } else { Ok(()) }.map(|()| Int::ZERO);
+            return if choice == Choice::Untracked { self.guess() } else { Ok(()) }
+                .map(|()| Int::ZERO);
         }
         // A narrower target, such as a `_Bool`, confines the choice.
         let (stored, wanted) = (ty.range(), &self.program[target].range);
@@ -244,7 +252,12 @@ impl Machine<'_> {
         self.with_memory(|memory| memory.address_of(pointer))
     }
 
-    pub(super) fn store_scalar(&mut self, place: Place, scalar: Scalar, value: &Int) -> Result<(), Stop> {
+    pub(super) fn store_scalar(
+        &mut self,
+        place: Place,
+        scalar: Scalar,
+        value: &Int,
+    ) -> Result<(), Stop> {
         let field = self.field(place, scalar).0;
         if place.object != no_object::ABSOLUTE
             && self.with_memory(|memory| memory.write(field, to_bits(scalar, value)))?

@@ -51,9 +51,7 @@ impl Machine<'_> {
                 _ => return None,
             };
             let mut is_known = true;
-            bound.for_each_var(&mut |each| {
-                is_known &= each != var && self.registers.is_set(each)
-            });
+            bound.for_each_var(&mut |each| is_known &= each != var && self.registers.is_set(each));
             let read = &mut |each: Var| self.registers.get(each).unwrap_or_default();
             let bound = Some(is_known.then(|| bound.eval(read))??);
             Some(range.intersection(&match relation {

@@ -20,8 +20,8 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use self::arrays::Cells;
-pub use self::calls::MAX_FRAMES;
 use self::calls::Frame;
+pub use self::calls::MAX_FRAMES;
 pub use self::choice::nearest;
 use self::code::Code;
 pub use self::registers::Registers;
@@ -197,7 +197,11 @@ impl<'a> Machine<'a> {
         // Compiled code knows nothing of the presets that replace first values.
         let is_hot = self.visits_to_compile.is_some_and(|enough| *visits >= enough)
             && (self.has_started || self.presets.is_empty());
-        if is_hot { self.run_compiled(block, code) } else { self.interpret(Position { block, index: 0 }) }
+        if is_hot {
+            self.run_compiled(block, code)
+        } else {
+            self.interpret(Position { block, index: 0 })
+        }
     }
 
     /// Runs the rest of a block.
@@ -238,7 +242,11 @@ impl<'a> Machine<'a> {
     }
 
     /// `rest` is the rest of the block, from which a choice takes the assumptions that confine it.
-    fn execute(&mut self, instruction: &Instruction, rest: &mut &[Instruction]) -> Result<(), Stop> {
+    fn execute(
+        &mut self,
+        instruction: &Instruction,
+        rest: &mut &[Instruction],
+    ) -> Result<(), Stop> {
         match instruction {
             Instruction::Assign(var, value) => {
                 let value = self.evaluate(value)?;

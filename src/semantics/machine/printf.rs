@@ -87,7 +87,12 @@ impl Slots<'_, '_> {
     }
 
     /// A string whose characters have `bits` bits. Only those of ASCII have a wide form.
-    fn characters(&mut self, mut at: Pointer<i64>, bits: u8, limit: usize) -> Result<Vec<u8>, Stop> {
+    fn characters(
+        &mut self,
+        mut at: Pointer<i64>,
+        bits: u8,
+        limit: usize,
+    ) -> Result<Vec<u8>, Stop> {
         let mut text = vec![];
         while text.len() < limit {
             let place = self.check(at, (bits / 8).into(), false)?;

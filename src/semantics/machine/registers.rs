@@ -73,7 +73,8 @@ impl Registers {
             self.saved_large.extend(large.filter_map(|var| self.large.remove(var)));
         }
         let words = &mut self.words[..];
-        self.saved.extend(locals.iter().map(|var| std::mem::replace(&mut words[var.index()], UNSET)));
+        self.saved
+            .extend(locals.iter().map(|var| std::mem::replace(&mut words[var.index()], UNSET)));
     }
 
     /// Undoes the last [`Self::save`], which was of the same `locals`.

@@ -28,7 +28,10 @@ impl<'a> Machine<'a> {
         self.final_values(|format, rank| Some(float::show(format?, rank.to_i128()?)))
     }
 
-    fn final_values<T>(&mut self, pick: impl Fn(Option<FloatFormat>, Int) -> Option<T>) -> Vec<(String, T)> {
+    fn final_values<T>(
+        &mut self,
+        pick: impl Fn(Option<FloatFormat>, Int) -> Option<T>,
+    ) -> Vec<(String, T)> {
         let program = self.program;
         let named = |&var: &Var| Some((program.name(var)?, self.number_in(var)?));
         let by_name: BTreeMap<_, _> = program.final_vars.iter().filter_map(named).collect();
@@ -81,7 +84,9 @@ impl<'a> Machine<'a> {
         let entered = functions.filter_map(|(function, it)| Some((function, it.first_block?)));
         entered.flat_map(|(function, first)| {
             let blocks = function.graph.node_weights().zip(&self.visits[first as usize..]);
-            blocks.filter(|(_, visits)| **visits > 0).flat_map(|(block, _)| block.instructions.iter())
+            blocks
+                .filter(|(_, visits)| **visits > 0)
+                .flat_map(|(block, _)| block.instructions.iter())
         })
     }
 
@@ -110,7 +115,11 @@ impl<'a> Machine<'a> {
     /// Why the run has failed `check`.
     pub fn failure(&self, check: CheckId) -> Failure {
         let calls = self.frames.iter().rev().map(|frame| (frame.call.function, frame.call.span));
-        Failure { check, culprit: self.culprit.clone(), calls: calls.take(MAX_LISTED_CALLS).collect() }
+        Failure {
+            check,
+            culprit: self.culprit.clone(),
+            calls: calls.take(MAX_LISTED_CALLS).collect(),
+        }
     }
 
     /// Notes why the condition of `check` is false.
@@ -121,9 +130,10 @@ impl<'a> Machine<'a> {
                 (CheckKind::Overflow, Cond::Fits(ty, value)) => {
                     Some(Culprit::Result { value: self.peek(value)?, ty: *ty })
                 }
-                (CheckKind::Index, Cond::Compare(Relation::Lt, sides)) => {
-                    Some(Culprit::Index { index: self.peek(&sides[0])?, length: self.peek(&sides[1])? })
-                }
+                (CheckKind::Index, Cond::Compare(Relation::Lt, sides)) => Some(Culprit::Index {
+                    index: self.peek(&sides[0])?,
+                    length: self.peek(&sides[1])?,
+                }),
                 _ => None,
             }
         });
@@ -138,10 +148,17 @@ impl<'a> Machine<'a> {
     }
 
     fn guarded_access(&self, check: CheckId, object: Option<i64>) -> Option<Culprit> {
-        let Guarded { pointer, bytes, is_write, complaint } = self.program[check].guards.as_deref()?;
-        let [stated, offset, size] = pointer.0.each_ref().map(|it| Some(low_bits(&self.peek(it)?) as i64));
+        let Guarded { pointer, bytes, is_write, complaint } =
+            self.program[check].guards.as_deref()?;
+        let [stated, offset, size] =
+            pointer.0.each_ref().map(|it| Some(low_bits(&self.peek(it)?) as i64));
         let pointer = Pointer([object.or(stated)?, offset?, size?]);
-        Some(Culprit::Access(self.describe_access(pointer, self.peek(bytes)?, *is_write, complaint)))
+        Some(Culprit::Access(self.describe_access(
+            pointer,
+            self.peek(bytes)?,
+            *is_write,
+            complaint,
+        )))
     }
 
     pub(super) fn describe_access(

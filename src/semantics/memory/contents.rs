@@ -135,7 +135,8 @@ impl Contents {
 
     fn make_page(&mut self, offset: u64) -> &mut Page {
         let number = offset / PAGE_BYTES;
-        let page = if number == 0 { &mut self.first } else { self.later.entry(number).or_default() };
+        let page =
+            if number == 0 { &mut self.first } else { self.later.entry(number).or_default() };
         if page.cells.is_empty() {
             let bytes = PAGE_BYTES.min(self.size - number * PAGE_BYTES);
             page.cells.resize(bytes.div_ceil(8) as usize, self.blank);

@@ -24,7 +24,8 @@ impl Memory<'_> {
         let is_root = |it: &&Object| {
             !it.is_heap || it.site.is_none() || it.has_escaped || it.address.is_some()
         };
-        let mut waiting: Vec<i64> = alive().filter(is_root).map(|it| it.number).chain(roots).collect();
+        let mut waiting: Vec<i64> =
+            alive().filter(is_root).map(|it| it.number).chain(roots).collect();
         let mut is_reached = vec![false; self.objects.len()];
         while let Some(number) = waiting.pop() {
             if let Some(object) = self.object(number).filter(|object| object.end.is_none())

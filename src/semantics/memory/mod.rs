@@ -12,11 +12,13 @@ mod transfer;
 use std::collections::VecDeque;
 
 use self::address::Addresses;
-use self::contents::{Contents, tag};
 pub use self::contents::Cell;
+use self::contents::{Contents, tag};
 pub use self::leaks::Leak;
 pub use self::transfer::Field;
-use crate::cfg::{Image, MAX_OBJECT_BYTES, ObjectId, Pointer, Program, Property, Storage, no_object};
+use crate::cfg::{
+    Image, MAX_OBJECT_BYTES, ObjectId, Pointer, Program, Property, Storage, no_object,
+};
 use crate::source::Span;
 
 /// What the objects of a run may take on the host.
@@ -91,7 +93,8 @@ pub struct Memory<'a> {
 impl<'a> Memory<'a> {
     pub fn new(program: &'a Program) -> Memory<'a> {
         // The first numbers stand for no object, and match no entry.
-        let reserved = (0..ObjectId::FIRST_NUMBER).map(|_| Object { number: -2, ..Object::default() });
+        let reserved =
+            (0..ObjectId::FIRST_NUMBER).map(|_| Object { number: -2, ..Object::default() });
         let listed = (0..).zip(&program.objects).map(|(id, object)| Object {
             number: ObjectId::FIRST_NUMBER + i64::from(id),
             site: Some(ObjectId(id)),
@@ -129,11 +132,14 @@ impl<'a> Memory<'a> {
     pub fn has(&self, number: i64, property: Property) -> bool {
         let object = self.object(number);
         match property {
-            Property::Alive => object.map_or(number < ObjectId::FIRST_NUMBER, |it| it.end.is_none()),
+            Property::Alive => {
+                object.map_or(number < ObjectId::FIRST_NUMBER, |it| it.end.is_none())
+            }
             Property::Writable => object.is_none_or(|it| !it.is_constant),
             Property::Freeable => object.is_some_and(|it| it.is_heap && it.end.is_none()),
             Property::Callable => object.map_or(number == no_object::ABSOLUTE, |it| {
-                it.site.is_none_or(|site| matches!(self.program[site].storage, Storage::Function(_)))
+                it.site
+                    .is_none_or(|site| matches!(self.program[site].storage, Storage::Function(_)))
             }),
         }
     }

@@ -49,7 +49,11 @@ impl Memory<'_> {
         if cell == Cell::pointer(self.width) {
             return object.contents.pointer(place.offset as u64, self.width);
         }
-        (cell == Cell { bits: 0, set: mask(self.width) }).then_some(Pointer([no_object::NULL, 0, 0]))
+        (cell == Cell { bits: 0, set: mask(self.width) }).then_some(Pointer([
+            no_object::NULL,
+            0,
+            0,
+        ]))
     }
 
     #[inline]

@@ -7,8 +7,11 @@ use super::{Cell, Fault, MAX_MEMORY_BYTES, Memory, Place, tag};
 use crate::cfg::{Choice, Pointer, no_object};
 
 /// The tags of bytes that are chosen when they are read. The first one counts where several meet.
-const TAGS: [(Choice, u8); 3] =
-    [(Choice::Untracked, tag::UNTRACKED), (Choice::Input, tag::INPUT), (Choice::Unlisted, tag::UNLISTED)];
+const TAGS: [(Choice, u8); 3] = [
+    (Choice::Untracked, tag::UNTRACKED),
+    (Choice::Input, tag::INPUT),
+    (Choice::Unlisted, tag::UNLISTED),
+];
 
 /// Where a number lies: `bits` bits, at most 128, from bit `shift` of a byte.
 #[derive(Clone, Copy)]
@@ -46,7 +49,8 @@ impl Field {
 
     /// For each part of at most 64 bits: its first bit in the number and in the object, and its width.
     fn parts(self) -> impl Iterator<Item = (u32, u64, u32)> {
-        let (start, bits) = (8 * self.place.offset as u64 + u64::from(self.shift), self.bits.into());
+        let (start, bits) =
+            (8 * self.place.offset as u64 + u64::from(self.shift), self.bits.into());
         (0..bits).step_by(64).map(move |low: u32| (low, start + u64::from(low), 64.min(bits - low)))
     }
 }

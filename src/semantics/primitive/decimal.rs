@@ -49,7 +49,8 @@ impl Finite {
         if rounded >> (4 * kept) > 15 {
             (rounded, exponent) = (rounded >> 4, exponent + 4);
         }
-        let digits = format!("{rounded:0width$x}", width = kept + 1) + &"0".repeat(precision - kept);
+        let digits =
+            format!("{rounded:0width$x}", width = kept + 1) + &"0".repeat(precision - kept);
         format!("{}p{exponent:+}", with_point(digits, precision, keeps_point))
     }
 

@@ -93,8 +93,18 @@ pub fn operate(op: FloatOp, format: FloatFormat, a: i128, b: i128) -> i128 {
         };
     }
     match format {
-        FloatFormat::Single if let it = compute!(single(a), single(b)) && !it.is_nan() => single_rank(it),
-        FloatFormat::Double if let it = compute!(double(a), double(b)) && !it.is_nan() => double_rank(it),
+        FloatFormat::Single
+            if let it = compute!(single(a), single(b))
+                && !it.is_nan() =>
+        {
+            single_rank(it)
+        }
+        FloatFormat::Double
+            if let it = compute!(double(a), double(b))
+                && !it.is_nan() =>
+        {
+            double_rank(it)
+        }
         _ => operate_in_software(op, format, a, b),
     }
 }

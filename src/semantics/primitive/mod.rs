@@ -21,8 +21,11 @@ pub fn apply(primitive: Primitive, arguments: &[Int]) -> Option<SmallVec<[Int; 2
         Primitive::ToInteger(format) => float::to_integer(format, small(0)?)?,
         Primitive::Resize { from, to } => float::resize(from, to, small(0)?).into(),
         Primitive::Math(name, format) => {
-            let arguments = arguments.iter().map(Int::to_i128).collect::<Option<SmallVec<[_; 3]>>>();
-            return Some(math::apply(name, format, &arguments?)?.into_iter().map(Int::from).collect());
+            let arguments =
+                arguments.iter().map(Int::to_i128).collect::<Option<SmallVec<[_; 3]>>>();
+            return Some(
+                math::apply(name, format, &arguments?)?.into_iter().map(Int::from).collect(),
+            );
         }
         Primitive::Bits(op, width) => unsigned(count_bits(op, width, low_bits(arguments.first()?))),
         Primitive::Format { .. }
@@ -64,5 +67,9 @@ pub fn unsigned(value: u128) -> Int {
 /// The number of type `ty` whose bits are the lowest of `bits`.
 pub fn from_bits(ty: IntType, bits: u128) -> Int {
     let unused = 128 - u32::from(ty.bits);
-    if ty.signed { ((bits << unused) as i128 >> unused).into() } else { unsigned(bits << unused >> unused) }
+    if ty.signed {
+        ((bits << unused) as i128 >> unused).into()
+    } else {
+        unsigned(bits << unused >> unused)
+    }
 }

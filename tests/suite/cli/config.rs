@@ -161,3 +161,24 @@ fn init_writes_a_file_that_changes_nothing_and_replaces_none() {
     assert_eq!(folder.run(["init"]).status, 2);
     assert_eq!(folder.read("analyzer.toml"), edited);
 }
+
+#[test]
+fn what_came_along_with_a_paste_is_named() {
+    for (text, place, cause) in [
+        ("domain\u{A0}= 'sign'", "1:7", "no-break space (U+00A0)"),
+        ("domain =\u{A0}'sign'", "1:9", "no-break space (U+00A0)"),
+        ("[rules]\n\u{202F} dead-code = 'off'", "2:1", "no-break space (U+202F)"),
+        ("exclude = [\n\u{A0} 'a',\n]", "2:1", "no-break space"),
+        ("budget = 5\u{200B}", "1:11", "invisible character (U+200B)"),
+        ("language = 'imp\u{A0}'", "1:12", "no-break space"),
+        ("domain = “sign”", "1:10", "typographic quote"),
+        ("```toml\ndomain = 'sign'\n```", "1:1", "code fence"),
+        ("domain = 'sign'\n```\n", "2:1", "code fence"),
+    ] {
+        let ran = Folder::new().file("analyzer.toml", text).run(["check", "-"]);
+        let is_named = ran.errors.contains(cause) && ran.errors.contains(&format!("toml:{place} "));
+        assert!(ran.status == 2 && is_named, "{text}: {}", ran.errors);
+    }
+    let harmless = "exclude = ['a\u{A0}b']  # a\u{A0}comment";
+    assert_eq!(Folder::new().file("analyzer.toml", harmless).run(["check", "-"]).status, 0);
+}

@@ -105,3 +105,95 @@ fn a_closed_pipe_ends_quietly_and_hides_no_failure() {
         assert_eq!((ran.status, &*ran.errors), (status, ""), "{command}");
     }
 }
+
+#[test]
+fn out_dir_replaces_nothing_but_earlier_results() {
+    let (main, part) = (
+        "#include \"lib/m.c\"\nint main(void) { return f(); }",
+        "/*: f */ int f(void) { return 0; }",
+    );
+    let folder = Folder::new()
+        .file("m.c", main)
+        .file("lib/m.c", part)
+        .file("imp/analyzer.toml", "exclude = ['old/']")
+        .file("imp/p.imp", CLEAN)
+        .file("imp/old/p.imp", format!("// impcheck: annotated\n{DEAD}"))
+        .file("other/p.imp", DEAD);
+    for (input, out, cause) in [
+        ("m.c", "lib", "an included file"),
+        ("imp", "imp/old", "an excluded file"),
+        ("imp", "other", "no annotated program"),
+        ("imp/p.imp", "missing/../other", "no annotated program"),
+    ] {
+        let ran = folder.run(["analyze", input, "--out-dir", out]);
+        assert!(ran.status == 2 && ran.errors.contains(cause), "{ran:?}");
+    }
+    let ran =
+        folder.run_with_input(["analyze", "-", "--stdin-filename=m.c", "--out-dir=lib"], main);
+    assert!(ran.status == 2 && ran.errors.contains("an included file"), "{ran:?}");
+    assert_eq!([folder.read("lib/m.c"), folder.read("other/p.imp")], [part, DEAD]);
+    assert!(folder.read("imp/old/p.imp").ends_with(DEAD));
+}
+
+#[test]
+fn out_dir_follows_the_edits_of_its_inputs() {
+    // The first text of the C file gets no annotation.
+    for (name, texts) in [("p.imp", [CLEAN, DEAD]), ("p.c", ["int f(int);", "int g(int);"])] {
+        texts.into_iter().fold(Folder::new(), |folder, text| {
+            let folder = folder.file(name, text);
+            assert_eq!(folder.run(["analyze", name, "--out-dir=out", "--exit-zero"]).status, 0);
+            let annotated = folder.run(["analyze", "--format=annotated", name]).out;
+            assert_eq!(folder.read(&format!("out/{name}")), annotated);
+            folder
+        });
+    }
+}
+
+#[test]
+fn the_hook_skips_the_files_that_a_search_skips() {
+    let mut folder = Folder::new()
+        .file("analyzer.toml", "exclude = ['vendor/', '!vendor/keep.imp', 'gen*', '!general.imp']")
+        .file("vendor/lib/analyzer.toml", "not even TOML")
+        .file(".git/info/exclude", "local.imp")
+        .file(".gitignore", "build/\n!.shown.imp\n*.tmp.imp")
+        .file("sub/.ignore", "!back.tmp.imp")
+        .file("sub/.impcheckignore", "/old.imp")
+        .file("sub/repository/.git/HEAD", "")
+        .file("out/.impcheck-output", "");
+    let kept = [
+        ".shown.imp",
+        "general.imp",
+        "sub/back.tmp.imp",
+        "sub/repository/a.tmp.imp",
+        "sub/x/old.imp",
+    ];
+    let skipped = "vendor/keep.imp vendor/lib/a.imp gen1.imp gen/general.imp local.imp build/a.imp \
+        a.tmp.imp sub/old.imp .hidden/a.imp .a.imp out/a.imp";
+    let all = Vec::from_iter(kept.into_iter().chain(skipped.split(' ')));
+    for name in &all {
+        folder = folder.file(name, CLEAN);
+    }
+    assert_eq!(found(&folder, &["."]), kept);
+    assert_eq!(found(&folder, &[&all[..], &["--force-exclude", "vendor/lib"]].concat()), kept);
+}
+
+#[test]
+fn a_header_and_a_name_in_capitals_are_c() {
+    for name in ["half.h", "MAIN.C", "HALF.H"] {
+        let folder = Folder::new().file(name, "int half(int v) { return v / 2; }");
+        let document = folder.run(["check", name, "--format=json"]).json();
+        assert_eq!(document["files"][0]["language"], "c", "{name}");
+    }
+}
+
+#[test]
+fn exit_zero_excuses_findings_and_nothing_else() {
+    let folder = Folder::new().file("a.imp", FAILING).file("bad.imp", "x := ;");
+    for command in ["analyze", "check"] {
+        let (usual, excused) =
+            (folder.run([command, "a.imp"]), folder.run([command, "a.imp", "--exit-zero"]));
+        assert_eq!((usual.status, excused.status, usual.out), (1, 0, excused.out));
+        assert_eq!(folder.run([command, ".", "--exit-zero"]).status, 2);
+    }
+    assert_eq!(folder.file("analyzer.toml", "exit-zero = true").run(["check", "a.imp"]).status, 0);
+}

@@ -7,6 +7,8 @@ mod consumers;
 mod folders;
 mod formats;
 mod run;
+#[cfg(unix)]
+mod unix;
 
 const CLEAN: &str = "x := 0;\nwhile x < 10 do\n  x := x + 1\ndone;\nassert x = 10\n";
 

@@ -51,7 +51,8 @@ impl<'a> Compiler<'_, 'a> {
         for blocks in 1.. {
             let block = self.position.block;
             let instructions = &graph[block].instructions;
-            while let Some((instruction, rest)) = instructions[self.position.index..].split_first() {
+            while let Some((instruction, rest)) = instructions[self.position.index..].split_first()
+            {
                 self.instruction(instruction, rest)?;
                 self.steps += u32::from(takes_step(instruction));
                 self.position.index += 1;
@@ -74,7 +75,8 @@ impl<'a> Compiler<'_, 'a> {
                 Exit::Branch(cond) => {
                     self.require_real(cond);
                     let (comparison, [a, b], outcome) = self.comparison(cond)?;
-                    let targets = [outcome, !outcome].map(|it| successor(graph, block, Edge::When(it)));
+                    let targets =
+                        [outcome, !outcome].map(|it| successor(graph, block, Edge::When(it)));
                     let [c, d] = targets.map(|target| self.number_of(target));
                     let [first, second] = targets.map(|it| u32::from(self.machine.toll(block, it)));
                     self.emit(Kind::Branch(comparison), [a, b, c, d, first | second << 1]);
@@ -150,7 +152,9 @@ impl<'a> Compiler<'_, 'a> {
     /// Hands over where [`Machine::decide`] would find a guess.
     fn require_real(&mut self, cond: &Cond) {
         cond.for_each_var(&mut |var| {
-            if self.machine.must_be_real && matches!(self.machine.program[var].role, Role::Pointer { .. }) {
+            if self.machine.must_be_real
+                && matches!(self.machine.program[var].role, Role::Pointer { .. })
+            {
                 self.guard(Kind::RequireInside, [var.0]);
             }
         });
@@ -173,13 +177,17 @@ impl<'a> Compiler<'_, 'a> {
 
     fn memory(&mut self, instruction: &Memory) -> Option<()> {
         let (kind, pointer, [a, d, e]) = match instruction {
-            Memory::Load { target, from, scalar, .. } if let Some((kind, _)) = accesses(*scalar) => {
+            Memory::Load { target, from, scalar, .. }
+                if let Some((kind, _)) = accesses(*scalar) =>
+            {
                 (kind, from, [target.0, 0, 0])
             }
             Memory::Store { to, scalar, value } if let Some((_, kind)) = accesses(*scalar) => {
                 (kind, to, [self.value(value)?, 0, 0])
             }
-            Memory::LoadPointer { target, from, .. } => (Kind::LoadPointer, from, target.0.map(|it| it.0)),
+            Memory::LoadPointer { target, from, .. } => {
+                (Kind::LoadPointer, from, target.0.map(|it| it.0))
+            }
             Memory::StorePointer { to, value: Pointer([a, d, e]) } => {
                 (Kind::StorePointer, to, [self.value(a)?, self.value(d)?, self.value(e)?])
             }
@@ -202,7 +210,9 @@ impl<'a> Compiler<'_, 'a> {
     fn computation(&mut self, computation: &Computation) -> Option<()> {
         let kind = match computation.primitive {
             Primitive::Float(op, format) if is_native(format) => Kind::Float(op, format),
-            Primitive::Resize { from, to } if is_native(from) && is_native(to) => Kind::Resize(from, to),
+            Primitive::Resize { from, to } if is_native(from) && is_native(to) => {
+                Kind::Resize(from, to)
+            }
             Primitive::FromInteger(format) if is_native(format) => Kind::FromInteger(format),
             Primitive::ToInteger(format) if is_native(format) => Kind::ToInteger(format),
             Primitive::Bits(op, width) if width <= 64 => Kind::Bits(op, width),
@@ -220,7 +230,11 @@ impl<'a> Compiler<'_, 'a> {
 
     pub fn emit<const N: usize>(&mut self, kind: Kind, operands: [Register; N]) {
         self.code.operations.push(Operation::new(kind, operands));
-        self.code.origins.push(Origin { position: self.position, instructions: 0, steps_left: self.steps });
+        self.code.origins.push(Origin {
+            position: self.position,
+            instructions: 0,
+            steps_left: self.steps,
+        });
     }
 
     /// Emits the last operation of an instruction, which the interpreter can do in its place.
@@ -244,7 +258,9 @@ fn accesses(scalar: Scalar) -> Option<(Kind, Kind)> {
         Scalar::Integer { ty, shift } if ty.bits <= 64 => {
             Some((Kind::Load { ty, shift }, Kind::Store { bits: ty.bits, shift }))
         }
-        Scalar::Float(format) if is_native(format) => Some((Kind::LoadFloat(format), Kind::StoreFloat(format))),
+        Scalar::Float(format) if is_native(format) => {
+            Some((Kind::LoadFloat(format), Kind::StoreFloat(format)))
+        }
         Scalar::Integer { .. } | Scalar::Float(_) | Scalar::Pointer => None,
     }
 }

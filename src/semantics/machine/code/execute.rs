@@ -72,7 +72,9 @@ impl<'a> Machine<'a> {
             macro_rules! go_to {
                 ($block:expr) => {{
                     let block = $block;
-                    let Some(start) = code.enter(block, &mut self.fuel) else { return Pause::Block(block) };
+                    let Some(start) = code.enter(block, &mut self.fuel) else {
+                        return Pause::Block(block);
+                    };
                     at = start;
                     continue;
                 }};
@@ -108,17 +110,28 @@ impl<'a> Machine<'a> {
                 Kind::WrappingAdd(ty) => wrapping!(wrapping_add, ty),
                 Kind::WrappingSub(ty) => wrapping!(wrapping_sub, ty),
                 Kind::WrappingMul(ty) => wrapping!(wrapping_mul, ty),
-                Kind::WrappingShl(ty) => set!(wrap(ty, (get!(b) as u64) << or_pause!(amount(get!(c), 64)))),
+                Kind::WrappingShl(ty) => {
+                    set!(wrap(ty, (get!(b) as u64) << or_pause!(amount(get!(c), 64))))
+                }
                 Kind::Wrap(ty) => set!(wrap(ty, get!(b) as u64)),
-                Kind::Test(Comparison::Less, outcome) => set!(((get!(b) < get!(c)) == outcome).into()),
-                Kind::Test(Comparison::Equal, outcome) => set!(((get!(b) == get!(c)) == outcome).into()),
+                Kind::Test(Comparison::Less, outcome) => {
+                    set!(((get!(b) < get!(c)) == outcome).into())
+                }
+                Kind::Test(Comparison::Equal, outcome) => {
+                    set!(((get!(b) == get!(c)) == outcome).into())
+                }
 
-                Kind::Float(op, format) => set!(float::operate(op, format, small!(b).into(), small!(c).into())),
+                Kind::Float(op, format) => {
+                    set!(float::operate(op, format, small!(b).into(), small!(c).into()))
+                }
                 Kind::Resize(from, to) => set!(float::resize(from, to, small!(b).into())),
-                Kind::FromInteger(FloatFormat::Single) => set!(float::single_rank(small!(b) as f32)),
+                Kind::FromInteger(FloatFormat::Single) => {
+                    set!(float::single_rank(small!(b) as f32))
+                }
                 Kind::FromInteger(_) => set!(float::double_rank(small!(b) as f64)),
                 Kind::ToInteger(format) => {
-                    let value = float::double(float::resize(format, FloatFormat::Double, small!(b).into()));
+                    let value =
+                        float::double(float::resize(format, FloatFormat::Double, small!(b).into()));
                     require!((value.abs() < i64::MAX as f64));
                     set!((value as i64).into());
                 }
@@ -135,9 +148,14 @@ impl<'a> Machine<'a> {
                 Kind::RequireInside => require!((!self.memory.is_outside(small!(a)))),
 
                 Kind::LoadCell => set!(or_pause!(self.arrays[*b as usize].quick_get(small!(c)))),
-                Kind::StoreCell => or_pause!(self.arrays[*b as usize].quick_set(small!(c), get!(a))),
+                Kind::StoreCell => {
+                    or_pause!(self.arrays[*b as usize].quick_set(small!(c), get!(a)))
+                }
                 Kind::Load { ty, shift } => {
-                    set!(wrap(ty, or_pause!(self.memory.quick_read(place!(), shift.into(), ty.bits.into()))));
+                    set!(wrap(
+                        ty,
+                        or_pause!(self.memory.quick_read(place!(), shift.into(), ty.bits.into()))
+                    ));
                 }
                 Kind::LoadFloat(format) => {
                     let bits = or_pause!(self.memory.quick_read(place!(), 0, width(format)));
@@ -150,7 +168,12 @@ impl<'a> Machine<'a> {
                     }
                 }
                 Kind::Store { bits, shift } => {
-                    or_pause!(self.memory.quick_write(place!(), shift.into(), bits.into(), get!(a) as u64));
+                    or_pause!(self.memory.quick_write(
+                        place!(),
+                        shift.into(),
+                        bits.into(),
+                        get!(a) as u64
+                    ));
                 }
                 Kind::StoreFloat(format) => {
                     let bits = flip(format, small!(a) as u64) as u64;
@@ -187,7 +210,8 @@ impl<'a> Machine<'a> {
             arguments.push(number(self.registers.words[register as usize])?);
         }
         self.can_call().then(|| self.push_frame(site.call, site.resume_at))?;
-        for (parameter, word) in self.program[site.call.function].parameters.iter().zip(&arguments) {
+        for (parameter, word) in self.program[site.call.function].parameters.iter().zip(&arguments)
+        {
             self.registers.words[parameter.index()] = *word;
         }
         Some(())

@@ -65,7 +65,9 @@ impl Compiler<'_, '_> {
     fn low_bits(&mut self, ty: IntType, expr: &Expr) -> Option<Register> {
         match expr {
             Expr::Wrap(inner, operand) if inner.bits >= ty.bits => self.low_bits(ty, operand),
-            Expr::Binary(Op::Add | Op::Sub | Op::Mul | Op::Shl, _) if ty.bits > 32 => self.wrapped(ty, expr),
+            Expr::Binary(Op::Add | Op::Sub | Op::Mul | Op::Shl, _) if ty.bits > 32 => {
+                self.wrapped(ty, expr)
+            }
             _ => self.value(expr),
         }
     }
@@ -153,8 +155,10 @@ impl Compiler<'_, '_> {
     pub fn assign(&mut self, var: Var, value: Register) {
         self.forget(var.0);
         let is_temporary = self.code.temporaries[..self.temporaries_in_use].last() == Some(&value);
-        let is_result = self.known.last().is_some_and(|it| it.has_result() && it.operands[0] == value);
-        let last = self.last_operation().filter(|last| last.has_result() && last.operands[0] == value);
+        let is_result =
+            self.known.last().is_some_and(|it| it.has_result() && it.operands[0] == value);
+        let last =
+            self.last_operation().filter(|last| last.has_result() && last.operands[0] == value);
         match last {
             // The operation that has just made the value can put it in place.
             Some(last) if is_temporary => {
@@ -228,9 +232,23 @@ impl Operation {
         use Kind::*;
         matches!(
             self.kind,
-            Add | Sub | Mul | And | Or | Xor | Min | Max | Shr | Exact(_) | CheckedAdd(_)
-                | CheckedSub(_) | CheckedMul(_) | WrappingAdd(_) | WrappingSub(_) | WrappingMul(_)
-                | WrappingShl(_) | Wrap(_)
+            Add | Sub
+                | Mul
+                | And
+                | Or
+                | Xor
+                | Min
+                | Max
+                | Shr
+                | Exact(_)
+                | CheckedAdd(_)
+                | CheckedSub(_)
+                | CheckedMul(_)
+                | WrappingAdd(_)
+                | WrappingSub(_)
+                | WrappingMul(_)
+                | WrappingShl(_)
+                | Wrap(_)
         )
     }
 }

@@ -87,10 +87,16 @@ enum Kind {
     /// The cell `c` of the array with the number `b` gets `a`.
     StoreCell,
     // In these, `b` is the object and `c` the offset. The value is `a`, or for a pointer `a, d, e`.
-    Load { ty: IntType, shift: u8 },
+    Load {
+        ty: IntType,
+        shift: u8,
+    },
     LoadFloat(FloatFormat),
     LoadPointer,
-    Store { bits: u8, shift: u8 },
+    Store {
+        bits: u8,
+        shift: u8,
+    },
     StoreFloat(FloatFormat),
     StorePointer,
 
@@ -170,7 +176,11 @@ impl Code<'_> {
 
 impl<'a> Machine<'a> {
     /// Runs code from `block` on, for as long as there is some. Gives the block to run next.
-    pub(super) fn run_compiled(&mut self, block: BlockId, code: &mut Code<'a>) -> Result<BlockId, Stop> {
+    pub(super) fn run_compiled(
+        &mut self,
+        block: BlockId,
+        code: &mut Code<'a>,
+    ) -> Result<BlockId, Stop> {
         let number = self.number_of(self.function, block);
         if code.traces.get(number as usize).is_none_or(Option::is_none) {
             compile::compile(self, code, block);
@@ -193,7 +203,8 @@ impl<'a> Machine<'a> {
             let block = &self.program[self.function].graph[position.block];
             self.execute_all(&block.instructions[position.index..], instructions)?;
             if self.spend(steps_left.into()).is_err() {
-                return self.interpret(Position { index: position.index + instructions, ..position });
+                return self
+                    .interpret(Position { index: position.index + instructions, ..position });
             }
             next = at + 1;
         }

@@ -85,12 +85,18 @@ fn program(rng: &mut Rng) -> Program {
                     let below = Cond::compare(var, Relation::Lt, value);
                     builder.check(CheckKind::Index, span, span, Cond::all([above, below]));
                 }
-                9..=11 => [var, Var(0)].into_iter().for_each(|var| builder.assign(var, value.clone())),
+                9..=11 => {
+                    [var, Var(0)].into_iter().for_each(|var| builder.assign(var, value.clone()))
+                }
                 _ => builder.assign(var, value),
             }
         }
         let [first, second] = [(); 2].map(|()| blocks[rng.usize(..4)]);
-        if rng.bool() { builder.jump(first) } else { builder.branch(condition(rng, 2), first, second) }
+        if rng.bool() {
+            builder.jump(first)
+        } else {
+            builder.branch(condition(rng, 2), first, second)
+        }
     }
     builder.stop(Exit::Halt);
     builder.finish()

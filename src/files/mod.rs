@@ -1,8 +1,14 @@
 //! Reading and writing the user's files.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
-use std::path::{Component, Path, PathBuf};
+mod paths;
+mod write;
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+
+pub use paths::{absolute, direct, resolved};
+pub use write::{overwrite, write_atomically};
 
 use crate::diagnostic::Diagnostic;
 use crate::facade::ReadError;
@@ -57,46 +63,4 @@ pub fn cause(error: &io::Error) -> String {
         ErrorKind::PermissionDenied => "permission is denied".to_owned(),
         _ => error.to_string(),
     }
-}
-
-/// Makes or replaces a file, so that it is never seen half written. A link is followed, and a
-/// file that exists keeps its permissions.
-pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let path = resolved(path);
-    let old = fs::metadata(&path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let folder = path.parent().unwrap_or(Path::new("."));
-    let mut draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    draft.write_all(contents)?;
-    if let Some(old) = old {
-        draft.as_file().set_permissions(old.permissions())?;
-        draft.as_file().sync_all()?;
-    }
-    draft.persist(&path).map(drop).map_err(|failure| failure.error)
-}
-
-/// `path` from the root, with `..` worked out from the names alone.
-pub fn absolute(current_folder: &Path, path: &Path) -> PathBuf {
-    let mut absolute = PathBuf::new();
-    for component in current_folder.join(path).components() {
-        match component {
-            Component::ParentDir => _ = absolute.pop(),
-            other => absolute.push(other),
-        }
-    }
-    absolute
-}
-
-/// `path` from the root, with links followed as far as it exists.
-pub fn resolved(path: &Path) -> PathBuf {
-    let existing = path.ancestors().find_map(|ancestor| {
-        let real = Path::new(".").join(ancestor).canonicalize().ok()?;
-        Some(absolute(&real, path.strip_prefix(ancestor).ok()?))
-    });
-    existing.unwrap_or_else(|| path.to_owned())
 }
