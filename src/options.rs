@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use impcheck_domains::{Interval, Rounding};
 use serde::{Deserialize, Serialize};
 
+use crate::target::Architecture;
+
 /// The language of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -129,6 +131,12 @@ pub struct ReadOptions {
     pub volatile: Volatile,
     /// The C function at which runs start, in place of `main` or of all external functions.
     pub entry: Option<String>,
+    /// The names of macros that are undefined, after `defines` are defined.
+    pub undefines: Vec<String>,
+    /// Files that are included before the first line of a C file.
+    pub forced_includes: Vec<PathBuf>,
+    /// The machine that C is read for.
+    pub target: Architecture,
 }
 
 /// How the invariant of a loop is searched for.

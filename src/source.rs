@@ -1,5 +1,6 @@
 //! The decoded text of a program, and places in it.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -49,6 +50,7 @@ pub struct SourceFile {
     /// The offsets of the bytes that continue a character, so that a column costs a search and not
     /// a scan, however long the line is.
     continuations: Vec<u32>,
+    included_at: Option<Span>,
 }
 
 impl SourceFile {
@@ -62,7 +64,7 @@ impl SourceFile {
         let mixed = if text.is_ascii() { 0..0 } else { 0..bytes.len() };
         let continuations =
             mixed.filter(|&at| !text.is_char_boundary(at)).map(|at| at as u32).collect();
-        SourceFile { path, text, start, line_starts, continuations }
+        SourceFile { path, text, start, line_starts, continuations, included_at: None }
     }
 
     /// The name under which the file was opened.
@@ -78,6 +80,12 @@ impl SourceFile {
     /// The offset, in its [`Source`], of this file's first byte.
     pub fn start(&self) -> u32 {
         self.start
+    }
+
+    /// The name of this file in the first `#include` that read it.
+    #[allow(dead_code, reason = "for the language server")]
+    pub(crate) fn included_at(&self) -> Option<Span> {
+        self.included_at
     }
 
     /// The bytes of [`Self::text`] on `line`, counted from 1, without the line ending.
@@ -99,15 +107,42 @@ impl SourceFile {
 #[derive(Clone, Debug)]
 pub struct Source {
     files: Vec<SourceFile>,
+    missed: BTreeSet<PathBuf>,
 }
 
 impl Source {
     /// A program that consists of `text`.
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Source {
-        Source { files: vec![SourceFile::new(path.into(), text.into(), 0)] }
+        Source {
+            files: vec![SourceFile::new(path.into(), text.into(), 0)],
+            missed: BTreeSet::new(),
+        }
     }
 
-    /// Adds an included file.
+    /// Adds a file that the `#include` of the name at `span` reads.
+    pub(crate) fn add_header(
+        &mut self,
+        path: PathBuf,
+        text: String,
+        span: Option<Span>,
+    ) -> &SourceFile {
+        self.add_file(path, text);
+        let file = self.files.last_mut().expect("one was just added");
+        file.included_at = span;
+        file
+    }
+
+    /// The paths at which a header was looked for in vain.
+    #[allow(dead_code, reason = "for the language server")]
+    pub(crate) fn missed(&self) -> impl Iterator<Item = &Path> {
+        self.missed.iter().map(PathBuf::as_path)
+    }
+
+    pub(crate) fn note_missed(&mut self, path: PathBuf) {
+        self.missed.insert(path);
+    }
+
+    /// Adds a file after the others.
     pub(crate) fn add_file(&mut self, path: PathBuf, text: String) -> &SourceFile {
         let last = &self.files[self.files.len() - 1];
         let start = last.start + last.text.len() as u32 + 1;

@@ -3,8 +3,6 @@
 //! All are little-endian, with bytes of 8 bits and integers in two's complement. Bit-fields fill a
 //! byte from its lowest bit, and a plain `int` bit-field is signed.
 
-#![allow(dead_code, reason = "only the preprocessor reads a target so far")]
-
 use impcheck_domains::IntType;
 use serde::{Deserialize, Serialize};
 

@@ -11,3 +11,4 @@ fi
 
 debian_install gcc libc6-dev
 cargo test --test suite c::gcc -- --ignored
+cargo test --lib c::preprocess -- --ignored

@@ -60,6 +60,8 @@ pub static RULES: &[Rule] = &[
     unset_read::RULE,
     unused_assignment::RULE,
     notices::EVALUATION_ORDER,
+    notices::CONTINUED_COMMENT,
+    notices::WARNING_DIRECTIVE,
     notices::INDENTATION,
     notices::REDECLARATION,
     notices::UNDEFINED_PREDICATE,

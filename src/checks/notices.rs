@@ -19,6 +19,34 @@ statements to fix the order.",
     find: |_| vec![],
 };
 
+pub const CONTINUED_COMMENT: Rule = Rule {
+    name: "continued-comment",
+    default_level: Level::Warning,
+    summary: "A `//` comment that takes in the next line",
+    explanation: "\
+In C, a backslash at the end of a line continues a `//` comment, so the next line is not compiled.
+
+    clear();    // in C:\\temp\\
+    count = 0;
+
+Remove the backslash. In Shift JIS it may be the second byte of a character: end the comment with a
+full stop, or save the file as UTF-8.",
+    find: |_| vec![],
+};
+
+pub const WARNING_DIRECTIVE: Rule = Rule {
+    name: "warning-directive",
+    default_level: Level::Note,
+    summary: "A `#warning` that the preprocessor reaches",
+    explanation: "\
+Shows the text of a `#warning`. It often means that a macro which configures the code is missing.
+
+    #warning \"no byte order is set\"
+
+Define the macro with `-D`, as the build does.",
+    find: |_| vec![],
+};
+
 pub const INDENTATION: Rule = Rule {
     name: "indentation",
     default_level: Level::Warning,

@@ -22,9 +22,12 @@ pub const UNSUPPORTED: &str = "unsupported";
 
 /// Parses the main file of `source`, and adds to `source` the files that it includes.
 pub fn parse(source: &mut Source, options: &ReadOptions) -> Result<ast::Unit, Vec<Diagnostic>> {
-    let mut text = preprocess::preprocess(source, options).map_err(|error| vec![*error])?;
-    extensions::simplify(&mut text.tokens, &mut text.names).map_err(|error| vec![*error])?;
-    parse::unit(text)
+    let mut preprocessor = preprocess::Preprocessor::new(source, options);
+    let mut text = preprocessor.unit(0).map_err(|error| vec![*error])?;
+    let mut names = preprocessor.names;
+    text.tokens.splice(..0, text.standard.iter().copied());
+    extensions::simplify(&mut text.tokens, &mut names).map_err(|error| vec![*error])?;
+    parse::unit(text, names)
 }
 
 /// Refuses `features`, a plural such as "pointers".

@@ -25,7 +25,7 @@ pub struct Names {
 impl Names {
     /// The default symbol is spelled as nothing.
     pub fn new() -> Names {
-        const USUAL_COUNT: usize = 56;
+        const USUAL_COUNT: usize = 896;
         let mut names = Names {
             symbols: FxHashMap::with_capacity_and_hasher(USUAL_COUNT, Default::default()),
             spellings: Vec::with_capacity(USUAL_COUNT),
@@ -53,7 +53,8 @@ impl Names {
     }
 
     pub fn spell(&self, token: Token) -> &str {
-        token.kind.punctuation().unwrap_or_else(|| &self[token.symbol])
+        let usual = token.kind.punctuation().filter(|_| token.symbol == Symbol::default());
+        usual.unwrap_or_else(|| &self[token.symbol])
     }
 }
 

@@ -8,7 +8,7 @@ use crate::source::Span;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token {
     pub kind: Kind,
-    /// The spelling, unless this is punctuation.
+    /// The spelling, unless this is punctuation in its usual form.
     pub symbol: Symbol,
     /// Always in the user's text: a token from the body of a macro has the span of the macro's use.
     pub span: Span,
@@ -33,7 +33,8 @@ macro_rules! kinds {
         others { $($others:tt)* }
     ) => {
         #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-        #[logos(skip r"[ \t\x0B\x0C\x1A\u{A0}\u{FEFF}]+|\\[ \t]*(\r\n|\r|\n)")]
+        #[logos(skip r"[ \t\x0B\x0C\x1A\u{A0}\u{FEFF}]+")]
+        #[logos(subpattern letter = r"[A-Za-z_$\u{C0}-\u{D6}\u{D8}-\u{F6}\u{F8}-\u{1FFF}\u{3040}-\u{D7FF}]")]
         pub enum Kind {
             $($(#[token($word)])+ $keyword,)*
             $(#[token($text)] $(#[token($digraph)])? $mark,)*
@@ -109,7 +110,7 @@ kinds! {
         OpenBracket: "[" | "<:", CloseBracket: "]" | ":>",
         OpenBrace: "{" | "<%", CloseBrace: "}" | "%>",
         Semicolon: ";", Comma: ",", Colon: ":", Question: "?",
-        Dot: ".", Arrow: "->", Ellipsis: "...", Hash: "#", HashHash: "##",
+        Dot: ".", Arrow: "->", Ellipsis: "...", Hash: "#" | "%:", HashHash: "##" | "%:%:",
         Plus: "+", Minus: "-", Star: "*", Slash: "/", Percent: "%",
         Ampersand: "&", Bar: "|", Caret: "^", Tilde: "~", ShiftLeft: "<<", ShiftRight: ">>",
         Bang: "!", AndAnd: "&&", OrOr: "||", PlusPlus: "++", MinusMinus: "--",
@@ -120,14 +121,14 @@ kinds! {
         Implies: "==>", Equivalent: "<==>", ExclusiveOr: "^^",
     }
     others {
-        #[regex(r"[A-Za-z_$][A-Za-z0-9_$]*")]
+        #[regex(r"(?&letter)((?&letter)|[0-9])*")]
         Name,
         /// Anything that starts like a number. Its form is checked when it is parsed.
-        #[regex(r"\.?[0-9]([0-9A-Za-z_.]|[eEpP][+-])*")]
+        #[regex(r"\.?[0-9]([0-9A-Za-z_$.]|[eEpP][+-]|'[0-9A-Za-z_])*")]
         Number,
-        #[regex(r"[LuU]?'([^'\\\r\n]|\\[^\r\n])+'")]
+        #[regex(r"(u8|[LuU])?'([^'\\\r\n]|\\[^\r\n])+'")]
         Character,
-        #[regex(r#"(u8|[LuU])?"([^"\\\r\n]|\\\r\n|\\(.|\n))*""#)]
+        #[regex(r#"(u8|[LuU])?"([^"\\\r\n]|\\[^\r\n])*""#)]
         Text,
         /// One of ACSL's words, such as `\true`.
         #[regex(r"\\[A-Za-z_]+")]
@@ -137,7 +138,10 @@ kinds! {
         #[token("//", line_comment)]
         #[token("/*", block_comment)]
         Comment,
-        /// A character that starts no token, or a comment that never ends.
+        /// A character that starts no token, or a comment or a quotation that never ends.
+        #[token("''")]
+        #[regex(r"'([^'\\\r\n]|\\[^\r\n])*")]
+        #[regex(r#""([^"\\\r\n]|\\[^\r\n])*"#)]
         Stray,
         /// The `assert` of an ACSL comment. The condition and a semicolon follow.
         LogicAssert,
@@ -145,22 +149,16 @@ kinds! {
         Mode,
         /// Where the expansion of the macro with this spelling ends.
         MacroEnd,
+        /// Stands for an empty argument while the body of a macro is put together.
+        Placemarker,
         /// The end of the input.
         End,
     }
 }
 
-/// A backslash at the end of the line continues the comment.
 fn line_comment(lexer: &mut Lexer<'_, Kind>) {
-    loop {
-        let rest = lexer.remainder();
-        let length = rest.bytes().position(|byte| matches!(byte, b'\r' | b'\n'));
-        lexer.bump(length.unwrap_or(rest.len()));
-        if !length.is_some_and(|end| rest[..end].trim_end_matches([' ', '\t']).ends_with('\\')) {
-            return;
-        }
-        lexer.bump(if lexer.remainder().starts_with("\r\n") { 2 } else { 1 });
-    }
+    let rest = lexer.remainder();
+    lexer.bump(rest.bytes().position(|byte| matches!(byte, b'\r' | b'\n')).unwrap_or(rest.len()));
 }
 
 fn block_comment(lexer: &mut Lexer<'_, Kind>) -> bool {

@@ -14,16 +14,16 @@ mod statement;
 use chumsky::Parser;
 
 use self::error::Error;
-use self::rule::{recovering, token, until};
+use self::rule::{recovering, until};
 use self::state::State;
-use super::ast::{Expr, ExprId, Unit};
+use super::ast::Unit;
 use super::names::Names;
 use super::preprocess::Preprocessed;
-use super::token::{Kind, Token};
+use super::token::Kind;
 use crate::diagnostic::Diagnostic;
 
-pub fn unit(text: Preprocessed) -> Result<Unit, Vec<Diagnostic>> {
-    let Preprocessed { tokens, names, comments, macro_uses } = text;
+pub fn unit(text: Preprocessed, names: Names) -> Result<Unit, Vec<Diagnostic>> {
+    let Preprocessed { tokens, comments, macro_uses, .. } = text;
     let mut state = State::new(&tokens, &names, &macro_uses);
     state.know_standard_types();
     let parser = until(Kind::End, recovering(declaration::item(), || None));
@@ -31,18 +31,6 @@ pub fn unit(text: Preprocessed) -> Result<Unit, Vec<Diagnostic>> {
     let items = items.map_err(|errors| explain(errors, &state))?.into_iter().flatten().collect();
     let State { expressions, has_extern_in_block, .. } = state;
     Ok(Unit { items, expressions, names, comments, has_extern_in_block })
-}
-
-/// Parses the condition of an `#if`, and gives all its parts and the whole.
-pub fn lone_expression(
-    tokens: &[Token],
-    names: &Names,
-) -> Result<(Vec<Expr>, ExprId), Box<Diagnostic>> {
-    let mut state = State::new(tokens, names, &[]);
-    let parser = expression::expression().then_ignore(token(Kind::End));
-    let root = parser.parse_with_state(tokens, &mut state).into_result();
-    let root = root.map_err(|errors| Box::new(errors[0].explain(&state)))?;
-    Ok((state.expressions, root))
 }
 
 fn explain(mut errors: Vec<Error>, state: &State<'_>) -> Vec<Diagnostic> {

@@ -1,19 +1,22 @@
 //! ACSL comments. Each `assert` clause becomes a statement; all other clauses are left out.
 
+use super::expand::Place;
 use super::reader::Reader;
-use super::{Preprocessor, Result, error};
+use super::text::Text;
+use super::{Result, Translation, error};
 use crate::source::Span;
 use crate::syntax::c::token::{Kind, Origin, Token};
 
-impl Preprocessor<'_> {
-    /// `comment` starts with `//@` or `/*@`.
-    pub(super) fn annotation(&mut self, comment: &str, span: Span) -> Result<()> {
-        let end = comment.len() - if comment.starts_with("/*") { 2 } else { 0 };
+impl Translation<'_> {
+    /// Reads a comment that starts with `//@` or `/*@`.
+    pub(super) fn annotation(&mut self, span: Span) -> Result<()> {
+        let comment = self.source.text(span);
+        let inner = comment.strip_prefix("/*").and_then(|rest| rest.strip_suffix("*/"));
         // An `@` counts as a space, so that it can start each line.
-        let text = comment[3..end].replace('@', " ");
-        let mut reader = Reader::new(&text, span.start + 3);
+        let text = Text::new(&inner.unwrap_or(&comment[2..]).replace('@', " "), span.start + 2);
+        let mut reader = Reader::new(&text);
         loop {
-            let first = reader.next(&mut self.names);
+            let first = reader.next(self.names);
             if first.kind == Kind::End {
                 return Ok(());
             }
@@ -42,7 +45,7 @@ impl Preprocessor<'_> {
         // Each of these has a semicolon of its own.
         let mut binders = 0;
         loop {
-            let token = reader.next(&mut self.names);
+            let token = reader.next(self.names);
             match (token.kind, &self.names[token.symbol]) {
                 (Kind::Semicolon, _) if binders > 0 => binders -= 1,
                 (Kind::Semicolon | Kind::End, _) => return (tokens, token),
@@ -59,7 +62,8 @@ impl Preprocessor<'_> {
         {
             condition = rest;
         }
-        let mut condition = self.expand_line(condition, keyword.span.to(last.span))?;
+        let mut condition =
+            self.expand_line(condition, Place::Directive, keyword.span.to(last.span))?;
         // The parser takes a lone word of ACSL for a condition that is not understood.
         let is_foreign = |token: &&Token| {
             token.kind == Kind::LogicWord
@@ -69,10 +73,11 @@ impl Preprocessor<'_> {
             let span = condition.iter().fold(word.span, |all, token| all.to(token.span));
             condition = vec![Token { span, ..word }];
         }
-        self.tokens.push(Token { kind: Kind::LogicAssert, ..keyword });
-        self.tokens
+        self.output.tokens.push(Token { kind: Kind::LogicAssert, ..keyword });
+        self.output
+            .tokens
             .extend(condition.iter().map(|&token| Token { origin: Origin::Written, ..token }));
-        self.tokens.push(Token { kind: Kind::Semicolon, ..last });
+        self.output.tokens.push(Token { kind: Kind::Semicolon, ..last });
         Ok(())
     }
 }

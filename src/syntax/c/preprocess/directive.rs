@@ -1,13 +1,25 @@
 //! The lines that start with `#`.
 
-use super::macros::Macro;
-use super::{File, Preprocessor, Result, error};
+use std::rc::Rc;
+
+use super::expand::Place;
+use super::macros::{Definition, Macro};
+use super::{Result, Translation, error};
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
+use crate::syntax::c::names::Symbol;
 use crate::syntax::c::token::{Kind, Token};
 
-/// An `#if` whose `#endif` is still to come.
-pub struct Conditional {
-    pub span: Span,
+/// The `#if`s of one file.
+#[derive(Default)]
+pub struct Conditionals {
+    /// Those whose `#endif` is still to come, outermost first.
+    open: Vec<Conditional>,
+    guard: Guard,
+}
+
+struct Conditional {
+    span: Span,
     stage: Stage,
     has_else: bool,
 }
@@ -21,54 +33,100 @@ enum Stage {
     Done,
 }
 
-impl Conditional {
+/// Whether all of the file so far lies in one `#ifndef`.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Guard {
+    #[default]
+    AtStart,
+    By(Symbol),
+    Absent,
+}
+
+impl Conditionals {
+    #[inline]
     pub fn is_active(&self) -> bool {
-        self.stage == Stage::Active
+        self.open.last().is_none_or(|open| open.stage == Stage::Active)
+    }
+
+    /// Notes something that is no `#ifndef`.
+    #[inline]
+    pub fn note_text(&mut self) {
+        if self.open.is_empty() {
+            self.guard = Guard::Absent;
+        }
+    }
+
+    pub fn end(&self) -> Result<()> {
+        self.open.last().map_or(Ok(()), |open| Err(error(open.span, "this has no `#endif`")))
+    }
+
+    /// The macro that makes the whole file empty, if it is defined.
+    pub fn guard(&self) -> Option<Symbol> {
+        if let Guard::By(name) = self.guard { Some(name) } else { None }
     }
 }
 
-impl Preprocessor<'_> {
-    pub(super) fn directive(&mut self, hash: Span, file: &mut File<'_>) -> Result<()> {
-        let line = file.reader.rest_of_line(&mut self.names);
-        let Some((first, operands)) = line.split_first() else { return Ok(()) };
+impl Translation<'_> {
+    /// Carries out the directive that has `line` after its `#`.
+    pub(super) fn directive(
+        &mut self,
+        hash: Span,
+        line: &[Token],
+        conditionals: &mut Conditionals,
+    ) -> Result<()> {
+        let Some((&first, operands)) = line.split_first() else { return Ok(()) };
         let span = hash.to(line[line.len() - 1].span);
-        let is_active = file.conditionals.last().is_none_or(Conditional::is_active);
-        match file.reader.text(first.span) {
-            word @ ("if" | "ifdef" | "ifndef") => {
+        let word = Rc::clone(&self.names.spellings()[first.symbol.index()]);
+        match (conditionals.guard, &*word, operands) {
+            (Guard::AtStart, "ifndef", [name]) => conditionals.guard = Guard::By(name.symbol),
+            _ => conditionals.note_text(),
+        }
+        let is_active = conditionals.is_active();
+        let unopened = || error(span, format!("this `#{word}` has no `#if`"));
+        match &*word {
+            "if" | "ifdef" | "ifndef" => {
                 let stage =
-                    if is_active { self.choose(word, operands, span)? } else { Stage::Done };
-                file.conditionals.push(Conditional { span, stage, has_else: false });
+                    if is_active { self.choose(&word, operands, span)? } else { Stage::Done };
+                conditionals.open.push(Conditional { span, stage, has_else: false });
             }
-            word @ ("elif" | "elifdef" | "elifndef" | "else") => {
-                let open = file.conditionals.last_mut().filter(|open| !open.has_else);
-                let open =
-                    open.ok_or_else(|| error(span, format!("this `#{word}` has no `#if`")))?;
-                open.has_else = word == "else";
+            "elif" | "elifdef" | "elifndef" | "else" => {
+                let mut open =
+                    conditionals.open.pop_if(|open| !open.has_else).ok_or_else(unopened)?;
+                conditionals.note_text();
+                open.has_else = &*word == "else";
                 open.stage = match open.stage {
                     Stage::Searching if open.has_else => Stage::Active,
                     Stage::Searching => self.choose(&word[2..], operands, span)?,
                     Stage::Active | Stage::Done => Stage::Done,
                 };
+                conditionals.open.push(open);
             }
-            "endif" => {
-                file.conditionals.pop().ok_or_else(|| error(span, "this `#endif` has no `#if`"))?;
-            }
+            "endif" => _ = conditionals.open.pop().ok_or_else(unopened)?,
             _ if !is_active => {}
             "define" => {
-                let name = macro_name(operands, span)?;
-                let definition = Macro::new(&operands[1..], &mut self.names)?;
-                self.macros.set(name.symbol, Some(definition));
+                let name = self.definable_name(operands, span)?;
+                let definition = Macro::new(&operands[1..], self.names)?;
+                self.macros.set(name, Some(Definition::Read(Rc::new(definition))));
             }
-            "undef" => self.macros.set(macro_name(operands, span)?.symbol, None),
-            "include" | "include_next" | "import" => self.include(operands, span)?,
+            "undef" => self.macros.set(self.definable_name(operands, span)?, None),
+            "include" | "include_next" | "import" => self.include(&word, operands, span)?,
             "pragma" => self.pragma(operands, span)?,
-            "error" => return Err(error(span, file.reader.text(span).lines().collect::<String>())),
-            "warning" | "line" | "ident" => {}
-            // A line marker, as in preprocessed files. Findings point into the file that is read.
-            _ if first.kind == Kind::Number => {}
-            word => return Err(error(span, format!("`#{word}` is not a directive"))),
+            "line" => self.renumber(operands, span)?,
+            "error" => return Err(error(span, format!("#{}", self.spell_all(line)))),
+            "warning" => self.warn(span, format!("#{}", self.spell_all(line))),
+            "ident" | "sccs" => {}
+            // A line marker, as in preprocessed files.
+            _ if first.kind == Kind::Number => self.renumber(line, span)?,
+            _ => {
+                let word = self.names.spell(first);
+                return Err(error(span, format!("`#{word}` is not a directive")));
+            }
         }
         Ok(())
+    }
+
+    pub(super) fn warn(&mut self, span: Span, message: String) {
+        self.output.warnings.push(Diagnostic::note("warning-directive", span, message));
     }
 
     fn choose(&mut self, directive: &str, operands: &[Token], span: Span) -> Result<Stage> {
@@ -79,16 +137,35 @@ impl Preprocessor<'_> {
         Ok(if holds { Stage::Active } else { Stage::Searching })
     }
 
-    fn pragma(&mut self, operands: &[Token], span: Span) -> Result<()> {
-        match operands.first().map(|&first| self.names.spell(first)) {
-            Some("once") => self.includes.forbid_again(self.source.file_at(span.start).path()),
-            Some("omp") => return Err(crate::syntax::c::unsupported(span, "threads")),
-            Some(word @ ("push_macro" | "pop_macro")) => {
-                return Err(crate::syntax::c::unsupported(span, &format!("`{word}` pragmas")));
-            }
-            _ => {}
+    fn definable_name(&self, operands: &[Token], span: Span) -> Result<Symbol> {
+        let name = macro_name(operands, span)?;
+        match &self.names[name.symbol] {
+            "defined" => Err(error(name.span, "`defined` cannot be the name of a macro")),
+            _ => Ok(name.symbol),
         }
+    }
+
+    /// `#line`. It sets `__LINE__` and `__FILE__`; findings still point into the file that is read.
+    fn renumber(&mut self, operands: &[Token], span: Span) -> Result<()> {
+        let operands = self.expand_line(operands, Place::Directive, span)?;
+        let number = operands.first().and_then(|&it| self.names.spell(it).parse::<u32>().ok());
+        let number = number.ok_or_else(|| error(span, "expected the number of a line"))?;
+        let name = operands.get(1).map(|&name| {
+            let text = self.destringized(name);
+            text.ok_or_else(|| error(name.span, "expected the name of a file, in quotes"))
+        });
+        let (name, next_line) = (name.transpose()?, self.source.line(span.end) + 1);
+        let current = self.includes.current_mut();
+        current.line_shift = number.wrapping_sub(next_line);
+        current.presumed_name = name.or(current.presumed_name.take());
         Ok(())
+    }
+
+    /// The text of a string literal, with `\"` and `\\` undone.
+    pub(super) fn destringized(&self, token: Token) -> Option<String> {
+        let spelling = Some(self.names.spell(token)).filter(|_| token.kind == Kind::Text)?;
+        let inner = spelling.split_once('"')?.1.strip_suffix('"')?;
+        Some(Vec::from_iter(inner.split(r"\\").map(|part| part.replace("\\\"", "\""))).join("\\"))
     }
 }
 

@@ -1,109 +1,75 @@
-//! The macros of the standard headers.
+//! Reads the built-in headers, without lexing what the program does not use.
 //!
-//! Their types are in [`crate::syntax::c::target`] and their functions are known to lowering, so
-//! the files in `headers/` hold nothing but one-line `#define`s.
+//! They are plain C, laid out so that a line says what it is. A directive starts in the first
+//! column and takes one line. So does a comment. A declaration starts in the first column, and
+//! any further lines of it start with a space or a `}`.
 
-use std::sync::LazyLock;
+use super::directive::Conditionals;
+use super::headers::{self, Header};
+use super::macros::Definition;
+use super::reader::Reader;
+use super::{Result, Translation};
+use crate::source::Span;
 
-use rustc_hash::FxHashMap;
-
-/// A set of the files in [`FILES`], apart from the first, which is always in force.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Headers(u32);
-
-macro_rules! files {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("headers/", $name)))),*] };
-}
-
-const FILES: &[(&str, &str)] = files![
-    "predefined.h",
-    "assert.h",
-    "endian.h",
-    "errno.h",
-    "features.h",
-    "inttypes.h",
-    "iso646.h",
-    "limits.h",
-    "math.h",
-    "stdbool.h",
-    "stddef.h",
-    "stdint.h",
-    "stdio.h",
-    "stdlib.h",
-    "time.h",
-    "unistd.h"
-];
-
-const COMPILERS_OWN: [&str; 7] =
-    ["float.h", "iso646.h", "stdalign.h", "stdarg.h", "stdbool.h", "stddef.h", "stdnoreturn.h"];
-
-impl Headers {
-    /// What including `name` brings in, or the name of the feature for which it is refused.
-    pub fn named(name: &str) -> Option<Result<Headers, &'static str>> {
-        let further: &[&str] = match name {
-            "pthread.h" | "threads.h" | "stdatomic.h" | "omp.h" => return Some(Err("threads")),
-            "setjmp.h" => return Some(Err("non-local jumps")),
-            "inttypes.h" => &["stdint.h"],
-            "float.h" | "tgmath.h" => &["math.h"],
-            "stdlib.h" => &["stddef.h", "endian.h"],
-            "sys/types.h" => &["endian.h"],
-            "stdio.h" | "string.h" | "strings.h" | "time.h" | "unistd.h" | "wchar.h"
-            | "locale.h" | "malloc.h" | "memory.h" => &["stddef.h"],
-            "ctype.h" | "stdarg.h" | "stdalign.h" | "stdnoreturn.h" | "signal.h" | "uchar.h"
-            | "wctype.h" | "fenv.h" | "fcntl.h" | "alloca.h" | "sys/time.h" => &[],
-            _ if FILES[1..].iter().any(|file| file.0 == name) => &[],
-            _ => return None,
-        };
-        let is_from_glibc = !COMPILERS_OWN.contains(&name);
-        let is_wanted = |&at: &usize| match FILES[at].0 {
-            "features.h" => is_from_glibc,
-            file => file == name || further.contains(&file),
-        };
-        Some(Ok(Headers((0..FILES.len()).filter(is_wanted).map(|at| 1 << at).sum())))
+impl Translation<'_> {
+    /// Whatever comes from the header gets `span`, that of the user's `#include`.
+    pub(super) fn include_standard(&mut self, header: Header, span: Span) -> Result<()> {
+        match self.includes.standard.insert(header.name) || header.name == "assert.h" {
+            true => self.read_standard(header.text, span),
+            false => Ok(()),
+        }
     }
 
-    pub fn with(self, other: Headers) -> Headers {
-        Headers(self.0 | other.0)
-    }
-
-    fn has(self, file: usize) -> bool {
-        file == 0 || self.0 & 1 << file != 0
-    }
-}
-
-/// What follows `name` in its `#define`, if that is in one of `headers` and not of `except`.
-pub fn definition(name: &str, headers: Headers, except: Option<Headers>) -> Option<&'static str> {
-    static INDEX: LazyLock<FxHashMap<&str, (usize, &str)>> = LazyLock::new(|| {
-        let mut index = FxHashMap::with_capacity_and_hasher(400, Default::default());
-        for (file, (_, text)) in FILES.iter().enumerate() {
-            for line in text.lines().filter_map(|line| line.strip_prefix("#define ")) {
-                let (name, rest) = line.split_at(line.find([' ', '(']).unwrap_or(line.len()));
-                index.insert(name, (file, rest));
+    pub(super) fn read_standard(&mut self, text: &'static str, span: Span) -> Result<()> {
+        let mut conditionals = Conditionals::default();
+        for item in items(text) {
+            let is_active = conditionals.is_active();
+            if let Some(definition) = item.strip_prefix("#define ") {
+                if is_active {
+                    let end = definition.bytes().position(|byte| matches!(byte, b' ' | b'('));
+                    let (name, rest) = definition.split_at(end.unwrap_or(definition.len()));
+                    self.macros.set(self.names.intern(name), Some(Definition::Unread(rest)));
+                }
+            } else if let Some(name) = item.strip_prefix("#include <") {
+                if is_active {
+                    let header = headers::any(name.trim_end_matches('>'));
+                    self.include_standard(header.expect("the built-in headers are tested"), span)?;
+                }
+            } else if let Some(directive) = item.strip_prefix('#') {
+                let line = Reader::tokens_of(directive, span, self.names);
+                self.directive(span, &line, &mut conditionals)?;
+            } else if is_active {
+                self.declarations.add(item, span, self.names);
             }
         }
-        index
+        conditionals.end()
+    }
+}
+
+/// The directives and declarations of a built-in text.
+pub fn items(mut text: &str) -> impl Iterator<Item = &str> {
+    let all = std::iter::from_fn(move || {
+        let mut ends = text.match_indices('\n').map(|(at, _)| at);
+        let end = ends.find(|&at| !matches!(text.as_bytes().get(at + 1), Some(b' ' | b'}')))?;
+        let item = &text[..end];
+        text = &text[end + 1..];
+        Some(item.trim_ascii_end())
     });
-    let &(file, text) = INDEX.get(name)?;
-    (headers.has(file) && !except.is_some_and(|except| except.has(file))).then_some(text)
+    all.filter(|item| !item.is_empty() && !item.starts_with("/*"))
 }
 
-#[cfg(test)]
-mod tests {
-    use super::super::macros::Macro;
-    use super::super::reader::Reader;
-    use super::*;
-    use crate::syntax::c::names::Names;
-
-    #[test]
-    fn each_macro_is_well_formed_and_defined_once() {
-        let mut names = Names::new();
-        for (file, (_, text)) in FILES.iter().enumerate() {
-            for line in text.lines().filter(|line| line.starts_with('#')) {
-                let tokens = Reader::tokens_of(line, &mut names);
-                let found = definition(&names[tokens[2].symbol], Headers(1 << file), None);
-                assert!(found.is_some_and(|rest| line.ends_with(rest)), "{line}");
-                assert!(Macro::new(&tokens[3..], &mut names).is_ok(), "{line}");
-            }
-        }
+/// The name that a declaration declares: a tag, if it is that of a struct or a union alone.
+pub fn declared_name(declaration: &str) -> &str {
+    let is_typedef = declaration.starts_with("typedef");
+    let head = match declaration.rfind('}').filter(|_| is_typedef) {
+        Some(close) => &declaration[close..],
+        None => declaration,
+    };
+    let mut end = head.bytes().position(|byte| b"([{;=".contains(&byte)).unwrap_or(head.len());
+    if head[end..].starts_with("(*") {
+        end += head[end..].find(')').unwrap_or(0);
     }
+    let head = head[..end].trim_ascii_end();
+    let start = head.bytes().rposition(|byte| !byte.is_ascii_alphanumeric() && byte != b'_');
+    &head[start.map_or(0, |at| at + 1)..]
 }

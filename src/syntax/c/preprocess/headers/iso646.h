@@ -1,4 +1,3 @@
-/* Words for operators. */
 #define and &&
 #define and_eq &=
 #define bitand &

@@ -1,4 +1,3 @@
-/* As in C17. */
 #define bool _Bool
 #define true 1
 #define false 0

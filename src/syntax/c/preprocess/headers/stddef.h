@@ -1,2 +1,7 @@
-/* Several other headers bring this in. */
 #define NULL ((void *)0)
+#define offsetof(type, member) __builtin_offsetof(type, member)
+
+typedef __SIZE_TYPE__ size_t;
+typedef __PTRDIFF_TYPE__ ptrdiff_t;
+typedef __WCHAR_TYPE__ wchar_t;
+typedef struct { _Alignas(__BIGGEST_ALIGNMENT__) long long __integer; long double __real; } max_align_t;

@@ -1,0 +1,1 @@
+typedef _Bool bool;

@@ -1,0 +1,14 @@
+#define S_ISUID 04000
+#define S_ISGID 02000
+#define S_IRUSR 0400
+#define S_IWUSR 0200
+#define S_IXUSR 0100
+#define S_IRWXU 0700
+#define S_IRGRP 040
+#define S_IWGRP 020
+#define S_IXGRP 010
+#define S_IRWXG 070
+#define S_IROTH 4
+#define S_IWOTH 2
+#define S_IXOTH 1
+#define S_IRWXO 7

@@ -1,0 +1,13 @@
+typedef unsigned long pthread_t;
+typedef unsigned pthread_key_t;
+typedef int pthread_once_t;
+typedef volatile int pthread_spinlock_t;
+typedef struct { long __state[7]; } pthread_attr_t;
+typedef struct { long __state[5]; } pthread_mutex_t;
+typedef struct { long __state[6]; } pthread_cond_t;
+typedef struct { long __state[7]; } pthread_rwlock_t;
+typedef struct { long __state[4]; } pthread_barrier_t;
+typedef struct { int __state; } pthread_mutexattr_t;
+typedef struct { int __state; } pthread_condattr_t;
+typedef struct { long __state; } pthread_rwlockattr_t;
+typedef struct { int __state; } pthread_barrierattr_t;

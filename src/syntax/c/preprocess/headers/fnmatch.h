@@ -1,0 +1,15 @@
+#define FNM_PATHNAME 1
+#define FNM_NOESCAPE 2
+#define FNM_PERIOD 4
+#define FNM_NOMATCH 1
+#if defined __USE_MISC || defined __USE_XOPEN
+#define FNM_FILE_NAME 1
+#define FNM_LEADING_DIR 8
+#define FNM_CASEFOLD 16
+#define FNM_EXTMATCH 32
+#endif
+#if defined __USE_XOPEN && !defined __USE_GNU
+#define FNM_NOSYS (-1)
+#endif
+
+int fnmatch(const char *, const char *, int);

@@ -1,0 +1,6 @@
+#include <features.h>
+
+#define basename basename
+
+char *basename(char *);
+char *dirname(char *);

@@ -1,0 +1,29 @@
+#include <stddef.h>
+#include <stdio.h>
+
+#define M_MXFAST 1
+#define M_NLBLKS 2
+#define M_GRAIN 3
+#define M_KEEP 4
+#define M_TRIM_THRESHOLD (-1)
+#define M_TOP_PAD (-2)
+#define M_MMAP_THRESHOLD (-3)
+#define M_MMAP_MAX (-4)
+#define M_CHECK_ACTION (-5)
+#define M_PERTURB (-6)
+#define M_ARENA_TEST (-7)
+#define M_ARENA_MAX (-8)
+
+void *calloc(size_t, size_t);
+void free(void *);
+void *malloc(size_t);
+int malloc_info(int, FILE *);
+void malloc_stats(void);
+int malloc_trim(size_t);
+size_t malloc_usable_size(void *);
+int mallopt(int, int);
+void *memalign(size_t, size_t);
+void *pvalloc(size_t);
+void *realloc(void *, size_t);
+void *reallocarray(void *, size_t, size_t);
+void *valloc(size_t);

@@ -1,0 +1,9 @@
+#include <features.h>
+
+#ifdef __USE_MISC
+#define SYS_NMLN 65
+#endif
+
+struct utsname { char sysname[65], nodename[65], release[65], version[65], machine[65], __domain[65]; };
+
+int uname(struct utsname *);
