@@ -9,6 +9,6 @@ if [ "$(uname -m)" != x86_64 ]; then
   exit 1
 fi
 
-debian_install gcc libc6-dev
+debian_install gcc clang libc6-dev libc6-dev-{i386,arm64,armhf}-cross
 cargo test --test suite c::gcc -- --ignored
 cargo test --lib c::preprocess -- --ignored

@@ -3,6 +3,8 @@
 //! A program uses few of those that it includes. So the parser gets only the ones whose names the
 //! program mentions, and what those mention in turn.
 
+use std::collections::btree_map::{BTreeMap, Entry};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -72,21 +74,20 @@ impl Translation<'_> {
         mut wanted: Vec<Symbol>,
         is_library: bool,
     ) -> Result<Vec<Token>> {
-        let mut needed = vec![];
+        let mut needed = BTreeMap::new();
         while let Some(name) = wanted.pop() {
             if is_library && let Some(file) = library::file_of(&self.names[name]) {
                 self.include_standard(file, Span::default())?;
             }
-            for at in self.declarations.by_name.remove(&name).into_iter().flatten() {
+            for at in self.declarations.by_name.get(&name).cloned().into_iter().flatten() {
+                let Entry::Vacant(entry) = needed.entry(at) else { continue };
                 let (text, span) = self.declarations.all[at as usize];
                 let tokens = self.declaration_tokens(text, span, is_library)?;
                 wanted.extend(tokens.iter().filter(|it| it.kind == Kind::Name).map(|it| it.symbol));
-                needed.push((at, tokens));
+                entry.insert(tokens);
             }
         }
-        needed.sort_by_key(|&(at, _)| at);
-        needed.dedup_by_key(|&mut (at, _)| at);
-        Ok(needed.into_iter().flat_map(|(_, tokens)| tokens).collect())
+        Ok(needed.into_values().flatten().collect())
     }
 
     /// In a user's unit only predefined macros are expanded: others may be the user's.

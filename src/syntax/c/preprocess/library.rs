@@ -18,7 +18,8 @@ use crate::syntax::c::token::{Kind, Origin, Token};
 pub const BASE: &str = include_str!("library/base.h");
 
 pub const FILES: &[Header] = embed! { "library/":
-    "string.c",
+    "ctype.c", "errno.c", "heap.c", "math.c", "posix.c", "stdio.c", "stdlib.c", "string.c", "time.c",
+    "wchar.c",
 };
 
 /// The file that defines a function or an object which programs can use.
@@ -31,9 +32,11 @@ pub fn file_of(name: &str) -> Option<Header> {
 }
 
 pub fn public_names(text: &str) -> impl Iterator<Item = &str> {
-    items(text)
-        .filter(|item| !item.starts_with('#') && !item.starts_with("static"))
-        .map(declared_name)
+    let is_private = |item: &&str| {
+        ["#", "static ", "typedef "].iter().any(|start| item.starts_with(start))
+            || declared_name(item).starts_with("__impcheck_")
+    };
+    items(text).filter(move |item| !is_private(item)).map(declared_name)
 }
 
 impl Preprocessor<'_> {

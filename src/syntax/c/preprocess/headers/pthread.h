@@ -20,7 +20,7 @@
 #define PTHREAD_CANCELED ((void *)-1)
 #define PTHREAD_ONCE_INIT 0
 #define PTHREAD_BARRIER_SERIAL_THREAD (-1)
-#define pthread_cleanup_push(routine, argument) do { void (*__routine)(void *) = (routine), *__argument = (argument); __pthread_register_cancel(__routine, __argument); {
+#define pthread_cleanup_push(routine, argument) do { void (*__routine)(void *) = (routine), *__argument = (argument); __pthread_push_cleanup(__routine, __argument); {
 #define pthread_cleanup_pop(runs) ; } if (runs) __routine(__argument); } while (0)
 #ifdef __USE_MISC
 #ifndef __aarch64__
@@ -38,7 +38,7 @@ enum { PTHREAD_MUTEX_NORMAL = 0, PTHREAD_MUTEX_DEFAULT = 0, PTHREAD_MUTEX_RECURS
   PTHREAD_MUTEX_ERRORCHECK_NP = 2, PTHREAD_MUTEX_STALLED = 0, PTHREAD_MUTEX_ROBUST = 1 };
 enum { PTHREAD_PRIO_NONE = 0, PTHREAD_PRIO_INHERIT = 1, PTHREAD_PRIO_PROTECT = 2 };
 
-void __pthread_register_cancel(void (*)(void *), void *);
+void __pthread_push_cleanup(void (*)(void *), void *);
 int pthread_atfork(void (*)(void), void (*)(void), void (*)(void));
 int pthread_attr_destroy(pthread_attr_t *);
 int pthread_attr_getdetachstate(const pthread_attr_t *, int *);

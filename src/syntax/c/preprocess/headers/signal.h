@@ -209,7 +209,7 @@ int sigdelset(sigset_t *, int);
 int sigemptyset(sigset_t *);
 int sigfillset(sigset_t *);
 int sigismember(const sigset_t *, int);
-sighandler_t signal(int, sighandler_t);
+__sighandler_t signal(int, __sighandler_t);
 int sigpending(sigset_t *);
 int sigprocmask(int, const sigset_t *, sigset_t *);
 int sigqueue(pid_t, int, const union sigval );
@@ -227,12 +227,12 @@ int sighold(int);
 int sigignore(int);
 int sigpause(int);
 int sigrelse(int);
-sighandler_t sigset(int, sighandler_t);
+__sighandler_t sigset(int, __sighandler_t);
 #endif
 #ifdef __USE_MISC
 int gsignal(int);
 int sigblock(int);
 int siggetmask(void);
 int sigsetmask(int);
-sighandler_t ssignal(int, sighandler_t);
+__sighandler_t ssignal(int, __sighandler_t);
 #endif

@@ -4,4 +4,4 @@
 typedef __SIZE_TYPE__ size_t;
 typedef __PTRDIFF_TYPE__ ptrdiff_t;
 typedef __WCHAR_TYPE__ wchar_t;
-typedef struct { _Alignas(__BIGGEST_ALIGNMENT__) long long __integer; long double __real; } max_align_t;
+typedef struct { _Alignas(__BIGGEST_ALIGNMENT__) long long __whole; long double __fraction; } max_align_t;

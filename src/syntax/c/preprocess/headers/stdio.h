@@ -36,9 +36,11 @@ typedef long off_t;
 typedef struct { long __position; int __state[2]; } fpos_t;
 struct _IO_FILE { int __flags; long __state[26]; };
 typedef struct _IO_FILE FILE;
+#ifndef __IMPCHECK_LIBRARY__
 extern FILE *stdin;
 extern FILE *stdout;
 extern FILE *stderr;
+#endif
 
 void clearerr(FILE *);
 char *ctermid(char *);

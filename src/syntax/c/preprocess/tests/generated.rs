@@ -49,7 +49,8 @@ fn words(rng: &mut Rng, choices: &str, most: usize, depth: u32) -> String {
     text
 }
 
-/// Some definitions and their uses.
+/// Some definitions and their uses. No `__VA_OPT__` before a `##` ends in an argument: if that ends
+/// in an empty macro, gcc 12 departs from the standard and pastes nothing.
 fn macros(rng: &mut Rng) -> String {
     const PLAIN: &str = "A B F G V E x y 1 + <: 'c'";
     let mut text = String::from("#undef E\n#define E\n");
@@ -60,7 +61,7 @@ fn macros(rng: &mut Rng) -> String {
         ("G(p, q)", "p q p q #q p##q q##p##q A##q"),
         (
             if rng.bool() { "V(p, ...)" } else { "V(...)" },
-            "p __VA_ARGS__ #__VA_ARGS__ ,##__VA_ARGS__ __VA_OPT__(p) __VA_OPT__(,) x##__VA_OPT__(p) __VA_OPT__(p##p)##x #__VA_OPT__(p+) __VA_OPT__(__VA_ARGS__)##p",
+            "p __VA_ARGS__ #__VA_ARGS__ ,##__VA_ARGS__ __VA_OPT__(p) __VA_OPT__(,) x##__VA_OPT__(p) __VA_OPT__(p##p)##x #__VA_OPT__(p+) __VA_OPT__(__VA_ARGS__+x)##p",
         ),
     ] {
         let body = words(rng, &format!("{PLAIN} {parameters} {parameters}"), 3, 1);

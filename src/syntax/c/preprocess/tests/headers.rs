@@ -105,28 +105,64 @@ fn assert_compiles(text: &str) {
     assert!(errors.is_empty(), "{errors}");
 }
 
+/// C that compiles with glibc's headers for the target if our constants are theirs.
+fn claims_on_constants(target: Architecture) -> String {
+    let includes = include_all(shared_headers().filter(|&name| name != "tgmath.h"));
+    let constants = all_definitions().filter(|it| it.1.starts_with(' ') && !it.0.starts_with("__"));
+    let names = BTreeSet::from_iter(constants.map(|it| it.0));
+    let uses = String::from_iter(names.iter().map(|name| format!("@ {name} ")));
+    let options = ReadOptions { target, ..Default::default() };
+    let (output, spellings) = preprocess(&(includes.clone() + &uses), &options).unwrap();
+    let expansions = spell(&output.tokens, &spellings);
+    let mut text = includes;
+    for (name, ours) in names.iter().zip(expansions.split('@').skip(1)) {
+        let starts_number = |word: &str| word.starts_with(|first: char| first.is_ascii_digit());
+        let is_number = ours.split_whitespace().all(|it| starts_number(it) || "()+-*".contains(it));
+        // The real-time signals are no constants in glibc, and `I` is complex.
+        let is_plain = !name.starts_with("SIGRT") && !ours.contains("1.0i");
+        // clang has other ideas of these than gcc.
+        let is_plain = is_plain && !matches!(*name, "FLT_ROUNDS" | "WCHAR_MIN" | "WCHAR_MAX");
+        let is_same = if is_number && ours.split(' ').any(starts_number) && is_plain {
+            format!("_Generic(+{name}, typeof({ours}): {name} == ({ours}))")
+        } else if name.starts_with("PRI") && ours.contains('"') || name.starts_with("SCN") {
+            format!("!__builtin_strcmp({name}, {ours})")
+        } else {
+            continue;
+        };
+        let folded = format!("__builtin_constant_p(0) ? {is_same} : 0");
+        writeln!(text, "_Static_assert({folded}, \"{name}\");").unwrap();
+    }
+    assert!(text.lines().count() > 2000);
+    text
+}
+
 #[test]
 #[ignore = "needs gcc"]
 fn constants_have_the_values_and_types_of_glibc() {
-    let includes = include_all(shared_headers().filter(|&name| name != "tgmath.h"));
-    let names =
-        BTreeSet::from_iter(all_definitions().filter(|it| it.1.starts_with(' ')).map(|it| it.0));
-    let uses = String::from_iter(names.iter().map(|name| format!("@ {name} ")));
-    let expansions = expand(&(includes.clone() + &uses)).unwrap();
-    let mut text = includes;
-    for (name, ours) in names.iter().zip(expansions.split('@').skip(1)) {
-        // The real-time signals are no constants in glibc.
-        let starts_number = |word: &str| word.starts_with(|first: char| first.is_ascii_digit());
-        let is_number = ours.split_whitespace().all(|it| starts_number(it) || "()+-*".contains(it));
-        if is_number && ours.split(' ').any(starts_number) && !name.starts_with("SIGRT") {
-            let is_same = format!("_Generic(+{name}, typeof({ours}): {name} == ({ours}))");
-            writeln!(text, "_Static_assert({is_same}, \"\");").unwrap();
-        } else if name.starts_with("PRI") || name.starts_with("SCN") {
-            writeln!(text, "_Static_assert(!__builtin_strcmp({name}, {ours}), \"\");").unwrap();
-        }
+    assert_compiles(&claims_on_constants(Architecture::X86_64));
+}
+
+#[test]
+#[ignore = "needs clang, and glibc's headers for three more targets"]
+fn constants_follow_the_target() {
+    for (target, triple) in [
+        (Architecture::I686, "i686-linux-gnu"),
+        (Architecture::Aarch64, "aarch64-linux-gnu"),
+        (Architecture::Arm, "arm-linux-gnueabihf"),
+    ] {
+        let (choice, folder) = (format!("--target={triple}"), format!("/usr/{triple}/include"));
+        let flags = [
+            "-fsyntax-only",
+            "-w",
+            "-fno-caret-diagnostics",
+            "-nostdlibinc",
+            "-isystem",
+            &folder,
+            &choice,
+        ];
+        let errors = run_compiler("clang", &flags, &claims_on_constants(target)).1;
+        assert!(errors.is_empty(), "{triple}: {errors}");
     }
-    assert!(text.lines().count() > 2000);
-    assert_compiles(&text);
 }
 
 #[test]
@@ -153,7 +189,9 @@ fn claim(declaration: &str, declared: &BTreeSet<&str>) -> String {
     let name = declared_name(declaration);
     let Some((_, body)) = declaration.split_once('{') else {
         // These name structs that are private to either library.
-        let is_private = declaration.contains("struct __") || name == "errno";
+        let is_private = declaration.contains("struct __")
+            || declaration.contains("idtype_t")
+            || matches!(name, "errno" | "memory_order");
         return match is_private {
             true if declaration.starts_with("typedef") => {
                 let same_size = format!("sizeof(our_{name}) == sizeof({name})");
@@ -174,7 +212,9 @@ fn claim(declaration: &str, declared: &BTreeSet<&str>) -> String {
         BTreeSet::from_iter(declared.iter().copied().filter(|&it| it == name || it == "__signals"));
     let members = body.split(' ').zip(body.split(' ').skip(1));
     let members = members.filter(|&(word, next)| {
-        matches!(next, ";" | "," | "[") && word.starts_with(|it: char| it.is_ascii_lowercase())
+        matches!(next, ";" | "," | "[" | ")")
+            && !matches!(word, "int" | "void" | "sigval")
+            && word.starts_with(|it: char| it.is_ascii_lowercase())
     });
     let members = Vec::from_iter(members.map(|it| it.0).filter(|&it| it != name));
     let (theirs, ours) = (format!("{keyword} {name}"), format!("{keyword} our_{name}"));
@@ -182,8 +222,9 @@ fn claim(declaration: &str, declared: &BTreeSet<&str>) -> String {
         members.iter().map(|it| format!("#pragma push_macro(\"{it}\")\n#undef {it}\n")),
     );
     text += &renamed(declaration, &own);
+    text.push('\n');
     if name.starts_with("__") {
-        return text + "\n";
+        return text;
     }
     let measures = |ty: &str, member: &str| {
         format!("__builtin_offsetof({ty}, {member}) << 16 | sizeof(({ty} *)0)->{member}")

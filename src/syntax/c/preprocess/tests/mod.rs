@@ -2,6 +2,7 @@
 
 mod generated;
 mod headers;
+mod library;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

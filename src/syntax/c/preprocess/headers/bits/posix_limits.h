@@ -51,7 +51,7 @@
 #define HOST_NAME_MAX 64
 #define MQ_PRIO_MAX 32768
 #define SEM_VALUE_MAX 2147483647
-#define SSIZE_MAX __LONG_MAX__
+#define SSIZE_MAX __PTRDIFF_MAX__
 #ifndef __aarch64__
 #define PTHREAD_STACK_MIN 16384
 #endif

@@ -52,10 +52,10 @@
 #define TIOCSBRK 0x5427
 #define TIOCCBRK 0x5428
 #define TIOCGSID 0x5429
-#define TCGETS2 0x802c542aUL
-#define TCSETS2 0x402c542bUL
-#define TCSETSW2 0x402c542cUL
-#define TCSETSF2 0x402c542dUL
+#define TCGETS2 _IOC(2U, 0x54, 0x2a, sizeof(char[0x2c]))
+#define TCSETS2 _IOC(1U, 0x54, 0x2b, sizeof(char[0x2c]))
+#define TCSETSW2 _IOC(1U, 0x54, 0x2c, sizeof(char[0x2c]))
+#define TCSETSF2 _IOC(1U, 0x54, 0x2d, sizeof(char[0x2c]))
 #define TIOCGRS485 0x542e
 #define TIOCSRS485 0x542f
 #define TCGETX 0x5432
@@ -64,8 +64,8 @@
 #define TCSETXW 0x5435
 #define TIOCVHANGUP 0x5437
 #define TIOCGPTPEER 0x5441U
-#define TIOCGISO7816 0x80285442UL
-#define TIOCSISO7816 0xc0285443UL
+#define TIOCGISO7816 _IOC(2U, 0x54, 0x42, sizeof(char[0x28]))
+#define TIOCSISO7816 _IOC(3U, 0x54, 0x43, sizeof(char[0x28]))
 #define FIONCLEX 0x5450
 #define FIOCLEX 0x5451
 #define FIOASYNC 0x5452
