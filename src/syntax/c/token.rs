@@ -17,6 +17,14 @@ pub struct Token {
     pub origin: Origin,
 }
 
+impl Token {
+    /// One with no spelling and no space before it.
+    pub fn bare(kind: Kind, span: Span) -> Token {
+        let (symbol, origin) = (Symbol::default(), Origin::Written);
+        Token { kind, symbol, span, starts_line: false, follows_space: false, origin }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Written,

@@ -87,7 +87,7 @@ impl Translation<'_> {
 
     /// The operand of a `__has_` operator: `name` or `scope::name`.
     fn asked_name(&mut self, operand: &[Token], span: Span) -> Result<String> {
-        let tokens = self.expand_line(operand, Place::Argument, span)?;
+        let tokens = self.expand_line(operand, Place::Directive, span)?;
         let is_part = |token: &Token| token.kind.is_word() || token.kind == Kind::Colon;
         if !matches!(tokens.len(), 1 | 4) || !tokens.iter().all(is_part) {
             return Err(error(span, "expected a name in the parentheses"));

@@ -5,7 +5,7 @@
 
 use super::builtin::Builtin;
 use super::macros::Macro;
-use super::substitute::Arguments;
+use super::substitute::{Arguments, placemarker};
 use super::{File, Result, Translation, error};
 use crate::source::Span;
 use crate::syntax::c::token::{Kind, Origin, Token};
@@ -55,6 +55,7 @@ pub enum Place {
     /// `defined` is carried out.
     Condition,
     Directive,
+    /// A space before a last macro that vanishes is kept, on a [`Kind::Placemarker`].
     Argument,
 }
 
@@ -120,7 +121,10 @@ impl Translation<'_> {
     fn next_pending(&mut self, input: &mut Input<'_, '_>) -> Option<Token> {
         let mut follows_space = false;
         loop {
-            let mut token = input.pending.pop()?;
+            let Some(mut token) = input.pending.pop() else {
+                let is_kept = follows_space && input.place == Place::Argument;
+                return is_kept.then(|| Token { follows_space, ..placemarker(input.site) });
+            };
             follows_space |= token.follows_space;
             if token.kind == Kind::MacroEnd {
                 self.macros.set_expanding(token.symbol, false);

@@ -13,7 +13,7 @@ use super::standard::{declared_name, items};
 use super::{Preprocessed, Preprocessor, Result, predefined};
 use crate::source::Span;
 use crate::syntax::c::names::Symbol;
-use crate::syntax::c::token::{Kind, Origin, Token};
+use crate::syntax::c::token::{Kind, Token};
 
 pub const BASE: &str = include_str!("library/base.h");
 
@@ -59,14 +59,7 @@ impl Preprocessor<'_> {
             translation.read_standard(BASE, span)?;
             translation.output.standard = translation.declarations_for(wanted, true)?;
         }
-        translation.output.tokens.push(Token {
-            kind: Kind::End,
-            symbol: Symbol::default(),
-            span,
-            starts_line: true,
-            follows_space: false,
-            origin: Origin::Written,
-        });
+        translation.output.tokens.push(Token::bare(Kind::End, span));
         Ok(translation.output)
     }
 }

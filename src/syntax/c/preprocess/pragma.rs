@@ -18,7 +18,7 @@ pub struct Stacks {
 
 impl Translation<'_> {
     pub(super) fn pragma_operator(&mut self, operand: &[Token], span: Span) -> Result<()> {
-        let text = match self.expand_line(operand, Place::Argument, span)?[..] {
+        let text = match self.expand_line(operand, Place::Directive, span)?[..] {
             [literal] => self.destringized(literal),
             _ => None,
         };

@@ -6,7 +6,6 @@ use super::macros::{Macro, take_group};
 use super::reader::Reader;
 use super::{Result, Translation, error};
 use crate::source::Span;
-use crate::syntax::c::names::Symbol;
 use crate::syntax::c::token::{Kind, Token};
 
 #[derive(Default)]
@@ -49,8 +48,8 @@ impl Translation<'_> {
             let token = *is_quoted.then(|| body.split_off_first()).flatten().unwrap_or(&first);
             let (start, parameter) = (output.len(), definition.parameter(&token));
             let last = arguments.written.len().wrapping_sub(1);
+            let is_pasting = body.first().is_some_and(|next| next.kind == Kind::HashHash);
             if let Some(at) = parameter {
-                let is_pasting = body.first().is_some_and(|next| next.kind == Kind::HashHash);
                 match is_quoted || is_pasted || is_pasting {
                     true => output.extend(&arguments.written[at]),
                     false => output.extend(self.expanded(arguments, at, span)?),
@@ -58,7 +57,11 @@ impl Translation<'_> {
                 self.budget.spend(output.len() - start, span)?;
             } else if definition.is_option(&token, self.names) {
                 let group = take_group(&mut body).expect("the definition was checked");
-                if !self.expanded(arguments, last, span)?.is_empty() {
+                if self
+                    .expanded(arguments, last, span)?
+                    .iter()
+                    .any(|it| it.kind != Kind::Placemarker)
+                {
                     output.extend(self.substitute(definition, group, arguments, span)?);
                 }
             } else {
@@ -68,10 +71,12 @@ impl Translation<'_> {
                 let quoted = self.stringify(&output.split_off(start), span)?;
                 output.push(quoted);
             } else if output.len() == start {
-                output.push(placemarker(token));
+                output.push(placemarker(span));
             }
             if !std::mem::take(&mut is_pasted) {
-                output[start].follows_space = first.follows_space;
+                let is_expanded = parameter.is_some() && !is_quoted && !is_pasting;
+                output[start].follows_space &= is_expanded;
+                output[start].follows_space |= first.follows_space;
             } else if definition.is_variadic
                 && parameter == Some(last)
                 && !is_quoted
@@ -95,14 +100,18 @@ impl Translation<'_> {
         at: usize,
         span: Span,
     ) -> Result<&'a [Token]> {
-        let written = &arguments.written[at];
-        if !written.iter().any(|&token| self.is_macro(token)) {
-            return Ok(written);
+        let slot = &mut arguments.expanded[at];
+        if let Some(known) = slot {
+            return Ok(known);
         }
-        Ok(match &mut arguments.expanded[at] {
-            Some(known) => known,
-            unknown => unknown.insert(self.expand_line(written, Place::Argument, span)?),
-        })
+        let mut tokens = arguments.written[at].clone();
+        if let Some(first) = tokens.first_mut() {
+            first.follows_space = false;
+        }
+        if tokens.iter().any(|&token| self.is_macro(token)) {
+            tokens = self.expand_line(&tokens, Place::Argument, span)?;
+        }
+        Ok(slot.insert(tokens))
     }
 
     fn paste(&mut self, left: Token, right: Token, span: Span) -> Result<Token> {
@@ -151,8 +160,8 @@ impl Translation<'_> {
     }
 }
 
-fn placemarker(token: Token) -> Token {
-    Token { kind: Kind::Placemarker, symbol: Symbol::default(), ..token }
+pub fn placemarker(span: Span) -> Token {
+    Token::bare(Kind::Placemarker, span)
 }
 
 /// `text` as it stands in a string literal.

@@ -122,6 +122,8 @@ fn claims_on_constants(target: Architecture) -> String {
         let is_plain = !name.starts_with("SIGRT") && !ours.contains("1.0i");
         // clang has other ideas of these than gcc.
         let is_plain = is_plain && !matches!(*name, "FLT_ROUNDS" | "WCHAR_MIN" | "WCHAR_MAX");
+        // We compute each float in its own format, also for the x87.
+        let is_plain = is_plain && *name != "FLT_EVAL_METHOD";
         let is_same = if is_number && ours.split(' ').any(starts_number) && is_plain {
             format!("_Generic(+{name}, typeof({ours}): {name} == ({ours}))")
         } else if name.starts_with("PRI") && ours.contains('"') || name.starts_with("SCN") {
