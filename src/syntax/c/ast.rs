@@ -2,25 +2,32 @@
 
 use std::ops::Index;
 
-use impcheck_domains::{IntType, Op, Relation};
+use impcheck_domains::{Op, Relation};
 
-use super::names::{Names, Symbol};
+use super::names::Symbol;
+use super::typed::Qualifiers;
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
+use crate::target::Integer;
 
-/// A whole file, with all that it includes.
+/// A translation unit: a file, with all that it includes.
 #[derive(Debug)]
 pub struct Unit {
+    /// What the built-in headers declare. It lies in a scope round that of the file.
+    pub standard: Vec<Item>,
     pub items: Vec<Item>,
     pub expressions: Vec<Expr>,
-    pub names: Names,
+    /// The names in `#pragma weak`, each perhaps with what it is an alias of.
+    pub weak: Vec<(Symbol, Option<Symbol>)>,
     pub comments: Vec<Span>,
-    pub has_extern_in_block: bool,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Debug)]
 pub enum Item {
     Declaration(Declaration),
     Function(Function),
+    StaticAssert(StaticAssert),
 }
 
 #[derive(Debug)]
@@ -28,6 +35,8 @@ pub struct Function {
     pub specifiers: Specifiers,
     /// Its first derivation is [`Derivation::Function`].
     pub declarator: Declarator,
+    /// The `int a, b;` of `f(a, b) int a, b; {…}`.
+    pub old_style: Vec<Declaration>,
     pub body: Box<[Statement]>,
     pub has_labels: bool,
 }
@@ -44,10 +53,17 @@ pub struct Declaration {
     pub declarators: Vec<(Declarator, Option<Initializer>)>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct StaticAssert {
+    pub condition: ExprId,
+    pub message: Option<ExprId>,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Storage {
     #[default]
-    Automatic,
+    Unstated,
+    Register,
     Static,
     Extern,
     Typedef,
@@ -57,9 +73,43 @@ pub enum Storage {
 pub struct Specifiers {
     pub storage: Storage,
     pub base: BaseType,
-    pub is_const: bool,
-    pub is_volatile: bool,
-    pub never_returns: bool,
+    pub qualifiers: Qualifiers,
+    pub is_inline: bool,
+    pub is_constexpr: bool,
+    pub attributes: Vec<Attribute>,
+    /// Of the first word.
+    pub span: Span,
+}
+
+/// An attribute that bears on what a program does, or a specifier that works like one.
+#[derive(Debug)]
+pub struct Attribute {
+    pub kind: AttributeKind,
+    pub span: Span,
+    pub arguments: Vec<ExprId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AttributeKind {
+    Access,
+    Alias,
+    Aligned,
+    /// `asm("name")` after a declarator.
+    AsmLabel,
+    Cleanup,
+    Constructor,
+    Destructor,
+    /// A function whose body another one chooses when the program is loaded.
+    Indirect,
+    Mode,
+    Nonnull,
+    NoReturn,
+    Packed,
+    ReturnsTwice,
+    /// Asks for a layout that is not the target's.
+    ForeignLayout,
+    VectorSize,
+    Weak,
 }
 
 #[derive(Debug, Default)]
@@ -67,23 +117,68 @@ pub enum BaseType {
     /// None is written, which in old C means `int`.
     #[default]
     Implicit,
-    Void,
-    Integer(IntType),
-    Float {
-        bytes: u8,
+    /// `auto` alone: that of the initializer, or else `int`.
+    Inferred,
+    Basic(Basic),
+    Complex(Basic),
+    BitInt {
+        width: ExprId,
+        is_signed: bool,
     },
     Named(Name),
-    Enum(Option<Name>, Option<Vec<Enumerator>>),
-    Of(ExprId),
-    Like(Box<TypeName>),
-    /// A type that is refused wherever a value of it is used, by this name.
-    Unsupported(&'static str),
+    Record(Box<Record>),
+    Enum(Box<Enum>),
+    /// `typeof(…)`, and what `_Atomic(…)` qualifies.
+    Of {
+        operand: Operand,
+        keeps_qualifiers: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Basic {
+    Void,
+    Bool,
+    Char,
+    Integer(Integer),
+    Float,
+    Double,
+    LongDouble,
+}
+
+/// What `sizeof` and its kin apply to.
+#[derive(Debug)]
+pub enum Operand {
+    Type(Box<TypeName>),
+    Expression(ExprId),
+}
+
+/// A struct or a union.
+#[derive(Debug)]
+pub struct Record {
+    pub is_union: bool,
+    pub tag: Option<Name>,
+    pub members: Option<Vec<Member>>,
+    /// Whether this is `struct tag;`, which hides any outer type with that tag.
+    pub stands_alone: bool,
+    pub attributes: Vec<Attribute>,
+    /// The greatest alignment of a member, from `#pragma pack`.
+    pub packing: Option<u8>,
 }
 
 #[derive(Debug)]
-pub struct Enumerator {
-    pub name: Name,
-    pub value: Option<ExprId>,
+pub enum Member {
+    /// Each declarator with its width, if it is a bit-field.
+    Fields(Specifiers, Vec<(Declarator, Option<ExprId>)>),
+    StaticAssert(StaticAssert),
+}
+
+#[derive(Debug)]
+pub struct Enum {
+    pub tag: Option<Name>,
+    pub base: Option<Specifiers>,
+    pub enumerators: Option<Vec<(Name, Option<ExprId>)>>,
+    pub attributes: Vec<Attribute>,
 }
 
 #[derive(Debug, Default)]
@@ -91,22 +186,31 @@ pub struct Declarator {
     pub name: Option<Name>,
     /// From the name outwards: `*a[3]` is an array of pointers.
     pub derivations: Vec<Derivation>,
-    /// The width that an attribute gives to an integer type.
-    pub bits: Option<u8>,
-    /// Whether an `asm` label gives it another name for the linker.
-    pub is_renamed: bool,
-    pub never_returns: bool,
+    pub attributes: Vec<Attribute>,
 }
 
 #[derive(Debug)]
 pub enum Derivation {
-    Pointer,
-    Array(Option<ExprId>),
-    Function {
-        parameters: Vec<TypeName>,
-        /// Whether the list is empty or ends in `...`, so that it allows further arguments.
-        is_open: bool,
-    },
+    Pointer(Qualifiers),
+    Array(Brackets),
+    Function(Parameters),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Brackets {
+    pub length: Option<ExprId>,
+    /// Whether it is `[*]`.
+    pub is_unspecified: bool,
+    pub is_static: bool,
+    pub qualifiers: Qualifiers,
+}
+
+#[derive(Debug)]
+pub struct Parameters {
+    pub list: Box<[TypeName]>,
+    pub is_variadic: bool,
+    /// Otherwise the list has only names, or nothing.
+    pub has_prototype: bool,
 }
 
 /// A type as it is written in a cast or, with a name, as a parameter.
@@ -119,14 +223,20 @@ pub struct TypeName {
 #[derive(Debug)]
 pub enum Initializer {
     Value(ExprId),
-    List(Vec<Element>, Span),
+    List(Box<[Element]>, Span),
 }
 
 #[derive(Debug)]
 pub struct Element {
-    /// The indices in `[1][2] = …`.
-    pub designators: Vec<ExprId>,
+    pub designators: Box<[Designator]>,
     pub initializer: Initializer,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Designator {
+    Member(Name),
+    /// `[1]`, or `[1 ... 5]`.
+    Index(ExprId, Option<ExprId>),
 }
 
 #[derive(Debug)]
@@ -150,7 +260,8 @@ pub enum Writing {
 pub enum StatementKind {
     Empty,
     Expression(ExprId),
-    Declaration(Box<Declaration>),
+    /// A declaration, a static assertion or a nested function.
+    Item(Box<Item>),
     Block(Box<[Statement]>),
     If(ExprId, Box<Statement>, Option<Box<Statement>>),
     Loop(Box<Loop>),
@@ -160,13 +271,16 @@ pub enum StatementKind {
     /// Likewise, for the values from the first to the second.
     Case(ExprId, Option<ExprId>),
     Default,
+    /// `__label__ a, b;`
+    LocalLabels(Box<[Name]>),
     Goto(Name),
+    ComputedGoto(ExprId),
     Break,
     Continue,
     Return(Option<ExprId>),
     /// An ACSL assertion.
     Assert(ExprId),
-    Unsupported(&'static str),
+    Asm(Box<Asm>),
 }
 
 /// `while`, `do` or `for`.
@@ -177,6 +291,15 @@ pub struct Loop {
     pub step: Option<ExprId>,
     pub body: Statement,
     pub tests_first: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Asm {
+    /// Each is a constraint and an operand.
+    pub outputs: Vec<(ExprId, ExprId)>,
+    pub inputs: Vec<(ExprId, ExprId)>,
+    pub clobbers: Vec<ExprId>,
+    pub labels: Vec<Name>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -190,11 +313,13 @@ pub struct Expr {
 
 #[derive(Debug)]
 pub enum ExprKind {
-    Integer(i64, IntType),
-    /// The value is given where it is exact.
-    Float(Option<f64>, u8),
-    /// A string, without its final zero.
-    Text(Box<[u8]>),
+    /// By its spelling, since its type depends on the target.
+    Number(Symbol),
+    Character(Symbol),
+    /// Strings that follow each other.
+    Text(Box<[Symbol]>),
+    /// ACSL's `\true` and `\false`.
+    Truth(bool),
     Name(Symbol),
     Unary(Unary, ExprId),
     Binary(Binary, ExprId, ExprId),
@@ -209,14 +334,30 @@ pub enum ExprKind {
     /// Without the middle operand, the value of the test stands for it.
     Conditional(ExprId, Option<ExprId>, ExprId),
     Cast(Box<TypeName>, ExprId),
-    SizeOf(Box<TypeName>),
-    AlignOf(Box<TypeName>),
+    Literal(Box<(TypeName, Initializer)>),
+    Measure(Measure, Operand),
     Call(ExprId, Box<[ExprId]>),
     Index(ExprId, ExprId),
+    /// `a->b` is read as `(*a).b`.
+    Member(ExprId, Name),
     /// gcc's `({ … })`.
     Block(Box<[Statement]>),
-    /// Something that is refused if it can run, by this name.
+    /// gcc's `&&label`.
+    LabelAddress(Name),
+    /// `_Generic`. The association with no type is the default.
+    Generic(Box<(Operand, Vec<(Option<TypeName>, ExprId)>)>),
+    OffsetOf(Box<(TypeName, Vec<Designator>)>),
+    VaArg(ExprId, Box<TypeName>),
+    TypesCompatible(Box<[TypeName; 2]>),
+    /// A part of ACSL that is not understood, by a plural.
     Unsupported(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Size,
+    Alignment,
+    PreferredAlignment,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -227,6 +368,8 @@ pub enum Unary {
     Not,
     Address,
     Dereference,
+    /// `__real__` or `__imag__`.
+    ComplexPart,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -245,15 +388,36 @@ impl Index<ExprId> for Unit {
     }
 }
 
-impl Function {
-    pub fn name(&self) -> Name {
-        self.declarator.name.expect("a definition has a name")
-    }
-
-    pub fn parameters(&self) -> &[TypeName] {
-        match self.declarator.derivations.first() {
-            Some(Derivation::Function { parameters, .. }) => parameters,
-            _ => &[],
+impl Declarator {
+    /// The parameters, if this declares a function by its own syntax.
+    pub fn parameters(&self) -> Option<&Parameters> {
+        match self.derivations.first()? {
+            Derivation::Function(parameters) => Some(parameters),
+            _ => None,
         }
+    }
+}
+
+impl AttributeKind {
+    /// `None` for an attribute that does not change what a program does.
+    pub fn named(name: &str) -> Option<AttributeKind> {
+        Some(match name.trim_matches('_') {
+            "access" => AttributeKind::Access,
+            "alias" | "weakref" => AttributeKind::Alias,
+            "aligned" | "align" => AttributeKind::Aligned,
+            "cleanup" => AttributeKind::Cleanup,
+            "constructor" => AttributeKind::Constructor,
+            "destructor" => AttributeKind::Destructor,
+            "ifunc" => AttributeKind::Indirect,
+            "mode" => AttributeKind::Mode,
+            "ms_struct" | "scalar_storage_order" => AttributeKind::ForeignLayout,
+            "nonnull" => AttributeKind::Nonnull,
+            "noreturn" | "Noreturn" => AttributeKind::NoReturn,
+            "packed" => AttributeKind::Packed,
+            "returns_twice" => AttributeKind::ReturnsTwice,
+            "vector_size" => AttributeKind::VectorSize,
+            "weak" => AttributeKind::Weak,
+            _ => return None,
+        })
     }
 }

@@ -1,94 +1,68 @@
-//! The values and types of numbers, characters and strings.
+//! The spellings of numbers, characters and strings.
 
-use impcheck_domains::{Int, IntType};
-
-use super::ast::ExprKind;
-use super::target::{CHAR, INT, LONG, UNSIGNED, UNSIGNED_LONG, signed, unsigned};
-
-/// The value of [`ExprKind::Integer`], whose 64 bits are those of an unsigned number unless its
-/// type is `int`.
-pub fn integer_value(bits: i64, ty: IntType) -> Int {
-    if ty == INT { bits.into() } else { bits.cast_unsigned().into() }
+/// A number, taken apart.
+pub enum Number<'a> {
+    Integer { value: u64, is_decimal: bool, suffix: &'a str },
+    Float { digits: &'a str, suffix: &'a str },
 }
 
-pub fn number(spelling: &str) -> Result<ExprKind, &'static str> {
+/// `spelling` has no `'` between its digits.
+pub fn number(spelling: &str) -> Result<Number<'_>, &'static str> {
     let (radix, rest) = match spelling.as_bytes() {
         [b'0', b'x' | b'X', ..] => (16, &spelling[2..]),
         [b'0', b'b' | b'B', ..] => (2, &spelling[2..]),
         [b'0', ..] => (8, spelling),
         _ => (10, spelling),
     };
-    let length = rest.find(|each: char| !each.is_digit(radix.max(10))).unwrap_or(rest.len());
-    let (digits, suffix) = rest.split_at(length);
+    let suffix = rest.trim_start_matches(|each: char| each.is_digit(radix.max(10)));
     if suffix.starts_with(['.', 'e', 'E', 'p', 'P']) {
-        return float(spelling, radix == 16);
+        return float(spelling, suffix, radix);
     }
+    let digits = &rest[..rest.len() - suffix.len()];
     let value = u64::from_str_radix(digits, radix).map_err(|error| match error.kind() {
         std::num::IntErrorKind::PosOverflow => "this number is too large for any integer type",
         _ if radix == 8 => "a number that starts with 0 is octal, and has no digit 8 or 9",
         _ => "this is not a number",
     })?;
-    let length_mark = suffix.strip_prefix(['u', 'U']).or_else(|| suffix.strip_suffix(['u', 'U']));
-    let is_unsigned = length_mark.is_some();
-    let is_long = match length_mark.unwrap_or(suffix) {
-        "" => false,
-        "l" | "L" | "ll" | "LL" => true,
-        _ => return Err("this number has an unknown suffix"),
-    };
-    let suits = |ty: &IntType| {
-        let has_sign = if ty.signed { !is_unsigned } else { is_unsigned || radix != 10 };
-        let magnitude = u32::from(ty.bits) - u32::from(ty.signed);
-        has_sign && (ty.bits > 32 || !is_long) && u64::BITS - value.leading_zeros() <= magnitude
-    };
-    let ty = [INT, UNSIGNED, LONG, UNSIGNED_LONG].into_iter().find(suits).unwrap_or(signed(128));
-    Ok(ExprKind::Integer(value.cast_signed(), ty))
+    Ok(Number::Integer { value, is_decimal: radix == 10, suffix })
 }
 
-fn float(spelling: &str, is_hexadecimal: bool) -> Result<ExprKind, &'static str> {
-    let digits = spelling.strip_suffix(['f', 'F', 'l', 'L']).unwrap_or(spelling);
-    let bytes = match &spelling[digits.len()..] {
-        "" => 8,
-        "f" | "F" => 4,
-        _ => 16,
-    };
-    let value = match bytes {
-        _ if is_hexadecimal => return Ok(ExprKind::Float(None, bytes)),
-        4 => digits.parse::<f32>().map(|value| Some(value.into())),
-        _ => digits.parse::<f64>().map(|value| (bytes == 8).then_some(value)),
-    };
-    value.map(|value| ExprKind::Float(value, bytes)).map_err(|_| "this is not a number")
-}
-
-pub fn character(spelling: &str) -> Result<ExprKind, &'static str> {
-    let (prefix, quoted) = spelling.split_once('\'').expect("a character has quotes");
-    let units = unescape(&quoted[..quoted.len() - 1], !prefix.is_empty())?;
-    let (value, ty) = match (prefix, &units[..]) {
-        ("", &[unit]) => (CHAR.wrap(&unit.into()), INT),
-        ("", _) => {
-            (units.iter().fold(0, |all, unit| all << 8 | unit & 0xFF).cast_signed().into(), INT)
+/// `rest` is what follows the whole part.
+fn float<'a>(spelling: &'a str, rest: &'a str, radix: u32) -> Result<Number<'a>, &'static str> {
+    const MAX_LENGTH: usize = 20_000;
+    let rest = rest.strip_prefix('.').unwrap_or(rest);
+    let rest = rest.trim_start_matches(|each: char| each.is_digit(radix.max(10)));
+    let suffix = match rest.strip_prefix(if radix == 16 { ['p', 'P'] } else { ['e', 'E'] }) {
+        Some(exponent) => {
+            let exponent = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+            let suffix = exponent.trim_start_matches(|each: char| each.is_ascii_digit());
+            (suffix != exponent).then_some(suffix).ok_or("this exponent has no digits")?
         }
-        ("L", &[unit]) => (unit.cast_signed().into(), INT),
-        ("u", &[unit]) => (unsigned(16).wrap(&unit.into()), INT),
-        (_, &[unit]) => (unit.into(), UNSIGNED),
-        _ => return Err("a wide character constant holds one character"),
+        None if radix == 16 => {
+            return Err("a hexadecimal fraction needs an exponent, such as `p0`");
+        }
+        None => rest,
     };
-    Ok(ExprKind::Integer(value.to_i64().expect("a character has 32 bits"), ty))
+    match spelling.len() <= MAX_LENGTH {
+        true => Ok(Number::Float { digits: &spelling[..spelling.len() - suffix.len()], suffix }),
+        false => Err("this number has too many digits"),
+    }
 }
 
-/// The bytes of a string, unless it is a wide one.
-pub fn text(spelling: &str) -> Result<Option<Vec<u8>>, &'static str> {
-    let (prefix, quoted) = spelling.split_once('"').expect("a string has quotes");
-    let units = unescape(&quoted[..quoted.len() - 1], false)?;
-    Ok(matches!(prefix, "" | "u8").then(|| units.iter().map(|&unit| unit as u8).collect()))
+/// What comes before the quotation mark of a character constant or a string.
+pub fn prefix(spelling: &str) -> &str {
+    &spelling[..spelling.find(['\'', '"']).unwrap_or(0)]
 }
 
-/// The characters of `text` if it `is_wide`, and else its bytes in UTF-8.
-fn unescape(text: &str, is_wide: bool) -> Result<Vec<u32>, &'static str> {
-    let mut units = vec![];
-    let mut rest = text;
-    let push = |units: &mut Vec<u32>, each: char| match is_wide {
-        true => units.push(each.into()),
-        false => units.extend(each.encode_utf8(&mut [0; 4]).bytes().map(u32::from)),
+/// The code units of a character constant or a string, in the encoding whose units have this many
+/// bytes. An escape may give a unit that is too large.
+pub fn units(spelling: &str, unit_size: u64) -> Result<Vec<u32>, &'static str> {
+    let mut units = Vec::with_capacity(spelling.len());
+    let mut rest = &spelling[prefix(spelling).len() + 1..spelling.len() - 1];
+    let push = |units: &mut Vec<u32>, each: char| match unit_size {
+        1 => units.extend(each.encode_utf8(&mut [0; 4]).bytes().map(u32::from)),
+        2 => units.extend(each.encode_utf16(&mut [0; 2]).iter().map(|&unit| u32::from(unit))),
+        _ => units.push(each.into()),
     };
     while let Some((plain, escape)) = rest.split_once('\\') {
         plain.chars().for_each(|each| push(&mut units, each));
@@ -104,11 +78,10 @@ fn unescape(text: &str, is_wide: bool) -> Result<Vec<u32>, &'static str> {
                 let code = take_digits(&mut rest, 16, if letter == 'u' { 4 } else { 8 })?;
                 push(&mut units, char::from_u32(code).ok_or("this escape names no character")?);
             }
-            '\r' => rest = rest.strip_prefix('\n').unwrap_or(rest),
-            '\n' => {}
+            'e' | 'E' => units.push(0x1B),
             _ => match "abtnvfr".find(letter) {
                 Some(position) => units.push(7 + position as u32),
-                None => push(&mut units, if letter == 'e' { '\x1B' } else { letter }),
+                None => push(&mut units, letter),
             },
         }
     }

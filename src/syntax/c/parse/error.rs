@@ -25,6 +25,8 @@ pub enum Problem {
     /// The whole message.
     Invalid(&'static str),
     UnknownType,
+    /// A word that stands where only a keyword can.
+    Foreign,
     Unclosed,
     TooDeep,
 }
@@ -45,11 +47,64 @@ impl<'a, Label> LabelError<'a, &'a [Token], Label> for Error {
     }
 }
 
+/// Keywords of compilers for small machines that do not start with an underscore.
+const VENDOR_WORDS: [&str; 14] = [
+    "bdata",
+    "far",
+    "huge",
+    "idata",
+    "interrupt",
+    "near",
+    "pdata",
+    "PROGMEM",
+    "reentrant",
+    "rom",
+    "sbit",
+    "sfr",
+    "sfr16",
+    "xdata",
+];
+
 impl Error {
+    /// The keyword of another compiler that has caused this, if there seems to be one.
+    fn foreign_word(&self, state: &State<'_>) -> Option<Token> {
+        let is_foreign = |token: &Token| {
+            let spelling = &state.names[token.symbol];
+            token.kind == Kind::Name
+                && !state.is_type_name(*token)
+                && (spelling.starts_with('_') || VENDOR_WORDS.contains(&spelling))
+        };
+        let found = state.token(self.at);
+        match self.problem {
+            Problem::Foreign => Some(found),
+            Problem::UnknownType => Some(found).filter(is_foreign),
+            Problem::Missing(_) if !found.starts_line => {
+                let before = state.token(self.at.saturating_sub(1));
+                let takes_it_for_a_name = found.kind.is_word() || found.kind == Kind::Star;
+                let suspects = [takes_it_for_a_name.then_some(before), Some(found)];
+                suspects.into_iter().flatten().find(is_foreign)
+            }
+            _ => None,
+        }
+    }
+
     pub fn explain(&self, state: &State<'_>) -> Diagnostic {
         let found = state.token(self.at);
         let spelling: String = state.names.spell(found).chars().take(40).collect();
         let error = |message: String| Diagnostic::error("syntax", found.span, message);
+        if let Some(word) = self.foreign_word(state) {
+            let name = &state.names[word.symbol];
+            let define = if state.token(self.at + 1).kind == Kind::OpenParen && word == found {
+                format!("'-D{name}(...)='")
+            } else {
+                format!("-D{name}=")
+            };
+            let message = format!(
+                "`{name}` is not a keyword or a type here; if it belongs to another compiler, \
+                 define it with `-D`, as in `{define}`"
+            );
+            return Diagnostic::error("syntax", word.span, message);
+        }
         let expected = match self.problem {
             Problem::Missing(Kind::While) => "`while`".to_owned(),
             Problem::Missing(kind) => {
@@ -57,7 +112,7 @@ impl Error {
             }
             Problem::Expected(what) => what.to_owned(),
             Problem::Invalid(message) => return error(message.to_owned()),
-            Problem::UnknownType => {
+            Problem::UnknownType | Problem::Foreign => {
                 return error(format!("`{spelling}` is not the name of a type"));
             }
             Problem::Unclosed => return error(format!("this `{spelling}` is never closed")),
@@ -72,6 +127,11 @@ impl Error {
             }
             Kind::Stray if spelling.starts_with(['"', '\'']) => {
                 return error("this quotation mark is not closed on its line".to_owned());
+            }
+            Kind::Stray if spelling == "@" => {
+                let message = "`@` cannot stand in C; if it gives another compiler an address, \
+                               put it in a macro, and define that with `-D`";
+                return error(message.to_owned());
             }
             Kind::Stray => {
                 return error(format!("`{}` cannot stand in C", spelling.escape_debug()));

@@ -3,17 +3,14 @@
 use chumsky::prelude::*;
 use impcheck_domains::{Op, Relation, Rounding};
 
-use super::declaration::type_name;
-use super::error::{Error, Problem};
+use super::declaration::{initializer, type_name};
+use super::error::Problem;
+use super::primary::primary;
 use super::rule::{
-    Input, Lookahead, Parsed, Rule, list, name, nested, optional_before, parenthesized,
-    skipped_group, token,
+    Input, Lookahead, Parsed, Rule, list, name, nested, optional_before, parenthesized, token,
 };
 use super::specifiers::starts_specifiers;
-use super::statement::block;
-use crate::syntax::c::ast::{BaseType, Binary, ExprId, ExprKind, Specifiers, TypeName, Unary};
-use crate::syntax::c::literal;
-use crate::syntax::c::target::INT;
+use crate::syntax::c::ast::{Binary, ExprId, ExprKind, Measure, Operand, TypeName, Unary};
 use crate::syntax::c::token::{Kind, Token};
 
 /// How tightly an operator binds.
@@ -177,7 +174,7 @@ fn deepen(input: &mut Input<'_, '_>) -> Parsed<()> {
 
 /// Adds an expression that reaches from `first` to the last token that was taken.
 #[inline]
-fn add(input: &mut Input<'_, '_>, kind: ExprKind, first: Token) -> ExprId {
+pub fn add(input: &mut Input<'_, '_>, kind: ExprKind, first: Token) -> ExprId {
     let span = input.span_from_token(first);
     input.state().add(kind, span)
 }
@@ -190,17 +187,26 @@ fn prefixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
         Kind::Tilde => ExprKind::Unary(Unary::Complement, operand(input)?),
         Kind::Bang => ExprKind::Unary(Unary::Not, operand(input)?),
         Kind::Star => ExprKind::Unary(Unary::Dereference, operand(input)?),
-        Kind::Ampersand | Kind::AndAnd => ExprKind::Unary(Unary::Address, operand(input)?),
+        Kind::Ampersand => ExprKind::Unary(Unary::Address, operand(input)?),
+        Kind::AndAnd => ExprKind::LabelAddress(input.parse(token(first.kind).ignore_then(name()))?),
+        Kind::ComplexPart => ExprKind::Unary(Unary::ComplexPart, operand(input)?),
         Kind::PlusPlus => {
             ExprKind::Step { op: Op::Add, target: operand(input)?, is_postfix: false }
         }
         Kind::MinusMinus => {
             ExprKind::Step { op: Op::Sub, target: operand(input)?, is_postfix: false }
         }
-        Kind::Sizeof => ExprKind::SizeOf(measured(input)?),
-        Kind::Alignof => ExprKind::AlignOf(measured(input)?),
-        Kind::OpenParen if starts_specifiers(input, 1) => cast(input)?,
-        _ => return postfixed(input),
+        Kind::Sizeof => ExprKind::Measure(Measure::Size, measured(input)?),
+        Kind::Alignof => ExprKind::Measure(Measure::Alignment, measured(input)?),
+        Kind::PreferredAlignof => ExprKind::Measure(Measure::PreferredAlignment, measured(input)?),
+        Kind::OpenParen if starts_specifiers(input, 1) => {
+            let ty = Box::new(input.parse(parenthesized(type_name()))?);
+            if input.sees(Kind::OpenBrace) {
+                return compound_literal(input, ty, first);
+            }
+            ExprKind::Cast(ty, nested(input, prefixed)?)
+        }
+        _ => return primary(input).and_then(|target| postfixed(input, target, first)),
     };
     Ok(add(input, kind, first))
 }
@@ -211,29 +217,37 @@ fn operand(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
     nested(input, prefixed)
 }
 
-fn cast(input: &mut Input<'_, '_>) -> Parsed<ExprKind> {
-    let ty = input.parse(parenthesized(type_name()))?;
-    if input.sees(Kind::OpenBrace) {
-        input.parse(skipped_group())?;
-        return Ok(ExprKind::Unsupported("compound literals"));
-    }
-    Ok(ExprKind::Cast(Box::new(ty), nested(input, prefixed)?))
+/// Reads what follows the type in `(type){…}`.
+fn compound_literal(input: &mut Input<'_, '_>, ty: Box<TypeName>, first: Token) -> Parsed<ExprId> {
+    let kind = ExprKind::Literal(Box::new((*ty, initializer(input)?)));
+    let literal = add(input, kind, first);
+    postfixed(input, literal, first)
 }
 
-/// Skips `sizeof` or the like, and reads a type or an expression that stands for its type.
-pub fn measured(input: &mut Input<'_, '_>) -> Parsed<Box<TypeName>> {
-    if input.ahead(1).kind == Kind::OpenParen && starts_specifiers(input, 2) {
-        input.advance();
-        return input.parse(parenthesized(type_name())).map(Box::new);
+/// Skips `sizeof` or the like, and reads its operand.
+fn measured(input: &mut Input<'_, '_>) -> Parsed<Operand> {
+    let open = input.ahead(1);
+    if open.kind != Kind::OpenParen || !starts_specifiers(input, 2) {
+        return operand(input).map(Operand::Expression);
     }
-    let specifiers = Specifiers { base: BaseType::Of(operand(input)?), ..Specifiers::default() };
-    Ok(Box::new(TypeName { specifiers, ..TypeName::default() }))
+    input.advance();
+    let ty = Box::new(input.parse(parenthesized(type_name()))?);
+    match input.sees(Kind::OpenBrace) {
+        true => compound_literal(input, ty, open).map(Operand::Expression),
+        false => Ok(Operand::Type(ty)),
+    }
 }
 
+pub fn type_or_expression<'a>() -> impl Rule<'a, Operand> {
+    custom(|input: &mut Input<'a, '_>| match starts_specifiers(input, 0) {
+        true => input.parse(type_name()).map(Box::new).map(Operand::Type),
+        false => input.parse(expression()).map(Operand::Expression),
+    })
+}
+
+/// Applies the operators that follow `target`, which starts at `first`.
 #[inline]
-fn postfixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
-    let first = input.ahead(0);
-    let mut target = primary(input)?;
+fn postfixed(input: &mut Input<'_, '_>, mut target: ExprId, first: Token) -> Parsed<ExprId> {
     while let Kind::OpenParen
     | Kind::OpenBracket
     | Kind::Dot
@@ -242,7 +256,6 @@ fn postfixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
     | Kind::MinusMinus = input.ahead(0).kind
     {
         deepen(input)?;
-        let step = |op| ExprKind::Step { op, target, is_postfix: true };
         let kind = match input.ahead(0).kind {
             Kind::OpenParen => {
                 let arguments =
@@ -255,83 +268,19 @@ fn postfixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
                 ExprKind::Index(target, input.parse(index)?)
             }
             sign @ (Kind::Dot | Kind::Arrow) => {
-                input.parse(token(sign).then(name()))?;
-                ExprKind::Unsupported("structs and unions")
+                let member = input.parse(token(sign).ignore_then(name()))?;
+                if sign == Kind::Arrow {
+                    target = add(input, ExprKind::Unary(Unary::Dereference, target), first);
+                }
+                ExprKind::Member(target, member)
             }
             sign => {
                 input.advance();
-                step(if sign == Kind::PlusPlus { Op::Add } else { Op::Sub })
+                let op = if sign == Kind::PlusPlus { Op::Add } else { Op::Sub };
+                ExprKind::Step { op, target, is_postfix: true }
             }
         };
         target = add(input, kind, first);
     }
     Ok(target)
-}
-
-#[inline]
-fn primary(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
-    let (at, first) = (input.position(), input.ahead(0));
-    let names = input.state().names;
-    let spelling = || &names[first.symbol];
-    let kind = match first.kind {
-        Kind::Name if matches!(spelling(), "__builtin_va_arg" | "va_arg") => {
-            return refused(input, "variable argument lists");
-        }
-        Kind::Name if matches!(spelling(), "__builtin_offsetof" | "offsetof") => {
-            return refused(input, "structs and unions");
-        }
-        Kind::Generic => return refused(input, "generic selections"),
-        Kind::Name => Ok(ExprKind::Name(first.symbol)),
-        Kind::Number => literal::number(spelling()),
-        Kind::Character => literal::character(spelling()),
-        Kind::LogicWord if input.state().is_in_logic => Ok(match spelling() {
-            r"\true" => ExprKind::Integer(1, INT),
-            r"\false" => ExprKind::Integer(0, INT),
-            _ => ExprKind::Unsupported("ACSL's quantifiers and built-in functions"),
-        }),
-        Kind::Text => return text(input),
-        Kind::OpenParen => return group(input),
-        _ => return input.fail(Problem::Expected("an expression")),
-    };
-    let kind = kind.map_err(|message| Error { at, problem: Problem::Invalid(message) })?;
-    input.advance();
-    Ok(input.state().add(kind, first.span))
-}
-
-/// A word with operands in parentheses that need not be expressions.
-fn refused(input: &mut Input<'_, '_>, features: &'static str) -> Parsed<ExprId> {
-    let first = input.advance();
-    if input.sees(Kind::OpenParen) {
-        input.parse(skipped_group())?;
-    }
-    Ok(add(input, ExprKind::Unsupported(features), first))
-}
-
-fn group(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
-    let open = input.advance();
-    let inner = if input.sees(Kind::OpenBrace) {
-        let statements = nested(input, |input| input.parse(block()))?;
-        input.state().add(ExprKind::Block(statements), open.span)
-    } else {
-        input.parse(expression())?
-    };
-    let close = input.parse(token(Kind::CloseParen))?;
-    *input.state().span_of(inner) = open.span.to(close.span);
-    Ok(inner)
-}
-
-/// Strings that follow each other are one.
-fn text(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
-    let (first, names) = (input.ahead(0), input.state().names);
-    let mut bytes = Some(vec![]);
-    while input.sees(Kind::Text) {
-        match (literal::text(&names[input.ahead(0).symbol]), &mut bytes) {
-            (Err(message), _) => return input.fail(Problem::Invalid(message)),
-            (Ok(Some(part)), Some(bytes)) => bytes.extend(part),
-            _ => bytes = None,
-        }
-        input.advance();
-    }
-    let wide = ExprKind::Unsupported("wide strings");
-    Ok(add(input, bytes.map_or(wide, |bytes| ExprKind::Text(bytes.into())), first))
 }

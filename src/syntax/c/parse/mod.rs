@@ -4,37 +4,57 @@
 //! backtracks. Rules are functions that give parsers of no size: there is nothing to build.
 
 mod declaration;
+mod declarator;
 mod error;
 mod expression;
+mod extensions;
+mod primary;
 mod rule;
 mod specifiers;
 mod state;
 mod statement;
+mod tagged;
 
 use chumsky::Parser;
 
-use self::error::Error;
+use self::error::{Error, Problem};
 use self::rule::{recovering, until};
 use self::state::State;
-use super::ast::Unit;
+use super::ast::{Item, Unit};
 use super::names::Names;
 use super::preprocess::Preprocessed;
-use super::token::Kind;
+use super::token::{Kind, Token};
 use crate::diagnostic::Diagnostic;
 
-pub fn unit(text: Preprocessed, names: Names) -> Result<Unit, Vec<Diagnostic>> {
-    let Preprocessed { tokens, comments, macro_uses, .. } = text;
-    let mut state = State::new(&tokens, &names, &macro_uses);
-    state.know_standard_types();
-    let parser = until(Kind::End, recovering(declaration::item(), || None));
-    let items = parser.parse_with_state(&tokens, &mut state).into_result();
-    let items = items.map_err(|errors| explain(errors, &state))?.into_iter().flatten().collect();
-    let State { expressions, has_extern_in_block, .. } = state;
-    Ok(Unit { items, expressions, names, comments, has_extern_in_block })
+pub fn unit(text: Preprocessed, names: &Names) -> Result<Unit, Vec<Diagnostic>> {
+    let Preprocessed {
+        mut standard,
+        mut tokens,
+        macro_uses,
+        mut packing,
+        weak,
+        comments,
+        warnings,
+    } = text;
+    standard.extend(tokens.last());
+    extensions::simplify(&mut standard, names, std::iter::empty());
+    extensions::simplify(&mut tokens, names, packing.iter_mut().map(|change| &mut change.0));
+    let mut state = State::new(names, &macro_uses, tokens.len());
+    let standard = items(&standard, &mut state)?;
+    state.packing = &packing;
+    let items = items(&tokens, &mut state)?;
+    Ok(Unit { standard, items, expressions: state.expressions, weak, comments, warnings })
 }
 
-fn explain(mut errors: Vec<Error>, state: &State<'_>) -> Vec<Diagnostic> {
+fn items<'a>(tokens: &'a [Token], state: &mut State<'a>) -> Result<Vec<Item>, Vec<Diagnostic>> {
+    state.tokens = tokens;
+    let parser = until(Kind::End, recovering(declaration::external(), || None));
+    let (items, mut errors) = parser.parse_with_state(tokens, state).into_output_errors();
+    errors.extend(state.foreign_words.iter().map(|&at| Error { at, problem: Problem::Foreign }));
+    if let (Some(items), []) = (items, &errors[..]) {
+        return Ok(items.into_iter().flatten().collect());
+    }
     errors.sort_by_key(|error| error.at);
     errors.dedup_by_key(|error| error.at);
-    errors.iter().map(|error| error.explain(state)).collect()
+    Err(errors.iter().map(|error| error.explain(state)).collect())
 }

@@ -44,6 +44,12 @@ pub trait Lookahead {
         is_there
     }
 
+    /// Takes the next token, which must be of this kind.
+    #[inline]
+    fn expect(&mut self, kind: Kind) -> Parsed<Token> {
+        if self.sees(kind) { Ok(self.advance()) } else { self.fail(Problem::Missing(kind)) }
+    }
+
     /// Fails at the next token.
     fn fail<T>(&self, problem: Problem) -> Parsed<T> {
         Err(Error { at: self.position(), problem })
@@ -77,10 +83,7 @@ impl Lookahead for Input<'_, '_> {
 }
 
 pub fn token<'a>(kind: Kind) -> impl Rule<'a, Token> {
-    custom(move |input: &mut Input<'a, '_>| match input.sees(kind) {
-        true => Ok(input.advance()),
-        false => input.fail(Problem::Missing(kind)),
-    })
+    custom(move |input: &mut Input<'a, '_>| input.expect(kind))
 }
 
 pub fn name<'a>() -> impl Rule<'a, Name> {
@@ -142,18 +145,14 @@ pub fn list<'a, T>(closer: Kind, item: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>
     .then_ignore(token(closer))
 }
 
-/// A group in brackets, whatever it holds.
-pub fn skipped_group<'a>() -> impl Rule<'a, ()> {
-    custom(|input: &mut Input<'a, '_>| {
-        let at = input.position();
-        let mut depth = input.advance().kind.nesting();
-        while depth > 0 {
-            if input.sees(Kind::End) {
-                return Err(Error { at, problem: Problem::Unclosed });
-            }
-            depth += input.advance().kind.nesting();
+/// One or more `item`s, with commas between them.
+pub fn separated<'a, T>(item: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>> {
+    custom(move |input: &mut Input<'a, '_>| {
+        let mut items = vec![input.parse(item)?];
+        while input.accept(Kind::Comma) {
+            items.push(input.parse(item)?);
         }
-        Ok(())
+        Ok(items)
     })
 }
 

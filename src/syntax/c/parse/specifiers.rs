@@ -1,17 +1,20 @@
-//! The words that start a declaration: its storage, qualifiers and base type.
+//! The words that start a declaration: its storage, qualifiers, attributes and base type.
 
 use chumsky::prelude::*;
-use impcheck_domains::IntType;
+use smallvec::SmallVec;
 
-use super::declaration::type_name;
 use super::error::{Error, Problem};
-use super::expression::{assignment, expression};
-use super::rule::{
-    Input, Lookahead, Parsed, Rule, after, list, name, nested, parenthesized, skipped_group,
+use super::expression::{assignment, type_or_expression};
+use super::rule::{Input, Lookahead, Parsed, Rule, list, name, nested, parenthesized};
+use super::tagged::{enumeration, record};
+use crate::syntax::c::MAX_ERRORS;
+use crate::syntax::c::ast::{
+    Attribute, AttributeKind, BaseType, Basic, ExprId, ExprKind, Measure, Operand, Specifiers,
+    Storage,
 };
-use crate::syntax::c::ast::{BaseType, Enumerator, Specifiers, Storage};
-use crate::syntax::c::target::BOOL;
 use crate::syntax::c::token::Kind;
+use crate::syntax::c::typed::Qualifiers;
+use crate::target::{Integer, Rank};
 
 /// Whether the token that is `distance` past the next one can start a declaration.
 #[inline]
@@ -20,28 +23,49 @@ pub fn starts_specifiers(input: &mut Input<'_, '_>, distance: usize) -> bool {
     let token = input.ahead(distance);
     match token.kind {
         Name => input.state().is_type_name(token),
-        Enum | Struct | Union | Typeof | Typedef | Extern | Static | Const | Volatile | Atomic
-        | NoReturn | Hint => true,
-        kind => is_type_word(kind),
+        Enum | Struct | Union | Typeof | TypeofUnqual | Typedef | Extern | Static | Auto
+        | Register | ThreadLocal | Constexpr | Inline | NoReturn | Alignas | Attribute => true,
+        kind => is_type_word(kind) || qualifier(kind).is_some(),
     }
 }
 
 fn is_type_word(kind: Kind) -> bool {
     use Kind::*;
-    matches!(
-        kind,
-        Void | Bool
-            | Char
-            | Short
-            | Int
-            | Long
-            | Int128
-            | Signed
-            | Unsigned
-            | Float
-            | Double
-            | Complex
-    )
+    matches!(kind, Void | Bool | Float | Double | Complex | Signed | Unsigned)
+        || matches!(kind, Char | Short | Int | Long | Int128 | BitInt)
+}
+
+pub fn qualifier(kind: Kind) -> Option<Qualifiers> {
+    match kind {
+        Kind::Const => Some(Qualifiers::CONST),
+        Kind::Volatile => Some(Qualifiers::VOLATILE),
+        Kind::Restrict => Some(Qualifiers::RESTRICT),
+        Kind::Atomic => Some(Qualifiers::ATOMIC),
+        _ => None,
+    }
+}
+
+/// Adds the attributes that come next, if any do, to `found`.
+#[inline]
+pub fn attributes(input: &mut Input<'_, '_>, found: &mut Vec<Attribute>) -> Parsed<()> {
+    while let Kind::Attribute | Kind::NoReturn | Kind::Alignas = input.ahead(0).kind {
+        found.push(attribute(input)?);
+    }
+    Ok(())
+}
+
+fn attribute(input: &mut Input<'_, '_>) -> Parsed<Attribute> {
+    let word = input.advance();
+    let arguments = match word.kind {
+        Kind::Attribute => input.parse(list(Kind::CloseParen, assignment()))?,
+        Kind::Alignas => vec![match input.parse(parenthesized(type_or_expression()))? {
+            Operand::Expression(bytes) => bytes,
+            ty => input.state().add(ExprKind::Measure(Measure::Alignment, ty), word.span),
+        }],
+        _ => vec![],
+    };
+    let kind = AttributeKind::named(&input.state().names[word.symbol]);
+    Ok(Attribute { kind: kind.unwrap_or(AttributeKind::Aligned), span: word.span, arguments })
 }
 
 pub fn specifiers<'a>() -> impl Rule<'a, Specifiers> {
@@ -50,106 +74,110 @@ pub fn specifiers<'a>() -> impl Rule<'a, Specifiers> {
 
 fn read_specifiers(input: &mut Input<'_, '_>) -> Parsed<Specifiers> {
     let at = input.position();
-    let mut found = Specifiers::default();
-    let mut words = smallvec::SmallVec::<[Kind; 8]>::new();
-    let mut is_atomic = false;
+    let mut found = Specifiers { span: input.ahead(0).span, ..Specifiers::default() };
+    let mut words = SmallVec::<[Kind; 8]>::new();
+    let (mut is_auto, mut width) = (false, None);
     loop {
+        attributes(input, &mut found.attributes)?;
         let next = input.ahead(0);
-        if words.is_empty()
-            && matches!(found.base, BaseType::Implicit)
-            && let Some(base) = compound_type(input)?
-        {
-            found.base = base;
+        let has_base = !matches!(found.base, BaseType::Implicit);
+        if words.is_empty() && !has_base && compound_type(input, &mut found)? {
             continue;
         }
         match next.kind {
             Kind::Typedef => found.storage = Storage::Typedef,
             Kind::Extern => found.storage = Storage::Extern,
             Kind::Static => found.storage = Storage::Static,
-            Kind::Const => found.is_const = true,
-            Kind::Volatile => found.is_volatile = true,
-            Kind::NoReturn => found.never_returns = true,
-            Kind::Atomic => is_atomic = true,
-            Kind::Hint => {}
+            Kind::Register => found.storage = Storage::Register,
+            Kind::Auto => is_auto = true,
+            Kind::Inline => found.is_inline = true,
+            Kind::Constexpr => found.is_constexpr = true,
+            // With one thread, that is as long as the program.
+            Kind::ThreadLocal => {}
+            Kind::Name if is_complex_float(input, &words) => words.push(Kind::Double),
             kind if is_type_word(kind) => words.push(kind),
-            _ => break,
+            kind => match qualifier(kind) {
+                Some(qualifier) => found.qualifiers = found.qualifiers | qualifier,
+                None => break,
+            },
         }
         input.advance();
+        if next.kind == Kind::BitInt {
+            width = Some(input.parse(parenthesized(assignment()))?);
+        }
     }
-    if is_atomic {
-        found.base = BaseType::Unsupported("atomic types");
-    } else if !words.is_empty() {
-        let base = basic_type(&words).filter(|_| matches!(found.base, BaseType::Implicit));
-        found.base =
-            base.ok_or(Error { at, problem: Problem::Invalid("these words name no type") })?;
-    }
+    let invalid = Error { at, problem: Problem::Invalid("these words name no type") };
+    found.base = match (found.base, &words[..]) {
+        (BaseType::Implicit, []) if is_auto => BaseType::Inferred,
+        (base, []) => base,
+        (BaseType::Implicit, _) => basic_type(&words, width).ok_or(invalid)?,
+        (BaseType::Named(_), [Kind::Complex]) => BaseType::Complex(Basic::Double),
+        _ => return Err(invalid),
+    };
     Ok(found)
 }
 
-/// A type that is not made of keywords alone, if one comes next.
-fn compound_type(input: &mut Input<'_, '_>) -> Parsed<Option<BaseType>> {
-    let next = input.ahead(0);
-    Ok(Some(match next.kind {
-        Kind::Name if input.state().is_type_name(next) => BaseType::Named(input.parse(name())?),
-        Kind::Name if input.ahead(1).kind == Kind::Name => return input.fail(Problem::UnknownType),
-        Kind::Struct | Kind::Union => {
-            input.advance();
-            input.accept(Kind::Name);
-            if input.sees(Kind::OpenBrace) {
-                input.parse(skipped_group())?;
-            }
-            BaseType::Unsupported(if next.kind == Kind::Struct { "structs" } else { "unions" })
-        }
-        Kind::Atomic if input.ahead(1).kind == Kind::OpenParen => {
-            input.advance();
-            input.parse(skipped_group())?;
-            BaseType::Unsupported("atomic types")
-        }
-        Kind::Enum => {
-            input.advance();
-            let tag = input.sees(Kind::Name).then(|| input.parse(name())).transpose()?;
-            let enumerators = after(Kind::OpenBrace, list(Kind::CloseBrace, enumerator()));
-            BaseType::Enum(tag, input.parse(enumerators)?)
-        }
-        Kind::Typeof => {
-            input.advance();
-            match starts_specifiers(input, 1) {
-                true => BaseType::Like(Box::new(input.parse(parenthesized(type_name()))?)),
-                false => BaseType::Of(input.parse(parenthesized(expression()))?),
-            }
-        }
-        _ => return Ok(None),
-    }))
+/// Whether the next token is the second of `_Complex _Float64` or the like.
+fn is_complex_float(input: &mut Input<'_, '_>, words: &[Kind]) -> bool {
+    let symbol = input.ahead(0).symbol;
+    words == [Kind::Complex] && input.state().names[symbol].starts_with("_Float")
 }
 
-fn enumerator<'a>() -> impl Rule<'a, Enumerator> {
-    name().then(after(Kind::Assign, assignment())).map_with(|(name, value), extra| {
-        extra.state().declare(name.symbol, false);
-        Enumerator { name, value }
-    })
+/// Reads a type that is not made of keywords alone, or passes over a keyword of another compiler.
+/// Gives whether it did either.
+fn compound_type(input: &mut Input<'_, '_>, found: &mut Specifiers) -> Parsed<bool> {
+    let (next, second) = (input.ahead(0), input.ahead(1).kind);
+    found.base = match next.kind {
+        Kind::Name if input.state().is_type_name(next) => BaseType::Named(input.parse(name())?),
+        Kind::Name if second != Kind::Attribute && starts_specifiers(input, 1) => {
+            let at = input.position();
+            if input.state().foreign_words.len() < MAX_ERRORS {
+                input.state().foreign_words.push(at);
+            }
+            input.advance();
+            return Ok(true);
+        }
+        Kind::Name if matches!(second, Kind::Name | Kind::Star) => {
+            return input.fail(Problem::UnknownType);
+        }
+        Kind::Struct | Kind::Union => BaseType::Record(record(input)?),
+        Kind::Enum => BaseType::Enum(enumeration(input)?),
+        Kind::Atomic if second != Kind::OpenParen => return Ok(false),
+        Kind::Typeof | Kind::TypeofUnqual | Kind::Atomic => {
+            input.advance();
+            found.qualifiers = found.qualifiers | qualifier(next.kind).unwrap_or_default();
+            let operand = input.parse(parenthesized(type_or_expression()))?;
+            BaseType::Of { operand, keeps_qualifiers: next.kind == Kind::Typeof }
+        }
+        _ => return Ok(false),
+    };
+    Ok(true)
 }
 
 /// The type that keywords such as `unsigned long int` name, in any order.
-fn basic_type(words: &[Kind]) -> Option<BaseType> {
+fn basic_type(words: &[Kind], width: Option<ExprId>) -> Option<BaseType> {
     let count = |kind| words.iter().filter(|&&word| word == kind).count();
     let (signs, ints) = (count(Kind::Signed) + count(Kind::Unsigned), count(Kind::Int));
-    let is_size = |word: &Kind| !matches!(word, Kind::Signed | Kind::Unsigned | Kind::Int);
-    let sizes: smallvec::SmallVec<[Kind; 8]> = words.iter().copied().filter(is_size).collect();
-    let bits = match (&sizes[..], signs, ints) {
-        _ if count(Kind::Complex) > 0 => return Some(BaseType::Unsupported("complex numbers")),
-        ([Kind::Void], 0, 0) => return Some(BaseType::Void),
-        ([Kind::Bool], 0, 0) => return Some(BaseType::Integer(BOOL)),
-        ([Kind::Float], 0, 0) => return Some(BaseType::Float { bytes: 4 }),
-        ([Kind::Double], 0, 0) => return Some(BaseType::Float { bytes: 8 }),
-        ([Kind::Long, Kind::Double] | [Kind::Double, Kind::Long], 0, 0) => {
-            return Some(BaseType::Float { bytes: 16 });
-        }
-        ([Kind::Char], ..=1, 0) => 8,
-        ([Kind::Short], ..=1, ..=1) => 16,
-        ([], ..=1, ..=1) => 32,
-        ([Kind::Long] | [Kind::Long, Kind::Long], ..=1, ..=1) => 64,
-        ([Kind::Int128], ..=1, 0) => 128,
+    let (is_signed, is_complex) = (count(Kind::Unsigned) == 0, count(Kind::Complex) > 0);
+    let is_size =
+        |word: &Kind| !matches!(word, Kind::Signed | Kind::Unsigned | Kind::Int | Kind::Complex);
+    let sizes: SmallVec<[Kind; 8]> = words.iter().copied().filter(is_size).collect();
+    let integer = |rank| Basic::Integer(Integer { rank, is_signed });
+    let basic = match (&sizes[..], signs, ints) {
+        ([Kind::Void], 0, 0) => Basic::Void,
+        ([Kind::Bool], 0, 0) => Basic::Bool,
+        ([Kind::Char], 0, 0) => Basic::Char,
+        ([Kind::Float], 0, 0) => Basic::Float,
+        ([Kind::Double] | [], 0, 0) => Basic::Double,
+        ([Kind::Long, Kind::Double] | [Kind::Double, Kind::Long], 0, 0) => Basic::LongDouble,
+        ([Kind::Char], 1, 0) => integer(Rank::Char),
+        ([Kind::Short], ..=1, ..=1) => integer(Rank::Short),
+        ([], ..=1, ..=1) => integer(Rank::Int),
+        ([Kind::Long], ..=1, ..=1) => integer(Rank::Long),
+        ([Kind::Long, Kind::Long], ..=1, ..=1) => integer(Rank::LongLong),
+        ([Kind::Int128], ..=1, 0) => integer(Rank::Int128),
+        ([Kind::BitInt], ..=1, 0) => return Some(BaseType::BitInt { width: width?, is_signed }),
         _ => return None,
     };
-    Some(BaseType::Integer(IntType { bits, signed: count(Kind::Unsigned) == 0 }))
+    Some(if is_complex { BaseType::Complex(basic) } else { BaseType::Basic(basic) })
 }

@@ -7,15 +7,18 @@ use chumsky::inspector::Inspector;
 
 use crate::source::Span;
 use crate::syntax::MAX_NESTING;
+use crate::syntax::c::MAX_ERRORS;
 use crate::syntax::c::ast::{Expr, ExprId, ExprKind, Writing};
 use crate::syntax::c::names::{Names, Symbol};
-use crate::syntax::c::target::standard_type;
+use crate::syntax::c::predefined::PredefinedType;
 use crate::syntax::c::token::{Kind, Origin, Token};
 
 pub struct State<'a> {
-    tokens: &'a [Token],
+    pub tokens: &'a [Token],
     pub names: &'a Names,
     macro_uses: &'a [Span],
+    /// From which token on each `#pragma pack` holds.
+    pub packing: &'a [(usize, Option<u8>)],
     pub expressions: Vec<Expr>,
     /// By symbol.
     is_type: Vec<bool>,
@@ -32,33 +35,36 @@ pub struct State<'a> {
     pub chains: usize,
     /// Whether the function that is being parsed has a label so far.
     pub has_labels: bool,
-    pub has_extern_in_block: bool,
+    /// The positions of the words that were passed over as keywords of some other compiler.
+    pub foreign_words: Vec<usize>,
     /// How many more errors will be recovered from.
     pub recoveries: usize,
 }
 
 impl<'a> State<'a> {
-    pub fn new(tokens: &'a [Token], names: &'a Names, macro_uses: &'a [Span]) -> State<'a> {
+    pub fn new(names: &'a Names, macro_uses: &'a [Span], token_count: usize) -> State<'a> {
+        let spellings = names.spellings().iter();
         State {
-            tokens,
+            tokens: &[],
             names,
             macro_uses,
-            expressions: Vec::with_capacity(tokens.len() * 2 / 3),
-            is_type: vec![],
+            packing: &[],
+            expressions: Vec::with_capacity(token_count * 2 / 3),
+            is_type: spellings.map(|name| PredefinedType::named(name).is_some()).collect(),
             shadowed: vec![],
             depth: 0,
             deepest: 0,
             is_in_logic: false,
             chains: 0,
             has_labels: false,
-            has_extern_in_block: false,
-            recoveries: 20,
+            foreign_words: vec![],
+            recoveries: MAX_ERRORS,
         }
     }
 
-    pub fn know_standard_types(&mut self) {
-        let spellings = self.names.spellings().iter();
-        self.is_type = spellings.map(|name| standard_type(name).is_some()).collect();
+    /// What `#pragma pack` asks for at a position.
+    pub fn packing_at(&self, at: usize) -> Option<u8> {
+        self.packing[..self.packing.partition_point(|change| change.0 <= at)].last()?.1
     }
 
     /// The token at a position, or the last one.

@@ -2,16 +2,17 @@
 
 use chumsky::prelude::*;
 
-use super::declaration::{declaration, static_assertion};
+use super::declaration::item;
 use super::error::Problem;
 use super::expression::{assignment, expression};
+use super::primary::text;
 use super::rule::{
     Input, Lookahead, Parsed, Rule, after, name, nested, optional_before, parenthesized,
-    recovering, scoped, token, until,
+    recovering, scoped, separated, token, until,
 };
 use super::specifiers::starts_specifiers;
 use crate::source::Span;
-use crate::syntax::c::ast::{Loop, Statement, StatementKind, Writing};
+use crate::syntax::c::ast::{Asm, ExprId, Loop, Statement, StatementKind, Writing};
 use crate::syntax::c::token::Kind;
 
 /// Statements in braces.
@@ -85,19 +86,21 @@ fn statement_kind(input: &mut Input<'_, '_>) -> Parsed<StatementKind> {
             input.state().has_labels = true;
             input.parse(name().then_ignore(colon).map(S::Label))
         }
-        Kind::Goto if second == Kind::Star => input.parse(
-            expression().delimited_by(keyword, semicolon).map(|_| S::Unsupported("computed gotos")),
-        ),
+        Kind::Goto if second == Kind::Star => {
+            let opening = keyword.then(token(Kind::Star));
+            input.parse(expression().delimited_by(opening, semicolon).map(S::ComputedGoto))
+        }
         Kind::Goto => input.parse(name().delimited_by(keyword, semicolon).map(S::Goto)),
         Kind::Break => input.parse(keyword.then(semicolon).map(|_| S::Break)),
         Kind::Continue => input.parse(keyword.then(semicolon).map(|_| S::Continue)),
         Kind::Return => input.parse(
             keyword.ignore_then(optional_before(Kind::Semicolon, expression())).map(S::Return),
         ),
-        Kind::Asm => {
-            input.parse(keyword.then(semicolon).map(|_| S::Unsupported("`asm` statements")))
+        Kind::Asm => asm(input).map(S::Asm),
+        Kind::LocalLabel => {
+            let names = separated(name()).delimited_by(keyword, semicolon);
+            input.parse(names).map(|names| S::LocalLabels(names.into()))
         }
-        Kind::StaticAssert => input.parse(static_assertion().map(|()| S::Empty)),
         Kind::LogicAssert => {
             input.state().is_in_logic = true;
             let assertion = input.parse(expression().delimited_by(keyword, semicolon));
@@ -111,13 +114,45 @@ fn statement_kind(input: &mut Input<'_, '_>) -> Parsed<StatementKind> {
 
 /// A declaration, an expression or nothing, and then a semicolon.
 fn simple_statement(input: &mut Input<'_, '_>) -> Parsed<StatementKind> {
-    let has_two_names = input.sees(Kind::Name)
-        && matches!(input.ahead(1), next if next.kind == Kind::Name && !next.starts_line);
-    if has_two_names || starts_specifiers(input, 0) {
-        return input.parse(declaration().map(Box::new).map(StatementKind::Declaration));
+    let second = input.ahead(1);
+    let has_two_words = input.sees(Kind::Name)
+        && !second.starts_line
+        && (second.kind == Kind::Name || starts_specifiers(input, 1));
+    if has_two_words || starts_specifiers(input, 0) || input.sees(Kind::StaticAssert) {
+        return item(input).map(Box::new).map(StatementKind::Item);
     }
     let expression = input.parse(optional_before(Kind::Semicolon, expression()))?;
     Ok(expression.map_or(StatementKind::Empty, StatementKind::Expression))
+}
+
+/// `asm volatile ("…" : outputs : inputs : clobbers : labels);`
+pub fn asm(input: &mut Input<'_, '_>) -> Parsed<Box<Asm>> {
+    input.advance();
+    while [Kind::Volatile, Kind::Inline, Kind::Goto].into_iter().any(|kind| input.accept(kind)) {}
+    input.parse(token(Kind::OpenParen).then(text()))?;
+    let asm = Asm {
+        outputs: input.parse(asm_section(asm_operand()))?,
+        inputs: input.parse(asm_section(asm_operand()))?,
+        clobbers: input.parse(asm_section(text()))?,
+        labels: input.parse(asm_section(name()))?,
+    };
+    input.expect(Kind::CloseParen)?;
+    input.expect(Kind::Semicolon)?;
+    Ok(Box::new(asm))
+}
+
+fn asm_section<'a, T>(item: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>> {
+    custom(move |input: &mut Input<'a, '_>| {
+        let has_items =
+            input.accept(Kind::Colon) && !input.sees(Kind::Colon) && !input.sees(Kind::CloseParen);
+        if has_items { input.parse(separated(item)) } else { Ok(vec![]) }
+    })
+}
+
+fn asm_operand<'a>() -> impl Rule<'a, (ExprId, ExprId)> {
+    after(Kind::OpenBracket, name().then(token(Kind::CloseBracket)))
+        .ignore_then(text())
+        .then(parenthesized(expression()))
 }
 
 fn if_statement<'a>() -> impl Rule<'a, StatementKind> {

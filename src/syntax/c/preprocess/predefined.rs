@@ -14,7 +14,9 @@ pub fn text(architecture: Architecture) -> &'static str {
         out.machine();
         out.integers();
         out.floats();
-        out.text + include_str!("headers/bits/predefined.h")
+        out.text
+            + include_str!("headers/bits/predefined.h")
+            + include_str!("headers/bits/builtins.h")
     })
 }
 

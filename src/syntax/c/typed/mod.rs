@@ -3,11 +3,10 @@
 //! It has no errors in it, and nothing is implicit. Expressions, objects and functions lie in
 //! vectors, and refer to each other by position.
 
-#![allow(dead_code, unused_imports, reason = "nothing builds this tree yet")]
-
 mod expression;
 mod statement;
 mod types;
+mod walk;
 
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
@@ -17,8 +16,10 @@ use impcheck_domains::Int;
 pub use self::expression::{Base, Callee, Expr, ExprKind, Modify, Unary, Variadic};
 pub use self::statement::{Asm, Loop, Statement, StatementKind};
 pub use self::types::{
-    Field, Identity, Length, Members, Qualifiers, Record, Signature, Size, Type, TypeKind, Types,
+    Enum, Field, Identity, Length, Members, Qualifiers, Record, Signature, Size, Type, TypeKind,
+    Types,
 };
+pub use self::walk::Node;
 pub use super::ast::Writing;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -123,6 +124,8 @@ pub struct Object {
     pub is_used: bool,
     /// Whether it comes from our C library, and not from the user's text.
     pub is_library: bool,
+    /// If so, and if it is undefined, its address may be null.
+    pub is_weak: bool,
     pub initializer: Initializer,
     /// The call that the `cleanup` attribute makes when its scope is left.
     pub cleanup: Option<ExprId>,
@@ -181,11 +184,16 @@ pub struct Function {
     pub is_external: bool,
     /// False if it is only called, with no declaration in the user's text or in a header.
     pub is_declared: bool,
-    /// Whether its body is a model from our C library.
+    /// Whether it comes from our C library: a built-in header declares it or a model is its body,
+    /// and the user's text does not define it.
     pub is_library: bool,
+    /// If so, and if it has no body, its address may be null.
+    pub is_weak: bool,
     /// Whether it is named other than in a direct call.
     pub is_address_taken: bool,
     pub is_used: bool,
+    /// Whether its definition says so.
+    pub is_inline: bool,
     /// Whether a declaration says so.
     pub never_returns: bool,
     /// Its priority, if it runs before `main`. Lower ones run first.
@@ -234,13 +242,77 @@ pub struct Skip {
     pub objects: Vec<ObjectId>,
 }
 
+impl Object {
+    /// One with no name and no initializer, that nothing uses yet.
+    pub(super) fn new(ty: Type, storage: Storage, span: Span) -> Object {
+        Object {
+            name: None,
+            span,
+            ty,
+            storage,
+            is_address_taken: false,
+            is_used: false,
+            is_library: false,
+            is_weak: false,
+            initializer: Initializer::None,
+            cleanup: None,
+        }
+    }
+}
+
+impl Function {
+    /// An external one that is not declared, and that nothing uses yet.
+    pub(super) fn new(name: Rc<str>, ty: Type, span: Span) -> Function {
+        Function {
+            name,
+            span,
+            ty,
+            is_external: true,
+            is_declared: false,
+            is_library: false,
+            is_weak: false,
+            is_address_taken: false,
+            is_used: false,
+            is_inline: false,
+            never_returns: false,
+            constructor: None,
+            destructor: None,
+            nonnull: vec![],
+            extents: vec![],
+            body: None,
+        }
+    }
+}
+
+/// Adds `item` to a pool, and gives its position.
+pub(super) fn push<T>(pool: &mut Vec<T>, item: T) -> u32 {
+    pool.push(item);
+    pool.len() as u32 - 1
+}
+
 impl Program {
+    #[inline]
+    pub(super) fn add(&mut self, kind: ExprKind, ty: Type, span: Span) -> ExprId {
+        ExprId(push(&mut self.pools.expressions, Expr { kind, ty, span }))
+    }
+
+    pub(super) fn add_list(&mut self, list: &[ExprId]) -> Arguments {
+        let start = self.pools.arguments.len() as u32;
+        self.pools.arguments.extend_from_slice(list);
+        Arguments { start, end: start + list.len() as u32 }
+    }
+
     /// The value of `id`, if it is an [`ExprKind::Integer`].
     pub fn integer(&self, id: ExprId) -> Option<&Int> {
         match self[id].kind {
             ExprKind::Integer(value) => Some(&self[value]),
             _ => None,
         }
+    }
+
+    /// All the expressions of all functions and initializers.
+    pub fn expression_ids(&self) -> impl Iterator<Item = ExprId> + use<> {
+        (0..self.pools.expressions.len() as u32).map(ExprId)
     }
 
     /// By how many bytes an index moves the pointer, or selects in the array, that `id` is.

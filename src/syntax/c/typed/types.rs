@@ -3,7 +3,7 @@
 use std::ops::{BitOr, Index};
 use std::rc::Rc;
 
-use impcheck_domains::IntType;
+use impcheck_domains::{Int, IntType};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -52,6 +52,10 @@ impl Type {
         Type(position << POSITION_SHIFT)
     }
 
+    fn position(self) -> usize {
+        (self.0 >> POSITION_SHIFT) as usize
+    }
+
     pub const fn standard(integer: Integer) -> Type {
         Type::at(4 + 2 * integer.rank as u32 + integer.is_signed as u32)
     }
@@ -71,6 +75,11 @@ impl Type {
 
     pub fn unqualified(self) -> Type {
         Type::at(self.0 >> POSITION_SHIFT)
+    }
+
+    /// Unlike [`Type::unqualified`], this keeps an alignment that a typedef has asked for.
+    pub fn without_qualifiers(self) -> Type {
+        Type(self.0 - self.qualifiers().0)
     }
 
     /// The same type with another alignment, which is a power of two below 2^31.
@@ -97,7 +106,8 @@ pub enum TypeKind {
     /// A struct or a union, by its position in [`Types::records`].
     Record(u32),
     Function(Rc<Signature>),
-    /// A type whose values are not modelled, by a plural such as "complex numbers".
+    /// A type whose values are not modelled, by a plural such as "complex numbers". Its size is 0
+    /// if that is not known either.
     Unsupported {
         features: &'static str,
         size: u64,
@@ -139,11 +149,21 @@ pub struct Signature {
 #[derive(Debug)]
 pub struct Record {
     pub tag: Option<Rc<str>>,
+    /// The first name that a typedef outside all functions gives it.
+    pub alias: Option<Rc<str>>,
     pub is_union: bool,
     /// The number of the translation unit that declares it.
     pub unit: u32,
     /// `None` while it is incomplete.
     pub members: Option<Members>,
+}
+
+#[derive(Debug)]
+pub struct Enum {
+    /// The number of the translation unit that declares it.
+    pub unit: u32,
+    /// The values of its constants, in their order.
+    pub values: Box<[Int]>,
 }
 
 #[derive(Debug)]
@@ -176,7 +196,11 @@ pub struct Size {
 pub struct Types {
     pub target: &'static Target,
     pub records: Vec<Record>,
+    /// By the number in [`Identity::Enum`].
+    pub enums: Vec<Enum>,
     kinds: Vec<TypeKind>,
+    /// For each kind, how many types it takes to write it out with no typedef.
+    weights: Vec<u32>,
     interned: FxHashMap<TypeKind, Type>,
 }
 
@@ -184,7 +208,7 @@ impl Index<Type> for Types {
     type Output = TypeKind;
     #[inline]
     fn index(&self, ty: Type) -> &TypeKind {
-        &self.kinds[(ty.0 >> POSITION_SHIFT) as usize]
+        &self.kinds[ty.position()]
     }
 }
 
@@ -201,8 +225,14 @@ impl Types {
     /// Starts with the types that are constants of [`Type`].
     pub fn new(target: &'static Target) -> Types {
         use Rank::{Char, Int, Int128, Long, LongLong, Short};
-        let mut types =
-            Types { target, records: vec![], kinds: vec![], interned: FxHashMap::default() };
+        let mut types = Types {
+            target,
+            records: vec![],
+            enums: vec![],
+            kinds: vec![],
+            weights: vec![],
+            interned: FxHashMap::default(),
+        };
         let integer =
             |bits, signed, identity| TypeKind::Integer(IntType { bits, signed }, identity);
         types.intern(TypeKind::Void);
@@ -219,14 +249,57 @@ impl Types {
 
     pub fn intern(&mut self, kind: TypeKind) -> Type {
         *self.interned.entry(kind).or_insert_with_key(|kind| {
+            let weight = |ty: &Type| self.weights[ty.position()];
+            let parts = match kind {
+                TypeKind::Pointer(part) | TypeKind::Array(part, _) => weight(part),
+                TypeKind::Function(it) => {
+                    it.parameters.iter().map(weight).fold(weight(&it.result), u32::saturating_add)
+                }
+                _ => 0,
+            };
+            self.weights.push(parts.saturating_add(1));
             self.kinds.push(kind.clone());
             Type::at(self.kinds.len() as u32 - 1)
         })
     }
 
-    /// Whether a [`Type`] has no room for the position of many more.
-    pub fn is_full(&self) -> bool {
-        self.kinds.len() > 1 << (u32::BITS - POSITION_SHIFT - 1)
+    /// Whether a walk over `ty` would take too long, or there is no room for many more types.
+    pub fn is_too_complex(&self, ty: Type) -> bool {
+        const MAX_WEIGHT: u32 = 10_000;
+        self.weights[ty.position()] > MAX_WEIGHT
+            || self.kinds.len() > 1 << (u32::BITS - POSITION_SHIFT - 1)
+    }
+
+    /// Gives an enum that was named before its definition the values of its constants.
+    pub fn complete_enum(&mut self, ty: Type, kind: TypeKind) {
+        self.interned.remove(&self.kinds[ty.position()]);
+        self.interned.insert(kind.clone(), ty);
+        self.kinds[ty.position()] = kind;
+    }
+
+    pub fn pointer_to(&mut self, pointee: Type) -> Type {
+        self.intern(TypeKind::Pointer(pointee))
+    }
+
+    pub fn array_of(&mut self, element: Type, length: Length) -> Type {
+        let array = self.intern(TypeKind::Array(element.without_qualifiers(), length));
+        array.with(element.qualifiers())
+    }
+
+    pub fn is_array(&self, ty: Type) -> bool {
+        matches!(self[ty], TypeKind::Array(..))
+    }
+
+    pub fn is_arithmetic(&self, ty: Type) -> bool {
+        matches!(self[ty], TypeKind::Integer(..) | TypeKind::Float(..))
+    }
+
+    /// The plural that names `ty`, if its values are not modelled.
+    pub fn unsupported(&self, ty: Type) -> Option<&'static str> {
+        match self[ty] {
+            TypeKind::Unsupported { features, .. } => Some(features),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -312,6 +385,13 @@ impl Types {
             }
             TypeKind::Unsupported { size, align, .. } => plain(size, align),
         };
+        let is_lock_free = layout.size.is_power_of_two() && layout.size <= 16;
+        let layout = match ty.has(Qualifiers::ATOMIC) && is_lock_free {
+            true => {
+                plain(layout.size, layout.size.min(self.target.biggest_align).max(layout.align))
+            }
+            false => layout,
+        };
         Some(ty.stated_alignment().map_or(layout, |align| plain(layout.size, align)))
     }
 
@@ -326,6 +406,9 @@ impl Types {
             (&Integer(a, Identity::Enum(x, _)), &Integer(b, Identity::Standard(y)))
             | (&Integer(a, Identity::Standard(x)), &Integer(b, Identity::Enum(y, _))) => {
                 a == b && x == y
+            }
+            (&Integer(a, Identity::Enum(_, x)), &Integer(b, Identity::Enum(_, y))) => {
+                a == b && self.enums[x as usize].unit != self.enums[y as usize].unit
             }
             (&Pointer(a), &Pointer(b)) => self.compatible(a, b),
             (&Array(_, Length::Fixed(x)), &Array(_, Length::Fixed(y))) if x != y => false,
