@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use impcheck_domains::{Interval, Rounding};
 use serde::{Deserialize, Serialize};
 
-use crate::proof::Solver;
+use crate::target::Architecture;
 
 /// The language of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -20,10 +20,10 @@ pub enum Language {
 }
 
 impl Language {
-    /// C for `*.c` and `*.i`, and IMP for any other name.
+    /// C for `*.c`, `*.h` and `*.i` in either case, and IMP for any other name.
     pub fn of_path(path: &Path) -> Language {
         match path.extension().and_then(|extension| extension.to_str()) {
-            Some("c" | "i") => Language::C,
+            Some("c" | "h" | "i" | "C" | "H" | "I") => Language::C,
             _ => Language::Imp,
         }
     }
@@ -131,6 +131,12 @@ pub struct ReadOptions {
     pub volatile: Volatile,
     /// The C function at which runs start, in place of `main` or of all external functions.
     pub entry: Option<String>,
+    /// The names of macros that are undefined, after `defines` are defined.
+    pub undefines: Vec<String>,
+    /// Files that are included before the first line of a C file.
+    pub forced_includes: Vec<PathBuf>,
+    /// The machine that C is read for.
+    pub target: Architecture,
 }
 
 /// How the invariant of a loop is searched for.
@@ -200,8 +206,6 @@ pub struct Options {
     pub trace: bool,
     /// Whether to check the results with verification conditions, which do not trust the domains.
     pub certify: bool,
-    /// Who is asked about the conditions that the built-in checker cannot decide.
-    pub(crate) solver: Option<Solver>,
 }
 
 impl Default for Options {
@@ -215,7 +219,6 @@ impl Default for Options {
             invariants: true,
             trace: false,
             certify: false,
-            solver: None,
         }
     }
 }

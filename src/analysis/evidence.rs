@@ -3,9 +3,10 @@
 use impcheck_domains::{AnyDomain, Cond, Int, Interval};
 
 use super::induction::Induction;
-use super::stage::{Certificate, Stage};
+use super::stage::Stage;
 use crate::cfg::{CheckId, CheckKind, Mark, Program, StatementId};
 use crate::engine::Arrival;
+use crate::proof::Certificate;
 use crate::source::Span;
 use crate::trials::Witnesses;
 
@@ -94,9 +95,21 @@ impl Evidence {
         CheckResult { kind: check.kind, span: check.span, verdict, proved_by }
     }
 
+    /// The names of the set-ups that the results rest on, cheapest first.
+    pub fn setups(&self) -> Vec<&str> {
+        let mut names = vec![];
+        for stage in &self.stages {
+            if !names.contains(&&*stage.setup) {
+                names.push(&*stage.setup);
+            }
+        }
+        names.extend(self.inductions.first().map(|_| Induction::NAME));
+        names
+    }
+
     pub fn certificates(&self, program: &Program) -> Vec<Certificate<'_>> {
         let of_stages = self.stages.iter().map(|stage| stage.certificate(program, &self.ranges));
-        of_stages.chain(self.inductions.iter().map(|it| it.certificate(self))).collect()
+        of_stages.chain(self.inductions.iter().map(|it| it.certificate(program, self))).collect()
     }
 
     fn prover(&self, id: CheckId) -> Option<&str> {

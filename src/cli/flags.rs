@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Error;
 use super::inputs::{Input, Inputs, STDIN};
 use crate::config::{ANALYSIS_HEADING, Choices, Config, Configs, Origin};
-use crate::program::Program;
+use crate::facade::Program;
 use crate::report::Replay;
 
 // Every subcommand that reads programs takes these.
@@ -73,7 +73,7 @@ pub struct PathArgs {
     /// Files and folders, or - for standard input
     #[arg(value_name = "PATH", required = true, help_heading = None)]
     pub paths: Vec<PathBuf>,
-    /// Skip what the configuration excludes, even if it is named here
+    /// Skip what a search of the current folder skips, even if it is named here
     #[arg(long, help_heading = "Files")]
     force_exclude: bool,
     #[command(flatten)]

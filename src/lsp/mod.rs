@@ -10,6 +10,7 @@ mod fixes;
 mod hints;
 mod hover;
 mod positions;
+mod protocol;
 mod server;
 mod uri;
 mod watch;
@@ -19,12 +20,11 @@ use std::io::{self, BufRead, ErrorKind, Write};
 use std::sync::mpsc::{self, Sender};
 
 use lsp_server::{Message, Response};
-use lsp_types::Uri;
 
 use self::positions::Positions;
 use self::server::Server;
 use self::worker::Report;
-use crate::analysis::Analysis;
+use crate::facade::Analysis;
 use crate::options::ReadOptions;
 
 /// Whether the client asked the server to shut down before it left.
@@ -47,7 +47,7 @@ enum Event {
 /// One version of a document, analyzed.
 #[derive(Clone, Copy)]
 struct View<'a> {
-    uri: &'a Uri,
+    uri: &'a str,
     analysis: &'a Analysis<'a>,
     read: &'a ReadOptions,
     positions: Positions<'a>,

@@ -1,12 +1,12 @@
 //! Annotated C: a comment before each statement about which something is known, and one at the end.
 
 use super::Insertion;
-use crate::analysis::{Analysis, Point};
 use crate::cfg::{Mark, StatementKind};
+use crate::facade::{Analysis, Point};
 use crate::source::Span;
 
 /// Opens our own comments, so that annotating again can pass over them.
-const OPENING: &str = "/*:";
+pub const OPENING: &str = "/*:";
 
 pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
     let program = analysis.program();

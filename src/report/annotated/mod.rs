@@ -3,7 +3,7 @@
 mod c;
 mod imp;
 
-use crate::analysis::Analysis;
+use crate::facade::Analysis;
 use crate::options::Language;
 
 /// Text to add to the main file. Nothing is ever taken out.
@@ -30,6 +30,11 @@ pub fn annotated(analysis: &Analysis<'_>) -> String {
         copied = insertion.offset;
     }
     text + &original[copied..]
+}
+
+/// Whether `text` bears the marks of [`annotated`]. C about which nothing is known has none.
+pub fn is_annotated(text: &str) -> bool {
+    text.contains("impcheck: annotated") || text.contains(&format!("{} ", c::OPENING))
 }
 
 /// What [`annotated`] adds, in order.
