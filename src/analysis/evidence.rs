@@ -1,14 +1,21 @@
 //! All that has been found out about a program, and the verdicts that follow from it.
 
-use impcheck_domains::{AnyDomain, Cond, Int, Interval};
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use impcheck_domains::{AnyDomain, Cond, Domain, Int, Lattice, Var};
+use rustc_hash::FxHashMap;
 
 use super::induction::Induction;
 use super::stage::Stage;
-use crate::cfg::{CheckId, CheckKind, Mark, Program, StatementId};
-use crate::engine::Arrival;
+use super::statics::Statics;
+use crate::cfg::{
+    CheckId, CheckKind, FunctionId, Graph, Instruction, Mark, Program, StatementId, has_end,
+};
+use crate::engine::{Alarm, Arrival, Interface};
 use crate::proof::Certificate;
 use crate::source::Span;
-use crate::trials::Witnesses;
+use crate::trials::Counterexamples;
 
 /// What is known of a check.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,56 +43,119 @@ pub struct CheckResult {
     pub span: Span,
     /// What is known of it.
     pub verdict: Verdict,
-    /// The first set-up to show that it never fails, if one did.
+    /// The first configuration to show that it never fails, if one did.
     pub proved_by: Option<String>,
+}
+
+/// What a function does, over all its calls. In both parts a parameter stands for its entry value.
+pub struct FunctionSummary {
+    pub pre: Cond,
+    /// Also speaks of the results. It is false if the function never returns.
+    pub post: Cond,
 }
 
 /// Each stage is sound by itself, so whatever one of them rules out is ruled out.
 pub struct Evidence {
-    /// By variable, those that inlining added too.
-    pub ranges: Vec<Interval>,
-    /// The first covers the whole program.
-    pub stages: Vec<Stage>,
     pub inductions: Vec<Induction>,
-    pub witnesses: Witnesses,
+    pub counterexamples: Counterexamples,
+    /// Where precision was given up, in the user's terms.
+    pub losses: Vec<(Span, String)>,
+    /// Where a run contradicts an analysis, which is a fault of the analyzer.
+    pub conflicts: Vec<(Span, String)>,
+    /// By function.
+    pub(super) interfaces: Rc<[Interface]>,
+    pub(super) statics: Statics,
+    /// The stages on the whole program, of which there is at least one, and those on regions.
+    pub(super) whole: Vec<Stage>,
+    partial: Vec<Stage>,
+    /// The positions in `partial` of the stages that speak of each function, and of each check.
+    by_function: FxHashMap<FunctionId, Vec<usize>>,
+    by_check: FxHashMap<CheckId, Vec<usize>>,
+    /// The function of each statement, and those in which the program may end.
+    owners: Vec<FunctionId>,
+    ends: Vec<FunctionId>,
+    checked_graphs: OnceCell<FxHashMap<FunctionId, Graph>>,
 }
 
 impl Evidence {
+    pub(super) fn new(
+        program: &Program,
+        interfaces: Rc<[Interface]>,
+        statics: Statics,
+        first: Stage,
+    ) -> Evidence {
+        let functions = (0..program.functions.len() as u32).map(FunctionId);
+        Evidence {
+            inductions: vec![],
+            counterexamples: Counterexamples::default(),
+            losses: vec![],
+            conflicts: vec![],
+            interfaces,
+            statics,
+            whole: vec![first],
+            partial: vec![],
+            by_function: FxHashMap::default(),
+            by_check: FxHashMap::default(),
+            owners: program.statements.iter().map(|it| it.function).collect(),
+            ends: functions.filter(|&id| has_end(&program[id])).collect(),
+            checked_graphs: OnceCell::new(),
+        }
+    }
+
+    pub(super) fn add(&mut self, stage: Stage) {
+        let Some(part) = &stage.region.part else { return self.whole.push(stage) };
+        let position = self.partial.len();
+        part.subjects.iter().for_each(|&id| self.by_function.entry(id).or_default().push(position));
+        part.targets.iter().for_each(|&id| self.by_check.entry(id).or_default().push(position));
+        self.partial.push(stage);
+    }
+
     pub fn reaches(&self, mark: Mark) -> bool {
-        self.stages.iter().all(|stage| stage.solution.survey.reaches(mark))
+        self.stages_at(mark).all(|stage| stage.solution.observations.reaches(mark))
     }
 
     /// Whether a loop's test is known to be true whenever it is reached in this way.
     pub fn is_true_on(&self, arrival: Arrival, id: StatementId) -> bool {
-        self.stages.iter().any(|stage| stage.solution.survey.is_true_on(arrival, id))
+        let mut stages = self.stages_at(Mark::Before(id));
+        stages.any(|stage| stage.solution.observations.is_true_on(arrival, id))
     }
 
-    /// The state of each stage at `mark`, if it was kept.
+    /// The state of each stage at `mark`, if it was kept. Stages on the whole program come first.
     pub fn states(&self, mark: Mark) -> impl Iterator<Item = (&Stage, &AnyDomain)> {
-        self.stages
-            .iter()
-            .filter_map(move |stage| Some((stage, stage.solution.survey.state(mark)?)))
+        let stages = self.stages_at(mark);
+        stages.filter_map(move |stage| Some((stage, stage.solution.observations.state(mark)?)))
     }
 
-    /// A check's condition, and the states in which the best stage on the whole program doubts it.
-    pub fn doubt(&self, id: CheckId) -> Option<&(Cond, AnyDomain)> {
-        let mut whole = self.stages.iter().rev().filter(|stage| stage.subject.targets.is_none());
-        whole.find_map(|stage| stage.solution.survey.doubts.get(&id))
+    /// The alarm of the best stage on the whole program.
+    pub fn alarm(&self, id: CheckId) -> Option<&Alarm> {
+        self.whole.iter().rev().find_map(|stage| stage.solution.observations.alarms.get(&id))
+    }
+
+    /// The calls that lead to a check that is not proved, innermost first: those of its
+    /// counterexample, or else of a context with an alarm.
+    pub fn calls_to(&self, id: CheckId) -> Box<dyn Iterator<Item = Span> + '_> {
+        if let Some(counterexample) = self.counterexamples.get(&id) {
+            return Box::new(counterexample.calls.iter().copied());
+        }
+        let with_alarm = self.whole.iter().rev().filter_map(move |stage| {
+            Some(stage.calls_to(stage.solution.observations.alarms.get(&id)?.context))
+        });
+        Box::new(with_alarm.take(1).flatten())
     }
 
     pub fn may_pass(&self, id: CheckId) -> bool {
-        self.stages.iter().filter_map(|stage| stage.facts(id)).all(|facts| facts.may_pass)
+        self.stages_with(id).all(|stage| stage.facts(id).may_pass)
     }
 
     /// Whether more work could change the verdict.
     pub fn is_open(&self, id: CheckId) -> bool {
-        self.prover(id).is_none() && !self.witnesses.contains_key(&id)
+        self.prover(id).is_none() && !self.counterexamples.contains_key(&id)
     }
 
     pub fn result(&self, program: &Program, id: CheckId) -> CheckResult {
         let (check, prover) = (&program[id], self.prover(id));
-        let verdict = match (self.witnesses.get(&id), prover) {
-            (Some(inputs), _) => Verdict::Violated { inputs: inputs.clone() },
+        let verdict = match (self.counterexamples.get(&id), prover) {
+            (Some(run), _) => Verdict::Violated { inputs: run.inputs.clone() },
             (None, Some(_)) if !self.may_pass(id) => Verdict::Unreachable,
             (None, Some(_)) if !check.is_opaque => Verdict::Proved,
             (None, _) => Verdict::Unknown,
@@ -95,26 +165,117 @@ impl Evidence {
         CheckResult { kind: check.kind, span: check.span, verdict, proved_by }
     }
 
-    /// The names of the set-ups that the results rest on, cheapest first.
-    pub fn setups(&self) -> Vec<&str> {
+    /// What the best stage on the whole program knows of `function`, unless it is never called.
+    pub fn summary(&self, function: FunctionId) -> Option<FunctionSummary> {
+        let interface = &self.interfaces[function.index()];
+        let summaries = self.whole.last()?.solution.summaries.iter();
+        let contexts = summaries.filter(|summary| summary.function == function);
+        let states = contexts.map(|summary| [summary.input.clone(), summary.output().clone()]);
+        let [input, output] = states.reduce(|mut all, next| {
+            all.iter_mut().zip(&next).for_each(|(all, next)| all.join_with(next));
+            all
+        })?;
+        // The entry values of globals have no names.
+        let is_named = |var: &Var| {
+            let original = interface.original(*var);
+            original == *var || interface.globals.written.binary_search(&original).is_err()
+        };
+        let vars: Vec<Var> = interface.outputs.iter().copied().filter(is_named).collect();
+        let post = output.describe(&vars).substitute(&mut |var| interface.original(var).into());
+        Some(FunctionSummary { pre: input.describe(&interface.inputs), post })
+    }
+
+    /// The names of the configurations that the results rest on, cheapest first.
+    pub fn configurations(&self) -> Vec<&str> {
         let mut names = vec![];
-        for stage in &self.stages {
-            if !names.contains(&&*stage.setup) {
-                names.push(&*stage.setup);
+        for stage in self.whole.iter().chain(&self.partial) {
+            if !names.contains(&&*stage.name) {
+                names.push(&*stage.name);
             }
         }
         names.extend(self.inductions.first().map(|_| Induction::NAME));
         names
     }
 
+    /// The first covers the whole program.
     pub fn certificates(&self, program: &Program) -> Vec<Certificate<'_>> {
-        let of_stages = self.stages.iter().map(|stage| stage.certificate(program, &self.ranges));
-        of_stages.chain(self.inductions.iter().map(|it| it.certificate(program, self))).collect()
+        let stages = self.whole.iter().chain(&self.partial).enumerate();
+        let mut all: Vec<_> =
+            stages.map(|(at, stage)| self.certificate(program, stage, at == 0)).collect();
+        let first = || self.certificate(program, &self.whole[0], true);
+        all.extend(self.inductions.iter().map(|it| it.certificate(first())));
+        all
     }
 
-    fn prover(&self, id: CheckId) -> Option<&str> {
+    /// The name of the first configuration to show that a check never fails.
+    pub(super) fn prover(&self, id: CheckId) -> Option<&str> {
         let by_induction = self.inductions.iter().any(|it| it.proves(id));
-        let stage = self.stages.iter().find(|stage| stage.proves(id));
-        stage.map(|stage| &*stage.setup).or(by_induction.then_some(Induction::NAME))
+        let stage = self.stages_with(id).find(|stage| !stage.facts(id).may_fail);
+        stage.map(|stage| &*stage.name).or(by_induction.then_some(Induction::NAME))
+    }
+
+    /// Only the first certificate has to show that the invariants of statics hold.
+    fn certificate<'a>(
+        &'a self,
+        program: &Program,
+        stage: &'a Stage,
+        is_first: bool,
+    ) -> Certificate<'a> {
+        let checked_graphs = self.checked_graphs.get_or_init(|| {
+            self.statics.users().map(|id| (id, self.statics.checked_graph(program, id))).collect()
+        });
+        let (mut proved, mut unreachable): (Vec<CheckId>, Vec<Mark>) = match &stage.region.part {
+            None => {
+                (program.check_ids().collect(), program.statement_ids().map(Mark::Before).collect())
+            }
+            Some(part) => {
+                let blocks = part.subjects.iter().flat_map(|&id| program[id].graph.node_weights());
+                let marks = blocks.flat_map(|block| block.instructions.iter()).filter_map(|it| {
+                    if let Instruction::Mark(mark @ Mark::Before(_)) = it {
+                        Some(*mark)
+                    } else {
+                        None
+                    }
+                });
+                (part.targets.clone(), marks.collect())
+            }
+        };
+        unreachable.extend(self.has_end(stage).then_some(Mark::End));
+        unreachable.retain(|&mark| !stage.solution.observations.reaches(mark));
+        proved.retain(|&id| !stage.facts(id).may_fail);
+        Certificate {
+            setup: &stage.name,
+            summaries: stage
+                .summaries(&self.interfaces, |id| checked_graphs.get(&id).filter(|_| is_first)),
+            roots: stage.solution.root_count,
+            statics: &self.statics.vars,
+            proved,
+            unreachable,
+        }
+    }
+
+    fn stages_at(&self, mark: Mark) -> impl Iterator<Item = &Stage> {
+        let function = match mark {
+            Mark::Before(id) | Mark::Enter(id) | Mark::Outcome(id, _) => {
+                self.owners.get(id.index())
+            }
+            Mark::End => self.ends.first(),
+        };
+        let positions = function.and_then(|id| self.by_function.get(id)).into_iter().flatten();
+        let partial = positions.map(|&position| &self.partial[position]);
+        self.whole
+            .iter()
+            .chain(partial.filter(move |stage| mark != Mark::End || self.has_end(stage)))
+    }
+
+    fn stages_with(&self, id: CheckId) -> impl Iterator<Item = &Stage> {
+        let positions = self.by_check.get(&id).into_iter().flatten();
+        self.whole.iter().chain(positions.map(|&position| &self.partial[position]))
+    }
+
+    /// Whether `stage` sees every way to the end of the program.
+    fn has_end(&self, stage: &Stage) -> bool {
+        let part = stage.region.part.as_ref();
+        part.is_none_or(|part| self.ends.iter().all(|end| part.subjects.contains(end)))
     }
 }

@@ -1,17 +1,20 @@
 //! Proofs beyond every domain: invariants are guessed from assertions and from runs, and the proof
 //! checker keeps those that it shows to be inductive.
 
+use std::collections::BTreeSet;
+
 use impcheck_domains::{Cond, Expr, Op, Var};
 
 use super::evidence::Evidence;
-use crate::cfg::{BlockId, CheckId, Instruction, Mark, Program, Scopes};
+use crate::cfg::{BlockId, CheckId, FunctionId, Instruction, Mark, Program, Scopes};
+use crate::engine::Body;
 use crate::proof::{Certificate, HintedProof, Place, prove_with_hints};
 use crate::trials::guess_equalities;
 
 /// The most variables that one polynomial may relate.
 const MAX_VARIABLES: usize = 9;
 
-/// Checks that the proof checker has proved on the graph of the first stage.
+/// Checks that the proof checker has proved on the graphs of the first stage.
 pub struct Induction {
     proof: HintedProof,
     /// The invariants that no stage knew, each at the place where it holds in every context.
@@ -29,22 +32,36 @@ impl Induction {
         allowance: u64,
     ) -> Option<Induction> {
         let certificates = evidence.certificates(program);
+        let all = certificates.iter().flat_map(|it| &it.summaries);
         let known: Vec<_> =
-            certificates.iter().flat_map(|it| &it.summaries[0].invariants).collect();
+            all.flat_map(|it| it.invariants.iter().map(|own| (it.function, own))).collect();
         let heads = marked_heads(evidence);
-        let guess = |(head, cond)| (program.entry, Place::Loop(head), cond);
-        let guesses: Vec<_> = polynomials(program, &heads).into_iter().map(guess).collect();
-        let proof = prove_with_hints(program, &certificates, &guesses, open, allowance);
+        let proof = prove_with_hints(
+            program,
+            &certificates,
+            &polynomials(program, &heads),
+            open,
+            allowance,
+        );
 
-        let is_new = |(head, cond): &&(BlockId, Cond)| {
-            !known.iter().any(|(at, known)| at == head && known.conjuncts().contains(cond))
-        };
-        let place = |(head, cond): &(BlockId, Cond)| {
-            let &(_, mark) = heads.iter().find(|(block, _)| block == head)?;
-            (heads.iter().filter(|(_, other)| *other == mark).count() == 1)
-                .then(|| (mark, cond.clone()))
-        };
-        let news = proof.summaries[0].invariants.iter().filter(is_new).filter_map(place).collect();
+        let mut news = vec![];
+        for &Head { function, block, mark } in &heads {
+            let contexts = certificates[0].summaries.iter().zip(&proof.summaries);
+            let mut contexts =
+                contexts.filter(|(old, _)| old.function == function).map(|it| &it.1.invariants);
+            let is_new = |cond: &Cond| {
+                !known.iter().any(|(of, (at, old))| {
+                    (*of, *at) == (function, block) && old.conjuncts().contains(cond)
+                })
+            };
+            let first =
+                contexts.next().into_iter().flatten().filter(|it| it.0 == block && is_new(&it.1));
+            let shared =
+                first.filter(|clause| contexts.clone().all(|other| other.contains(clause)));
+            if heads.iter().filter(|other| other.mark == mark).count() == 1 {
+                news.extend(shared.map(|(_, cond)| (mark, cond.clone())));
+            }
+        }
         (!proof.proved.is_empty()).then_some(Induction { proof, news })
     }
 
@@ -61,8 +78,8 @@ impl Induction {
         })
     }
 
-    pub fn certificate<'a>(&self, program: &Program, evidence: &'a Evidence) -> Certificate<'a> {
-        let first = evidence.stages[0].certificate(program, &evidence.ranges);
+    /// Its certificate, given that of the first stage.
+    pub fn certificate<'a>(&self, first: Certificate<'a>) -> Certificate<'a> {
         self.proof.certificate(Induction::NAME, first)
     }
 }
@@ -85,20 +102,34 @@ fn is_plain(cond: &Cond) -> bool {
     }
 }
 
-/// The heads of loops that begin with the mark of a statement.
-fn marked_heads(evidence: &Evidence) -> Vec<(BlockId, Mark)> {
-    let subject = &evidence.stages[0].subject;
-    let heads = subject.order.loops.iter().map(|each| subject.order.head(each));
-    let with_mark = |head: BlockId| match subject.graph[head].instructions.first()? {
-        Instruction::Mark(mark @ Mark::Before(_)) => Some((head, *mark)),
-        _ => None,
-    };
-    heads.filter_map(with_mark).collect()
+/// The head of a loop that begins with the mark of a statement.
+struct Head {
+    function: FunctionId,
+    block: BlockId,
+    mark: Mark,
 }
 
-fn polynomials(program: &Program, heads: &[(BlockId, Mark)]) -> Vec<(BlockId, Cond)> {
+/// Those in the functions that are called.
+fn marked_heads(evidence: &Evidence) -> Vec<Head> {
+    let first = &evidence.whole[0];
+    let called: BTreeSet<_> = first.solution.summaries.iter().map(|it| it.function).collect();
+    let mut heads = vec![];
+    for function in called {
+        let Body { graph, order, .. } = &first.region.bodies[&function];
+        for block in order.loops.iter().map(|each| order.head(each)) {
+            if let Some(&Instruction::Mark(mark @ Mark::Before(_))) =
+                graph[block].instructions.first()
+            {
+                heads.push(Head { function, block, mark });
+            }
+        }
+    }
+    heads
+}
+
+fn polynomials(program: &Program, heads: &[Head]) -> Vec<(FunctionId, Place, Cond)> {
     let scopes = Scopes::new(program);
-    let place = |&(_, mark): &(BlockId, Mark)| {
+    let place = |&Head { mark, .. }: &Head| {
         let mut vars = if let Mark::Before(id) = mark { scopes.relevant(id) } else { vec![] };
         vars.truncate(MAX_VARIABLES);
         (mark, vars)
@@ -106,6 +137,8 @@ fn polynomials(program: &Program, heads: &[(BlockId, Mark)]) -> Vec<(BlockId, Co
     let guesses = guess_equalities(program, &heads.iter().map(place).collect::<Vec<_>>());
     let by_head = heads.iter().zip(guesses);
     by_head
-        .flat_map(|(&(head, _), guesses)| guesses.into_iter().map(move |guess| (head, guess)))
+        .flat_map(|(head, all)| {
+            all.into_iter().map(|guess| (head.function, Place::Loop(head.block), guess))
+        })
         .collect()
 }

@@ -2,10 +2,10 @@
 
 use impcheck_domains::{AnyDomain, Domain, UnknownDomain, by_name, work};
 
-use super::auto;
-use super::inquiry::Inquiry;
+use super::analyzer::Analyzer;
+use super::{Evidence, Iteration, auto};
 use crate::cfg::Program;
-use crate::engine::{Cases, Guesses, Setup};
+use crate::engine::{Cases, Configuration, Guesses};
 use crate::options::Options;
 
 /// With one domain, each further step may take this much work beyond what the domain took.
@@ -28,29 +28,43 @@ impl Method {
         })
     }
 
-    pub fn apply<'a>(self, program: &'a Program, options: &'a Options) -> Inquiry<'a> {
-        let Method::Fixed(name, top) = self else { return auto::investigate(program, options) };
-        let mut setups = vec![plain_setup(name, top, options)];
-        if setups[0].top.is_relational() {
-            setups.push(built_in_setup("interval", options));
+    /// The evidence on `program`, and the trace if the options ask for one.
+    pub fn apply(self, program: &Program, options: &Options) -> (Evidence, Vec<Iteration>) {
+        let Method::Fixed(name, top) = self else {
+            let mut analyzer = start(program, options, &[built_in("interval", options)]);
+            auto::refine(&mut analyzer);
+            return analyzer.finish();
+        };
+        let mut configurations = vec![plain(name, top, options)];
+        if configurations[0].top.is_relational() {
+            configurations.push(built_in("interval", options));
         }
-        let start = work::spent();
-        let mut inquiry = Inquiry::open(program, options, &setups);
-        let allowance = MIN_ALLOWANCE + (work::spent() - start);
-        inquiry.refute(&inquiry.open_checks(), allowance / 2);
-        if !inquiry.open_checks_but_overflow().is_empty() {
-            _ = inquiry.retrace(allowance);
+        let before = work::spent();
+        let mut analyzer = start(program, options, &configurations);
+        let allowance = MIN_ALLOWANCE + (work::spent() - before);
+        analyzer.refute(&analyzer.open_checks(), allowance / 2);
+        if !analyzer.open_checks_but_overflow().is_empty() {
+            _ = analyzer.split_paths(allowance);
         }
-        inquiry
+        analyzer.finish()
     }
 }
 
-pub fn built_in_setup(name: &str, options: &Options) -> Setup {
-    plain_setup(name.to_owned(), by_name(name).expect("the domain is built in"), options)
+/// Runs the first stage. This is where its kind of state is chosen.
+fn start<'a>(
+    program: &'a Program,
+    options: &'a Options,
+    numeric: &[Configuration],
+) -> Analyzer<'a> {
+    Analyzer::start(program, options, numeric)
 }
 
-fn plain_setup(name: String, top: AnyDomain, options: &Options) -> Setup {
+pub fn built_in(name: &str, options: &Options) -> Configuration {
+    plain(name.to_owned(), by_name(name).expect("the domain is built in"), options)
+}
+
+fn plain(name: String, top: AnyDomain, options: &Options) -> Configuration {
     let cases = if top.is_relational() { Cases::Tests } else { Cases::None };
     let guesses = Guesses { candidates: top.is_relational(), cases };
-    Setup { name, top, widening: options.widening, guesses }
+    Configuration { name, top, widening: options.widening, guesses }
 }

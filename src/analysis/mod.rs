@@ -1,15 +1,19 @@
-//! Chooses which set-ups to run on a program, and puts their results together.
+//! Chooses which configurations to run on a program, and puts their results together.
 
+mod analyzer;
 mod auto;
-mod contracts;
+mod conflicts;
 mod evidence;
 mod induction;
-mod inquiry;
+mod losses;
 mod method;
+mod region;
+mod runner;
 mod stage;
+mod statics;
 mod trace;
+mod whole;
 
 pub use evidence::{CheckResult, Evidence, Verdict};
-pub use inquiry::Inquiry;
 pub use method::Method;
 pub use trace::Iteration;

@@ -1,76 +1,101 @@
-//! The confirmed result of one set-up on one graph.
+//! The confirmed result of one configuration on one region.
 
-use std::rc::Rc;
+use impcheck_domains::{AnyDomain, Cond, Domain, Var};
 
-use impcheck_domains::{Cond, Domain, Interval, Var};
+use super::region::Region;
+use crate::cfg::{CheckId, Exit, FunctionId, Graph};
+use crate::engine::{CheckFacts, Interface, Observations, Solution, Summary};
+use crate::proof;
+use crate::source::Span;
 
-use crate::cfg::{CheckId, Graph, Mark, Order, Program};
-use crate::engine::{CheckFacts, Solution, System};
-use crate::proof::{Certificate, Summary};
-
-/// A graph with no calls, and the order in which to solve it.
-pub struct Subject {
-    pub graph: Graph,
-    /// Shared by all the graphs that are derived from one program.
-    pub order: Rc<Order>,
-    /// For a slice, the checks that it has, sorted.
-    pub targets: Option<Vec<CheckId>>,
-}
-
-impl Subject {
-    pub fn system<'a>(&'a self, ranges: &'a [Interval]) -> System<'a> {
-        System { graph: &self.graph, order: &self.order, ranges }
-    }
-}
+/// In a function with more variables than this, the invariant of a loop is written down only for
+/// those that the loop mentions. The proof checker keeps what it knew of the others.
+const MAX_DESCRIBED_VARIABLES: usize = 64;
 
 pub struct Stage {
-    pub setup: String,
-    pub subject: Rc<Subject>,
+    /// The name of the configuration.
+    pub name: String,
+    pub region: Region,
     pub solution: Solution,
+    /// What the same invariants gave with the paths kept apart, if that was tried.
+    pub by_paths: Option<Observations>,
 }
 
 impl Stage {
-    /// What this stage found, unless the check lies outside its slice.
-    pub fn facts(&self, id: CheckId) -> Option<CheckFacts> {
-        let covers =
-            self.subject.targets.as_ref().is_none_or(|targets| targets.binary_search(&id).is_ok());
-        covers.then(|| self.solution.survey.checks[id.index()])
+    pub fn is_whole(&self) -> bool {
+        self.region.part.is_none()
     }
 
-    pub fn proves(&self, id: CheckId) -> bool {
-        self.facts(id).is_some_and(|facts| !facts.may_fail)
-    }
-
-    pub fn certificate<'a>(&'a self, program: &Program, ranges: &'a [Interval]) -> Certificate<'a> {
-        let Subject { graph, order, .. } = &*self.subject;
-        let Solution { invariants, survey, .. } = &self.solution;
-        let vars: Vec<Var> = (0..ranges.len() as u32).map(Var).collect();
-        let invariants = order.loops.iter().zip(invariants).map(|(each, state)| {
-            (
-                order.head(each),
-                state.as_ref().map_or(Cond::Bool(false), |state| state.describe(&vars)),
-            )
-        });
-        let marks = program.statement_ids().map(Mark::Before).chain([Mark::End]);
-        Certificate {
-            setup: &self.setup,
-            summaries: vec![Summary {
-                function: program.entry,
-                graph,
-                shadows: vec![],
-                pre: Cond::Bool(true),
-                post: Cond::Bool(true),
-                invariants: invariants.collect(),
-                calls: vec![],
-                is_inlined: false,
-            }],
-            roots: 1,
-            statics: &[],
-            proved: (0..survey.checks.len() as u32)
-                .map(CheckId)
-                .filter(|&id| self.proves(id))
-                .collect(),
-            unreachable: marks.filter(|&mark| !survey.reaches(mark)).collect(),
+    /// What this stage found of a check that it has.
+    pub fn facts(&self, id: CheckId) -> CheckFacts {
+        let own = self.solution.observations.facts(id);
+        let finer = self.by_paths.as_ref().map_or(own, |it| it.facts(id));
+        CheckFacts {
+            may_pass: own.may_pass && finer.may_pass,
+            may_fail: own.may_fail && finer.may_fail,
         }
     }
+
+    /// The calls that lead to the summary at `context`, innermost first.
+    pub fn calls_to(&self, context: usize) -> impl Iterator<Item = Span> {
+        let summaries = &self.solution.summaries;
+        let chain = std::iter::successors(summaries[context].caller, |it| summaries[it.0].caller);
+        chain.filter_map(|(caller, block)| {
+            let graph = &self.region.bodies[&summaries[caller].function].graph;
+            if let Exit::Call(call) = &graph[block].exit { Some(call.span) } else { None }
+        })
+    }
+
+    /// The summaries as conditions. `graph_of` may give a graph to use in place of the stage's own.
+    pub fn summaries<'a>(
+        &'a self,
+        interfaces: &[Interface],
+        graph_of: impl Fn(FunctionId) -> Option<&'a Graph>,
+    ) -> Vec<proof::Summary<'a>> {
+        let describe = |summary: &Summary<AnyDomain>| {
+            let (function, is_relational) = (summary.function, summary.input.is_relational());
+            let (body, interface) = (&self.region.bodies[&function], &interfaces[function.index()]);
+            let shadowed = interface.shadowed.iter().filter(|_| is_relational);
+            let shadows: Vec<_> = shadowed.map(|&var| (interface.shadow(var), var)).collect();
+
+            let mut all = [&interface.outputs[..], &interface.private].concat();
+            all.sort_unstable();
+            let invariants =
+                body.order.loops.iter().zip(&summary.invariants).map(|(each, state)| {
+                    let cond = match state {
+                        None => Cond::Bool(false),
+                        Some(state) if all.len() <= MAX_DESCRIBED_VARIABLES => state.describe(&all),
+                        Some(state) => {
+                            let own = body.variables_of(each, interfaces);
+                            concerning(state, &own, &all)
+                        }
+                    };
+                    (body.order.head(each), cond)
+                });
+            proof::Summary {
+                function,
+                graph: graph_of(function).unwrap_or(&body.graph),
+                shadows,
+                pre: summary.input.describe(&interface.inputs),
+                post: summary.relation().clone(),
+                invariants: invariants.collect(),
+                calls: summary.calls.clone(),
+                is_inlined: false,
+            }
+        };
+        self.solution.summaries.iter().map(describe).collect()
+    }
+}
+
+/// What `state` says of `vars`, and of those among `all` that it relates to them.
+fn concerning(state: &AnyDomain, vars: &[Var], all: &[Var]) -> Cond {
+    if !state.is_relational() {
+        return state.describe(vars);
+    }
+    let is_relevant = |part: &&Cond| {
+        let mut is_relevant = matches!(part, Cond::Bool(_));
+        part.for_each_var(&mut |var| is_relevant |= vars.binary_search(&var).is_ok());
+        is_relevant
+    };
+    Cond::all(state.describe(all).conjuncts().iter().filter(is_relevant).cloned())
 }

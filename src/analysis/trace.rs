@@ -3,10 +3,10 @@
 use impcheck_domains::{AnyDomain, Domain, work};
 
 use crate::cfg::{Loop, Mark, Program, Scopes, StatementId, StatementKind};
-use crate::engine::{Phase, System};
+use crate::engine::{Body, Phase};
 use crate::source::Span;
 
-/// A trace ends after this many steps of each set-up.
+/// A trace ends after this many steps of each configuration.
 const MAX_ITERATIONS: usize = 10_000;
 
 /// One step at one loop.
@@ -15,7 +15,7 @@ const MAX_ITERATIONS: usize = 10_000;
 pub struct Iteration {
     /// The loop.
     pub span: Span,
-    /// The set-up that took the step.
+    /// The configuration that took the step.
     pub setup: String,
     /// What the step did.
     pub phase: Phase,
@@ -26,32 +26,39 @@ pub struct Iteration {
 pub struct Recorder<'a> {
     program: &'a Program,
     scopes: Scopes<'a>,
-    system: System<'a>,
-    setup: &'a str,
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(program: &'a Program, system: System<'a>, setup: &'a str) -> Recorder<'a> {
-        Recorder { program, scopes: Scopes::new(program), system, setup }
+    pub fn new(program: &'a Program) -> Recorder<'a> {
+        Recorder { program, scopes: Scopes::new(program) }
     }
 
-    pub fn record(&self, this: &Loop, phase: Phase, state: &AnyDomain, trace: &mut Vec<Iteration>) {
-        let Some(statement) = self.statement_of(this).filter(|_| trace.len() < MAX_ITERATIONS)
+    /// Adds a step of the configuration called `name` to `trace`.
+    pub fn record(
+        &self,
+        name: &str,
+        (body, this): (&Body, &Loop),
+        phase: Phase,
+        state: &AnyDomain,
+        trace: &mut Vec<Iteration>,
+    ) {
+        let Some(statement) =
+            self.statement_of(body, this).filter(|_| trace.len() < MAX_ITERATIONS)
         else {
             return;
         };
         let vars = self.scopes.relevant(statement);
         trace.push(Iteration {
             span: self.program[statement].span,
-            setup: self.setup.to_owned(),
+            setup: name.to_owned(),
             phase,
             invariant: self.program.show(&work::unmetered(|| state.describe(&vars))),
         });
     }
 
     /// The statement that makes this loop; for one that `goto` makes, its first statement.
-    fn statement_of(&self, this: &Loop) -> Option<StatementId> {
-        let System { graph, order, .. } = self.system;
+    fn statement_of(&self, body: &Body, this: &Loop) -> Option<StatementId> {
+        let Body { graph, order, .. } = body;
         let mut blocks = order.blocks[this.blocks.clone()].iter();
         let is_loop = |id: &StatementId| self.program[*id].kind == StatementKind::Loop;
         match blocks.find_map(|&block| graph[block].first_mark())? {

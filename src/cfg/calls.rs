@@ -5,13 +5,17 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
-use super::{Exit, Function, FunctionId, Instruction, Program};
+use super::{Call, Exit, Function, FunctionId, Graph, Program};
 
 /// The functions that `function` calls directly, once for each call.
 pub fn callees(function: &Function) -> impl Iterator<Item = FunctionId> {
-    function.graph.node_weights().filter_map(|block| match &block.exit {
-        Exit::Call(call) => Some(call.function),
-        _ => None,
+    calls_in(&function.graph).map(|call| call.function)
+}
+
+pub fn calls_in(graph: &Graph) -> impl Iterator<Item = &Call> {
+    graph.node_weights().filter_map(|block| match &block.exit {
+        Exit::Call(call) => Some(&**call),
+        Exit::Jump | Exit::Branch(_) | Exit::Return | Exit::Halt => None,
     })
 }
 
@@ -25,7 +29,7 @@ pub fn called_from(program: &Program, function: FunctionId) -> FxHashSet<Functio
     seen
 }
 
-/// The functions, in groups that call each other. Callees come before their callers.
+/// The functions, in sorted groups that call each other. Callees come before their callers.
 pub fn groups(program: &Program) -> Vec<Vec<FunctionId>> {
     let mut graph = DiGraph::<(), ()>::new();
     program.functions.iter().for_each(|_| _ = graph.add_node(()));
@@ -33,27 +37,16 @@ pub fn groups(program: &Program) -> Vec<Vec<FunctionId>> {
         graph.extend_with_edges(callees(function).map(|callee| (caller, callee.0)));
     }
     let function = |node: NodeIndex| FunctionId(node.index() as u32);
-    kosaraju_scc(&graph)
-        .into_iter()
-        .map(|group| group.into_iter().map(function).collect())
-        .collect()
+    let sorted = |mut group: Vec<NodeIndex>| {
+        group.sort_unstable();
+        group.into_iter().map(function).collect()
+    };
+    kosaraju_scc(&graph).into_iter().map(sorted).collect()
 }
 
-/// The globals that a call of `function` may write, sorted.
-pub fn written_globals(program: &Program, function: FunctionId) -> Vec<Var> {
-    let mut written = vec![];
-    for next in called_from(program, function) {
-        let function = &program[next];
-        for block in function.graph.node_weights() {
-            let results = if let Exit::Call(call) = &block.exit { &call.results[..] } else { &[] };
-            let targets =
-                block.instructions.iter().flat_map(Instruction::targets).chain(results).copied();
-            written.extend(targets.filter(|&var| !function.owns(var)));
-        }
-    }
-    written.sort_unstable();
-    written.dedup();
-    written
+/// The number of instructions and exits in a graph.
+pub fn size(graph: &Graph) -> usize {
+    graph.node_weights().map(|block| block.instructions.len() + 1).sum()
 }
 
 impl Function {

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use impcheck_domains::{Cond, Expr, Var};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
+use smallvec::{SmallVec, smallvec};
 
-use super::{ArrayId, CheckId, Computation, FunctionId, Memory, StatementId};
+use super::{ArrayId, CheckId, Computation, FunctionId, Memory, Primitive, StatementId};
 use crate::source::Span;
 
-/// The blocks of one function, or of a whole program with its calls inlined.
+/// The blocks of one function.
 pub type Graph = DiGraph<Block, Edge>;
 pub type BlockId = NodeIndex;
 
@@ -29,7 +30,7 @@ pub struct Block {
 /// How control leaves a block.
 #[derive(Clone, Debug, Default)]
 pub enum Exit {
-    /// Along any one edge. Lowering makes exactly one; inlining and slicing can make more.
+    /// Along any one edge. Lowering makes exactly one; slicing can make more.
     Jump,
     /// Along the [`Edge::When`] that has the value of the condition.
     Branch(Cond),
@@ -171,6 +172,21 @@ impl Instruction {
             | Instruction::Mark(_)
             | Instruction::Read { .. }
             | Instruction::Print(_) => &[],
+        }
+    }
+
+    /// The checks that this makes on memory, which no condition on variables expresses.
+    pub fn memory_checks(&self) -> SmallVec<[CheckId; 4]> {
+        if let Instruction::Memory(memory) = self
+            && let Memory::Require { check, .. } = **memory
+        {
+            smallvec![check]
+        } else if let Instruction::Compute(computation) = self
+            && let Primitive::Format { checks: Some(checks), .. } = computation.primitive
+        {
+            smallvec![checks.pointer, checks.null, checks.bounds, checks.lifetime]
+        } else {
+            smallvec![]
         }
     }
 

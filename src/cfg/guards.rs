@@ -2,7 +2,7 @@
 
 use petgraph::Incoming;
 
-use super::{BlockId, Exit, Graph, Order};
+use super::{BlockId, Exit, Graph, Wto};
 
 /// A tree of the edges that leave tests. Each block hangs below those that dominate it.
 pub struct Guards {
@@ -19,7 +19,7 @@ struct Guard {
 }
 
 impl Guards {
-    pub fn new(graph: &Graph, order: &Order) -> Guards {
+    pub fn new(graph: &Graph, order: &Wto) -> Guards {
         let mut tree = Guards { nearest: vec![None; graph.node_count()], guards: vec![] };
         for (position, &block) in order.blocks.iter().enumerate() {
             let mut shared = None;

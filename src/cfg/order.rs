@@ -14,7 +14,7 @@ const UNSEEN: u32 = u32::MAX;
 /// The blocks that the entry leads to, in an order in which every edge goes forwards, except those
 /// to the head of a loop that holds their source.
 #[derive(Debug)]
-pub struct Order {
+pub struct Wto {
     pub blocks: Vec<BlockId>,
     /// In the order of their heads, so each is directly followed by the loops inside it.
     pub loops: Vec<Loop>,
@@ -24,15 +24,15 @@ pub struct Order {
 /// A head, and the blocks that it leads to and that lead back to it.
 #[derive(Clone, Debug)]
 pub struct Loop {
-    /// Positions in [`Order::blocks`]; the first is the head's.
+    /// Positions in [`Wto::blocks`]; the first is the head's.
     pub blocks: Range<usize>,
-    /// Positions in [`Order::loops`] of the loops inside this one, at any depth.
+    /// Positions in [`Wto::loops`] of the loops inside this one, at any depth.
     pub inner: Range<usize>,
 }
 
-impl Order {
-    pub fn new(graph: &Graph) -> Order {
-        let search = Search::new(graph);
+impl Wto {
+    pub fn new(graph: &Graph) -> Wto {
+        let search = DepthFirst::new(graph);
         let forest = search.loop_forest(graph);
         let count = search.blocks.len();
 
@@ -45,7 +45,7 @@ impl Order {
             }
         }
         let loop_count = forest.is_head.iter().filter(|&&is_head| is_head).count();
-        let mut order = Order {
+        let mut order = Wto {
             blocks: vec![entry_block(); count],
             loops: vec![Loop { blocks: 0..0, inner: 0..0 }; loop_count],
             positions: vec![UNSEEN; graph.node_count()],
@@ -76,7 +76,7 @@ impl Order {
 }
 
 /// A depth-first search. Nodes are named by their preorder numbers.
-struct Search {
+struct DepthFirst {
     blocks: Vec<BlockId>,
     numbers: Vec<u32>,
     /// The number after the last descendant of each node.
@@ -90,9 +90,9 @@ struct Forest {
     enclosing: Vec<Option<usize>>,
 }
 
-impl Search {
-    fn new(graph: &Graph) -> Search {
-        let mut search = Search {
+impl DepthFirst {
+    fn new(graph: &Graph) -> DepthFirst {
+        let mut search = DepthFirst {
             blocks: vec![entry_block()],
             numbers: vec![UNSEEN; graph.node_count()],
             subtree_ends: vec![0; graph.node_count()],
@@ -168,7 +168,7 @@ mod tests {
                 let (from, to) = (nodes[random.usize(..count)], nodes[random.usize(1..count)]);
                 graph.add_edge(from, to, Edge::Always);
             }
-            let order = Order::new(&graph);
+            let order = Wto::new(&graph);
 
             let mut reachable: Vec<_> = Dfs::new(&graph, entry_block()).iter(&graph).collect();
             reachable.sort_by_key(|&block| order.position(block));

@@ -2,18 +2,18 @@
 
 use impcheck_domains::Var;
 use petgraph::Incoming;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Block, Choice, Graph, Instruction};
 
-/// `graph`, in which each temporary that never leaves a block is forgotten after its last use.
-/// `is_temporary` is indexed by variable.
-pub fn without_dead_temporaries(graph: &Graph, is_temporary: Vec<bool>) -> Graph {
-    let is_local = block_locals(graph, is_temporary);
+/// `graph`, in which each of `temporaries` that never leaves a block is forgotten after its last use.
+pub fn without_dead_temporaries(graph: &Graph, temporaries: FxHashSet<Var>) -> Graph {
+    let block_locals = block_locals(graph, temporaries);
     let forget = |var: Var| Instruction::Havoc(var, Choice::Dead);
-    let mut last_seen_in = vec![None; is_local.len()];
+    let mut last_seen_in = FxHashMap::default();
     let rewrite = |id, block: &Block| {
         let mut is_last_use =
-            |var: Var| is_local[var.index()] && last_seen_in[var.index()].replace(id) != Some(id);
+            |var: Var| block_locals.contains(&var) && last_seen_in.insert(var, id) != Some(id);
         block.exit.for_each_read(&mut |var| _ = is_last_use(var));
         let mut backwards = vec![];
         for instruction in block.instructions.iter().rev() {
@@ -24,7 +24,7 @@ pub fn without_dead_temporaries(graph: &Graph, is_temporary: Vec<bool>) -> Graph
         }
         for source in graph.neighbors_directed(id, Incoming) {
             graph[source].exit.for_each_read(&mut |var| {
-                backwards.extend(is_local[var.index()].then(|| forget(var)));
+                backwards.extend(block_locals.contains(&var).then(|| forget(var)));
             });
         }
         Block { instructions: backwards.into_iter().rev().collect(), exit: block.exit.clone() }
@@ -33,17 +33,17 @@ pub fn without_dead_temporaries(graph: &Graph, is_temporary: Vec<bool>) -> Graph
 }
 
 /// Those of `candidates` that no block reads before it has written them.
-fn block_locals(graph: &Graph, mut candidates: Vec<bool>) -> Vec<bool> {
-    let mut written_in = vec![None; candidates.len()];
+fn block_locals(graph: &Graph, mut candidates: FxHashSet<Var>) -> FxHashSet<Var> {
+    let mut written_in = FxHashMap::default();
     for id in graph.node_indices() {
-        let mut read = |var: Var, written_in: &[_]| {
-            candidates[var.index()] &= written_in[var.index()] == Some(id)
+        let mut read = |var: Var, written_in: &FxHashMap<_, _>| {
+            if written_in.get(&var) != Some(&id) {
+                candidates.remove(&var);
+            }
         };
         for instruction in graph[id].instructions.iter() {
             instruction.for_each_read(&mut |var| read(var, &written_in));
-            for var in instruction.targets() {
-                written_in[var.index()] = Some(id);
-            }
+            written_in.extend(instruction.targets().iter().map(|&var| (var, id)));
         }
         graph[id].exit.for_each_read(&mut |var| read(var, &written_in));
     }

@@ -1,20 +1,24 @@
 //! What the rules on checks share: each check that is not proved is a finding.
 
-use impcheck_domains::{AnyDomain, Cond, Int};
+use impcheck_domains::Int;
+use rustc_hash::FxHashSet;
 
 use super::Context;
 use super::wording::{quote, values_at};
 use crate::analysis::Verdict;
 use crate::cfg::{Check, CheckId, CheckKind};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::engine::Alarm;
+use crate::source::Span;
 
 const MAX_INPUTS_SHOWN: usize = 8;
+const MAX_CALLS_SHOWN: usize = 8;
 
 /// A check that is not proved.
 pub struct Failure<'a> {
     pub check: &'a Check,
-    /// The condition that must hold, and the states before it in which it may not.
-    pub doubt: Option<&'a (Cond, AnyDomain)>,
+    pub id: CheckId,
+    pub alarm: Option<&'a Alarm>,
     /// The inputs of a run that fails it.
     pub inputs: Option<&'a [Int]>,
     /// Whether it fails whenever it is reached.
@@ -46,8 +50,8 @@ impl<'a> Context<'a> {
     /// An opaque check has a notice of its own.
     fn failure(&self, id: CheckId, inputs: Option<&'a [Int]>) -> Option<Failure<'a>> {
         let check = &self.program.cfg[id];
-        let (doubt, is_certain) = (self.evidence.doubt(id), !self.evidence.may_pass(id));
-        (!check.is_opaque).then_some(Failure { check, doubt, inputs, is_certain })
+        let (alarm, is_certain) = (self.evidence.alarm(id), !self.evidence.may_pass(id));
+        (!check.is_opaque).then_some(Failure { check, id, alarm, inputs, is_certain })
     }
 
     /// An error if the check is known to fail, and otherwise a warning.
@@ -57,7 +61,7 @@ impl<'a> Context<'a> {
         phrases: &Phrases,
         failure: &Failure<'_>,
     ) -> Diagnostic {
-        let facts = failure.doubt.map_or_else(String::new, |(cond, state)| {
+        let facts = failure.alarm.map_or_else(String::new, |Alarm { cond, state, .. }| {
             let mut vars = vec![];
             cond.for_each_var(&mut |var| vars.push(var));
             values_at(self.program, failure.check.subject, state, &vars)
@@ -76,7 +80,21 @@ impl<'a> Context<'a> {
             }
         };
         let finding = Diagnostic::error(rule, span, format!("{subject} {predicate}{facts}"));
-        Diagnostic { severity, ..finding.with_label(span, label) }
+        let mut finding = finding.with_label(span, label);
+        finding.labels.extend(self.calls_to(failure.id));
+        Diagnostic { severity, ..finding }
+    }
+
+    /// Labels for the innermost calls that lead to a check. A recursive call has one.
+    fn calls_to(&self, id: CheckId) -> Vec<(Span, String)> {
+        let mut seen = FxHashSet::default();
+        let calls =
+            self.evidence.calls_to(id).filter(|&it| it != Span::default() && seen.insert(it));
+        let label = |(depth, span)| {
+            let text = if depth == 0 { "in this call" } else { "reached through this call" };
+            (span, text.to_owned())
+        };
+        calls.take(MAX_CALLS_SHOWN).enumerate().map(label).collect()
     }
 
     /// One finding for each check of `kind` that is not proved.

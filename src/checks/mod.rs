@@ -90,7 +90,6 @@ pub struct Context<'a> {
     /// In source order.
     pub checks: Vec<(CheckId, &'a CheckResult)>,
     pub dead: &'a [DeadRegion],
-    pub setbacks: &'a [String],
     pub certification: Option<&'a Certification>,
 }
 

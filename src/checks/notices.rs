@@ -3,7 +3,6 @@
 use super::Rule;
 use crate::diagnostic::Diagnostic;
 use crate::options::Level;
-use crate::source::Span;
 
 pub const EVALUATION_ORDER: Rule = Rule {
     name: "evaluation-order",
@@ -69,10 +68,8 @@ The analysis gave up some precision, because its work budget was spent or a rela
 past its size limit. All results are still sound, but a check that is unknown might be proved with a
 larger `--budget`. Budgets count work and not time, so results are the same on every machine.",
     find: |context| {
-        let note = |setback: &String| {
-            Diagnostic::error(LOST_PRECISION.name, Span::default(), setback.clone())
-        };
-        context.setbacks.iter().map(note).collect()
+        let losses = context.evidence.losses.iter();
+        losses.map(|(span, loss)| Diagnostic::error(LOST_PRECISION.name, *span, loss)).collect()
     },
 };
 

@@ -4,6 +4,7 @@ use super::failure::{Failure, Phrases};
 use super::{Context, Rule};
 use crate::cfg::CheckKind;
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::engine::Alarm;
 use crate::options::Level;
 
 pub const RULE: Rule = Rule {
@@ -52,11 +53,10 @@ const ORDINARY_BITS: u64 = 16;
 fn is_telling(context: &Context<'_>, failure: &Failure<'_>) -> bool {
     let has_ordinary_inputs =
         failure.inputs.is_some_and(|inputs| inputs.iter().all(|it| it.bits() <= ORDINARY_BITS));
-    let has_bounded_operands = failure.doubt.is_some_and(|(cond, state)| {
+    let has_bounded_operands = failure.alarm.is_some_and(|Alarm { cond, state, .. }| {
         let mut are_bounded = true;
         cond.for_each_var(&mut |var: Var| {
-            are_bounded &=
-                is_bounded(&state.bounds(&var.into()), &context.evidence.ranges[var.index()]);
+            are_bounded &= is_bounded(&state.bounds(&var.into()), &context.program.cfg[var].range);
         });
         are_bounded
     });

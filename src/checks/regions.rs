@@ -72,7 +72,7 @@ pub fn dead_regions(program: &ProgramView<'_>, evidence: &Evidence) -> Vec<DeadR
 
 /// The checks that are reached and never passed, sorted.
 fn barriers(cfg: &cfg::Program, evidence: &Evidence) -> Vec<Span> {
-    let fails = |&id: &CheckId| evidence.doubt(id).is_some() && !evidence.may_pass(id);
+    let fails = |&id: &CheckId| evidence.alarm(id).is_some() && !evidence.may_pass(id);
     let mut spans: Vec<Span> = cfg.check_ids().filter(fails).map(|id| cfg[id].span).collect();
     spans.sort_unstable();
     spans

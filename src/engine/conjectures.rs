@@ -1,17 +1,20 @@
-//! Guesses at the invariant of a loop, taken from the tests and assertions in and after it.
+//! Guesses at the invariant of a loop, taken from the tests and assertions in and after it, and at
+//! the cases of a recursive function.
 
-use impcheck_domains::{Cond, Constraint, Expr, Op, Relation, Var};
+use impcheck_domains::{AnyDomain, Cond, Constraint, Domain, Expr, Op, Relation, Var};
 use rustc_hash::FxHashSet;
 
-use super::System;
-use crate::cfg::{BlockId, Exit, Instruction};
+use super::{Body, System};
+use crate::cfg::{BlockId, Exit, FunctionId, Instruction};
 
 const MAX_CANDIDATES: usize = 40;
 const MAX_CASES: usize = 4;
+/// A parameter with at most this many values gets a case for each.
+const MAX_VALUES: i64 = 6;
 /// How many blocks are searched for conditions: of the loop, and then as many after it.
-const REACH: usize = 48;
+const MAX_BLOCKS: usize = 48;
 
-/// Which guesses a set-up makes.
+/// Which guesses a configuration makes.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Guesses {
     pub candidates: bool,
@@ -29,7 +32,7 @@ pub enum Cases {
     Claims,
 }
 
-/// Conditions that a set-up offers to one loop.
+/// Conditions that a configuration offers to one loop.
 #[derive(Clone, Debug, Default)]
 pub struct Conjectures {
     pub candidates: Vec<Cond>,
@@ -38,15 +41,15 @@ pub struct Conjectures {
 
 impl Guesses {
     /// The guesses for the loop at `index` in the order.
-    pub fn for_loop(self, system: System<'_>, index: usize) -> Conjectures {
+    pub fn for_loop(self, body: &Body, index: usize) -> Conjectures {
         if !self.candidates && self.cases == Cases::None {
             return Conjectures::default();
         }
-        let blocks = &system.order.loops[index].blocks;
-        let inside = &system.order.blocks[blocks.start..blocks.end.min(blocks.start + REACH)];
-        let after = &system.order.blocks[blocks.end..];
+        let blocks = &body.order.loops[index].blocks;
+        let inside = &body.order.blocks[blocks.start..blocks.end.min(blocks.start + MAX_BLOCKS)];
+        let after = &body.order.blocks[blocks.end..];
         let (inside, after) =
-            (Atoms::of(system, inside), Atoms::of(system, &after[..after.len().min(REACH)]));
+            (Atoms::of(body, inside), Atoms::of(body, &after[..after.len().min(MAX_BLOCKS)]));
 
         let claimed = inside.claimed.iter().chain(&after.claimed);
         let all = || claimed.clone().chain(&inside.tested).chain(&after.tested);
@@ -65,6 +68,40 @@ impl Guesses {
         let candidates = candidates.filter(|each| seen.insert(each.clone()));
         Conjectures { candidates: candidates.take(MAX_CANDIDATES).collect(), cases }
     }
+
+    /// The cases for the output of `function` on `input`: the values of each parameter that has few,
+    /// and what the function tests of its inputs.
+    pub fn for_output(
+        self,
+        system: System<'_>,
+        function: FunctionId,
+        input: &AnyDomain,
+    ) -> Conjectures {
+        if self.cases == Cases::None {
+            return Conjectures::default();
+        }
+        let (body, interface) = (system.body(function), system.interface(function));
+        let mut cases = vec![];
+        for &parameter in &system.program[function].parameters {
+            let range = input.bounds(&parameter.into());
+            if let (Some(low), Some(high)) = (range.low(), range.high())
+                && let Some(width) = (high - low).to_i64().filter(|&width| width < MAX_VALUES)
+            {
+                cases.extend(
+                    (0..width).map(|step| Cond::compare(parameter, Relation::Le, low + step)),
+                );
+            }
+        }
+        let blocks = &body.order.blocks[..body.order.blocks.len().min(MAX_BLOCKS)];
+        let tests = Atoms::of(body, blocks).tested.into_iter().filter(|test| {
+            let mut is_on_inputs = true;
+            test.for_each_var(&mut |var| is_on_inputs &= interface.inputs.contains(&var));
+            is_on_inputs
+        });
+        cases.extend(tests.take(MAX_CASES));
+        let on_entry = |case: &Cond| case.substitute(&mut |var| interface.entry_value(var).into());
+        Conjectures { candidates: vec![], cases: cases.iter().map(on_entry).collect() }
+    }
 }
 
 /// The comparisons in some blocks, but for those on a value that was chosen just before.
@@ -75,11 +112,11 @@ struct Atoms {
 }
 
 impl Atoms {
-    fn of(system: System<'_>, blocks: &[BlockId]) -> Atoms {
+    fn of(body: &Body, blocks: &[BlockId]) -> Atoms {
         let mut atoms = Atoms::default();
         for &id in blocks {
             let mut chosen = vec![];
-            for instruction in system.graph[id].instructions.iter() {
+            for instruction in body.graph[id].instructions.iter() {
                 match instruction {
                     Instruction::Check(_, cond) | Instruction::Assume(cond) => {
                         collect(cond, &chosen, &mut atoms.claimed);
@@ -89,10 +126,16 @@ impl Atoms {
                         collect(&saturates, &chosen, &mut atoms.tested);
                     }
                     Instruction::Assign(..) => {}
-                    _ => chosen.extend(instruction.targets()),
+                    Instruction::Havoc(..)
+                    | Instruction::Mark(_)
+                    | Instruction::Read { .. }
+                    | Instruction::Array(_)
+                    | Instruction::Memory(_)
+                    | Instruction::Compute(_)
+                    | Instruction::Print(_) => chosen.extend(instruction.targets()),
                 }
             }
-            if let Exit::Branch(cond) = &system.graph[id].exit {
+            if let Exit::Branch(cond) = &body.graph[id].exit {
                 collect(cond, &chosen, &mut atoms.tested);
             }
         }

@@ -1,24 +1,26 @@
-//! Finds an invariant for each loop, by Bourdoncle's recursive strategy.
+//! Solves one function on one input: finds an invariant for each loop, by Bourdoncle's recursive
+//! strategy.
 //!
 //! Only the states at loop heads are kept. Any other state lives from when it arrives at its block
-//! until that block runs. Nothing here has to be trusted: [`super::replay`] checks the result.
+//! until that block runs. Nothing here has to be trusted: [`super::confirm`] checks the result.
 
 use std::ops::Range;
 
-use impcheck_domains::{Domain, work};
+use impcheck_domains::{AnyDomain, Domain, work};
 
-use super::Failure;
-use super::hints::HintSource;
-use super::memory::Memory;
-use super::transfer::{System, merge};
-use crate::cfg::Loop;
-use crate::options::{Strategy, Widening};
+use super::solver::{Interruption, Solver};
+use super::summary::Invariants;
+use super::system::merge;
+use super::warm_start::WarmStart;
+use super::{Body, Configuration, State};
+use crate::cfg::{Exit, FunctionId, Loop};
+use crate::options::Strategy;
 
 /// How often a loop near the top is solved afresh; a deep one gets fewer starts. After that it only
 /// grows its last invariant, which is less precise but keeps the cost of a nest polynomial.
-const FRESH_STARTS: usize = 24;
+const MAX_FRESH_STARTS: usize = 24;
 /// The widening steps that may use hints, and those after which a loop is given up.
-const HINTED_STEPS: u32 = 24;
+const MAX_HINTED_STEPS: u32 = 24;
 const MAX_STEPS: u32 = 200;
 /// Loops nested deeper than this are given up, which bounds the stack.
 const MAX_LOOP_DEPTH: usize = 2 * crate::syntax::MAX_NESTING;
@@ -54,50 +56,19 @@ impl std::fmt::Display for Phase {
     }
 }
 
-/// How to solve a [`System`].
-pub struct Fixpoint<'a, D> {
-    pub system: System<'a>,
-    pub top: &'a D,
-    pub widening: Widening,
-    pub hints: &'a HintSource<'a>,
-    /// The reading of the work meter at which to stop.
-    pub deadline: u64,
-}
-
-/// For each loop of the order, the state at its head; `None` if it is never entered.
-pub type Invariants<D> = Vec<Option<D>>;
-
 /// Sees each step at each loop.
-pub type Tracer<'a, D> = dyn FnMut(&Loop, Phase, &D) + 'a;
+pub type Tracer<'a> = dyn FnMut(&Body, &Loop, Phase, &AnyDomain) + 'a;
 
-impl<D: Domain> Fixpoint<'_, D> {
-    pub fn solve(&self, trace: &mut Tracer<'_, D>) -> Result<Invariants<D>, Failure> {
-        let order = self.system.order;
-        let mut solver = Solver {
-            problem: self,
-            trace,
-            arrived: vec![None; order.loops.last().map_or(0, |_| order.blocks.len())],
-            invariants: vec![None; order.loops.len()],
-            starts: vec![0; order.loops.len()],
-            memories: vec![None; order.loops.len()],
-            depth: 0,
-        };
-        if let Some(end) = order.loops.iter().map(|each| each.blocks.end).max() {
-            solver.arrived[0] = Some(self.top.clone());
-            solver.sweep(0..end, 0, &mut Pass::new(0..order.blocks.len()))?;
-        }
-        Ok(solver.invariants)
-    }
-}
-
-struct Solver<'a, 'b, D> {
-    problem: &'a Fixpoint<'a, D>,
-    trace: &'a mut Tracer<'b, D>,
+pub struct Fixpoint<'s, 'a, 't, D> {
+    solver: &'s mut Solver<'a, 't, D>,
+    function: FunctionId,
+    body: &'a Body,
     /// By position, the states that wait for their block to run.
     arrived: Vec<Option<D>>,
     invariants: Invariants<D>,
+    output: Option<D>,
     starts: Vec<usize>,
-    memories: Vec<Option<Memory>>,
+    warm_starts: Vec<Option<WarmStart>>,
     depth: usize,
 }
 
@@ -145,15 +116,47 @@ impl<D: Domain> Visit<D> {
     }
 }
 
-impl<D: Domain> Solver<'_, '_, D> {
+impl<'s, 'a, 't, D: State> Fixpoint<'s, 'a, 't, D> {
+    /// The invariants of `function` when it starts in `state`, and its output if it can return.
+    pub fn solve(
+        solver: &'s mut Solver<'a, 't, D>,
+        function: FunctionId,
+        state: D,
+    ) -> Result<(Invariants<D>, Option<D>), Interruption> {
+        let body = solver.system.body(function);
+        let (blocks, loops) = (&body.order.blocks, &body.order.loops);
+        let (end, output) = if body.has_output {
+            (blocks.len(), None)
+        } else {
+            // What follows the last loop and the last call is left to the confirming pass.
+            let call = blocks.iter().rposition(|&it| matches!(body.graph[it].exit, Exit::Call(_)));
+            let ends = loops.iter().map(|each| each.blocks.end).chain(call.map(|at| at + 1));
+            (ends.max().unwrap_or(0), Some(solver.configuration.top.clone()))
+        };
+        let mut fixpoint = Fixpoint {
+            solver,
+            function,
+            body,
+            arrived: vec![None; blocks.len()],
+            invariants: vec![None; loops.len()],
+            output,
+            starts: vec![0; loops.len()],
+            warm_starts: vec![None; loops.len()],
+            depth: 0,
+        };
+        fixpoint.arrived[0] = Some(state);
+        fixpoint.sweep(0..end, 0, &mut Pass::new(0..blocks.len()))?;
+        Ok((fixpoint.invariants, fixpoint.output))
+    }
+
     /// Runs the blocks at `positions`. `next_loop` is the first loop that starts there or later.
     fn sweep(
         &mut self,
         positions: Range<usize>,
         mut next_loop: usize,
         pass: &mut Pass<D>,
-    ) -> Result<(), Failure> {
-        let loops = &self.problem.system.order.loops;
+    ) -> Result<(), Interruption> {
+        let loops = &self.body.order.loops;
         let mut position = positions.start;
         while position < positions.end {
             match loops.get(next_loop).filter(|next| next.blocks.start == position) {
@@ -165,8 +168,8 @@ impl<D: Domain> Solver<'_, '_, D> {
                     continue;
                 }
                 Some(_) => {
-                    self.invariants[next_loop] = Some(self.problem.top.clone());
-                    self.arrived[position] = Some(self.problem.top.clone());
+                    self.invariants[next_loop] = Some(self.solver.configuration.top.clone());
+                    self.arrived[position] = Some(self.solver.configuration.top.clone());
                     next_loop += 1;
                 }
                 None => {}
@@ -179,23 +182,39 @@ impl<D: Domain> Solver<'_, '_, D> {
         Ok(())
     }
 
-    fn execute(&mut self, position: usize, state: D, pass: &mut Pass<D>) -> Result<(), Failure> {
-        if work::spent() > self.problem.deadline {
-            return Err(Failure::OutOfBudget);
+    fn execute(
+        &mut self,
+        position: usize,
+        state: D,
+        pass: &mut Pass<D>,
+    ) -> Result<(), Interruption> {
+        if work::spent() > self.solver.deadline {
+            return Err(Interruption::OutOfBudget);
         }
-        let system = self.problem.system;
-        system.execute(
-            system.order.blocks[position],
-            state,
-            |_, _| {},
-            |target, state| pass.route(&mut self.arrived, system.order.position(target), state),
-        );
+        let (system, body) = (self.solver.system, self.body);
+        let block = body.order.blocks[position];
+        let Some(mut state) = system.execute(&body.graph[block].instructions, state, None) else {
+            return Ok(());
+        };
+        let after = match &body.graph[block].exit {
+            Exit::Jump | Exit::Branch(_) => Some(state),
+            Exit::Call(call) => self.solver.call(call, state)?,
+            Exit::Return if body.has_output => {
+                state.leave(system.interface(self.function));
+                merge(&mut self.output, state);
+                None
+            }
+            Exit::Return | Exit::Halt => None,
+        };
+        if let Some(state) = after {
+            body.follow(block, state, |target, state| pass.route(&mut self.arrived, target, state));
+        }
         Ok(())
     }
 
     /// Finds the invariant of a loop, and gives the states that leave it.
-    fn stabilize(&mut self, index: usize) -> Result<Vec<(usize, D)>, Failure> {
-        let this = &self.problem.system.order.loops[index];
+    fn stabilize(&mut self, index: usize) -> Result<Vec<(usize, D)>, Interruption> {
+        let this = &self.body.order.loops[index];
         work::charge(this.blocks.len());
         let entry = self.arrived[this.blocks.start].take();
         let waiting = this.blocks.clone().zip(&mut self.arrived[this.blocks.clone()]);
@@ -206,17 +225,20 @@ impl<D: Domain> Solver<'_, '_, D> {
             return Ok(vec![]);
         }
         let entry = entry.unwrap_or_else(|| {
-            let mut bottom = self.problem.top.clone();
+            let mut bottom = self.solver.configuration.top.clone();
             bottom.set_bottom();
             bottom
         });
         let visit = Visit { index, entry, side_entries };
 
         self.starts[index] += 1;
-        let is_fresh = self.starts[index] <= (FRESH_STARTS / (1 + self.depth / 8)).max(1);
+        let is_fresh = self.starts[index] <= (MAX_FRESH_STARTS / (1 + self.depth / 8)).max(1);
         let mut head = self.first_guess(&visit, is_fresh);
         let (mut pass, was_widened) = self.ascend(&visit, &mut head)?;
-        if was_widened && is_fresh && self.problem.widening.strategy == Strategy::Iterate {
+        if was_widened
+            && is_fresh
+            && self.solver.configuration.widening.strategy == Strategy::Iterate
+        {
             self.descend(&visit, &mut head, &mut pass)?;
         }
         self.invariants[index] = Some(head);
@@ -225,11 +247,15 @@ impl<D: Domain> Solver<'_, '_, D> {
 
     /// The entry, with all or part of the last invariant.
     fn first_guess(&mut self, visit: &Visit<D>, is_fresh: bool) -> D {
-        let (system, mut head) = (self.problem.system, visit.entry.clone());
+        let (system, body, mut head) = (self.solver.system, self.body, visit.entry.clone());
         match self.invariants[visit.index].take() {
             Some(last) if !is_fresh => head.join_with(&last),
-            last if self.depth > 0 && !head.is_relational() => self.memories[visit.index]
-                .get_or_insert_with(|| Memory::new(system, &system.order.loops[visit.index]))
+            last if self.depth > 0 && !head.is_relational() => self.warm_starts[visit.index]
+                .get_or_insert_with(|| {
+                    WarmStart::new(
+                        body.variables_of(&body.order.loops[visit.index], system.interfaces),
+                    )
+                })
                 .enter(&mut head, last.as_ref()),
             _ => {}
         }
@@ -237,19 +263,20 @@ impl<D: Domain> Solver<'_, '_, D> {
     }
 
     /// Grows `head` until it is an invariant. Gives the last pass, and whether it took widening.
-    fn ascend(&mut self, visit: &Visit<D>, head: &mut D) -> Result<(Pass<D>, bool), Failure> {
-        let Fixpoint { widening, hints, top, system, .. } = self.problem;
-        let this = &system.order.loops[visit.index];
+    fn ascend(&mut self, visit: &Visit<D>, head: &mut D) -> Result<(Pass<D>, bool), Interruption> {
+        let (Configuration { widening, top, .. }, hints) =
+            (self.solver.configuration, self.solver.hints);
+        let this = &self.body.order.loops[visit.index];
         let (delay, most_steps) = match widening.strategy {
             Strategy::Iterate => (widening.delay, MAX_STEPS),
             Strategy::ThreeStage => (0, 1),
         };
         let mut phase = Phase::Enter;
         for iteration in 0u32.. {
-            (self.trace)(this, phase, head);
+            self.trace(this, phase, head);
             let pass = self.pass(visit, head)?;
             if phase == Phase::GiveUp || visit.is_invariant(head, &pass) {
-                (self.trace)(this, Phase::Stable, head);
+                self.trace(this, Phase::Stable, head);
                 return Ok((pass, iteration > delay));
             }
             let next = pass.joined_with(head);
@@ -259,7 +286,10 @@ impl<D: Domain> Solver<'_, '_, D> {
                     Phase::Join
                 }
                 Some(step) if step < most_steps => {
-                    head.widen_up_to(&next, &hints.for_loop(visit.index, step < HINTED_STEPS));
+                    head.widen_up_to(
+                        &next,
+                        &hints.for_loop(self.function, visit.index, step < MAX_HINTED_STEPS),
+                    );
                     Phase::Widen
                 }
                 Some(_) => {
@@ -278,9 +308,9 @@ impl<D: Domain> Solver<'_, '_, D> {
         visit: &Visit<D>,
         head: &mut D,
         pass: &mut Pass<D>,
-    ) -> Result<(), Failure> {
-        let this = &self.problem.system.order.loops[visit.index];
-        for _ in 0..self.problem.widening.narrowing {
+    ) -> Result<(), Interruption> {
+        let this = &self.body.order.loops[visit.index];
+        for _ in 0..self.solver.configuration.widening.narrowing {
             let mut smaller = head.clone();
             smaller.narrow_with(&pass.joined_with(&visit.entry));
             if head.leq(&smaller) {
@@ -293,13 +323,17 @@ impl<D: Domain> Solver<'_, '_, D> {
                 break;
             }
             (*head, *pass) = (smaller, next_pass);
-            (self.trace)(this, Phase::Narrow, head);
+            self.trace(this, Phase::Narrow, head);
         }
         Ok(())
     }
 
-    fn pass(&mut self, visit: &Visit<D>, head: &D) -> Result<Pass<D>, Failure> {
-        let blocks = self.problem.system.order.loops[visit.index].blocks.clone();
+    fn trace(&mut self, this: &Loop, phase: Phase, head: &D) {
+        (self.solver.trace)(self.body, this, phase, head.numbers());
+    }
+
+    fn pass(&mut self, visit: &Visit<D>, head: &D) -> Result<Pass<D>, Interruption> {
+        let blocks = self.body.order.loops[visit.index].blocks.clone();
         let mut pass = Pass::new(blocks.clone());
         for (position, state) in &visit.side_entries {
             self.arrived[*position] = Some(state.clone());

@@ -1,32 +1,45 @@
-//! From a graph to invariants, in any domain.
+//! From the graphs of a program to invariants and summaries, in any domain.
+//!
+//! The [`solver`] searches for them, and is not trusted. [`confirm`] checks what it found, and all
+//! results come from that pass.
 
+mod configuration;
+mod confirm;
 mod conjectures;
+mod contexts;
 mod fixpoint;
 mod hints;
-mod memory;
-mod replay;
-mod setup;
-mod survey;
+mod interface;
+mod numbers;
+mod observations;
+mod solver;
+mod state;
+mod summary;
+mod system;
 mod thresholds;
-mod transfer;
+mod warm_start;
 
+pub use configuration::{Configuration, Solution, Task};
 pub use conjectures::{Cases, Guesses};
 pub use fixpoint::Phase;
-pub use setup::{Setup, Solution, Task};
-pub use survey::{Arrival, CheckFacts, Survey};
-pub use transfer::System;
+pub use interface::Interface;
+pub use observations::{Alarm, Arrival, CheckFacts, Observations};
+pub use state::State;
+pub use summary::Summary;
+pub use system::{Bodies, Body, System};
+pub use thresholds::Thresholds;
 
-/// Why a set-up gave no result.
+/// Why a configuration gave no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Failure {
     /// The work meter passed the deadline.
     OutOfBudget,
-    /// Some state that reaches a loop's head lies outside what was found for it.
+    /// Some state lies outside the invariant or the summary that was found for it.
     NotInductive,
 }
 
 impl Failure {
-    /// What happened to the set-up called `name`, in the user's terms.
+    /// What happened to the configuration called `name`, in the user's terms.
     pub fn explain(self, name: &str) -> String {
         match self {
             Failure::OutOfBudget => format!("the budget was spent before `{name}` finished"),

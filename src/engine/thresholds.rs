@@ -11,8 +11,8 @@ use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::transfer::System;
-use crate::cfg::{Edge, Exit, Instruction, Loop};
+use super::Body;
+use crate::cfg::{Edge, Exit, Instruction, Loop, Program};
 
 /// How many thresholds a variable takes from its own uses, and how many from its relatives'.
 const MAX_PER_SOURCE: usize = 10;
@@ -24,27 +24,41 @@ pub struct Thresholds {
     /// The commonest constants of each family.
     shared: FxHashMap<u32, Vec<Int>>,
     merged: Vec<OnceCell<Vec<Int>>>,
+    limits: Vec<OnceCell<Vec<Int>>>,
 }
 
 impl Thresholds {
-    pub fn new(system: System<'_>) -> Thresholds {
-        let count = system.ranges.len();
+    pub fn new(program: &Program) -> Thresholds {
+        let count = program.variables.len();
         let (mut own, mut families) = (vec![vec![]; count], UnionFind::new(count));
-        for block in system.graph.node_weights() {
+        for block in program.functions.iter().flat_map(|function| function.graph.node_weights()) {
             for instruction in block.instructions.iter() {
                 match instruction {
-                    Instruction::Assign(var, Expr::Const(value)) => {
-                        own[var.index()].push(value.clone())
-                    }
-                    Instruction::Assign(var, value) => relate(*var, value, &mut own, &mut families),
+                    Instruction::Assign(var, value) => bind(*var, value, &mut own, &mut families),
                     Instruction::Assume(cond) | Instruction::Check(_, cond) => {
                         compare(cond, &mut own, &mut families);
                     }
-                    _ => {}
+                    Instruction::Havoc(..)
+                    | Instruction::Mark(_)
+                    | Instruction::Read { .. }
+                    | Instruction::Array(_)
+                    | Instruction::Memory(_)
+                    | Instruction::Compute(_)
+                    | Instruction::Print(_) => {}
                 }
             }
-            if let Exit::Branch(cond) = &block.exit {
-                compare(cond, &mut own, &mut families);
+            match &block.exit {
+                Exit::Branch(cond) => compare(cond, &mut own, &mut families),
+                Exit::Call(call) => {
+                    let callee = &program[call.function];
+                    for (&parameter, argument) in callee.parameters.iter().zip(&call.arguments) {
+                        bind(parameter, argument, &mut own, &mut families);
+                    }
+                    for (target, result) in call.results.iter().zip(&callee.results) {
+                        families.union(target.0, result.0);
+                    }
+                }
+                Exit::Jump | Exit::Return | Exit::Halt => {}
             }
         }
         let mut shared = FxHashMap::<u32, Vec<Int>>::default();
@@ -53,7 +67,13 @@ impl Thresholds {
             shared.entry(families.find_mut(var)).or_default().extend_from_slice(constants);
         }
         shared.values_mut().for_each(keep_commonest);
-        Thresholds { own, families, shared, merged: vec![OnceCell::new(); count] }
+        let unknown = vec![OnceCell::new(); count];
+        Thresholds { own, families, shared, merged: unknown.clone(), limits: unknown }
+    }
+
+    /// The finite limits of the type of `var`, which has `range`.
+    pub fn limits_of(&self, var: Var, range: &Interval) -> &[Int] {
+        self.limits[var.index()].get_or_init(|| limits(range).collect())
     }
 
     /// The thresholds of `var`, whose type has `range`, anywhere in the program.
@@ -67,8 +87,8 @@ impl Thresholds {
 
 /// Better thresholds for the counters of a loop: the variables whose comparison with a constant
 /// ends it. They get the constants of this loop alone, so that most reach their bound at once.
-pub fn of_counters(system: System<'_>, this: &Loop) -> Vec<(Var, Vec<Int>)> {
-    let System { graph, order, .. } = system;
+pub fn of_counters(program: &Program, body: &Body, this: &Loop) -> Vec<(Var, Vec<Int>)> {
+    let Body { graph, order, .. } = body;
     let (mut counters, mut others) = (Vec::<(Var, Vec<Int>)>::new(), vec![]);
     for &block in &order.blocks[this.blocks.clone()] {
         let Exit::Branch(cond) = &graph[block].exit else { continue };
@@ -93,13 +113,13 @@ pub fn of_counters(system: System<'_>, this: &Loop) -> Vec<(Var, Vec<Int>)> {
             others.iter().filter(|(var, _)| var == counter).map(|(_, each)| each.clone()).collect();
         keep_commonest(&mut nearby);
         constants.append(&mut nearby);
-        *constants = with_limits(&system.ranges[counter.index()], std::mem::take(constants));
+        *constants = with_limits(&program[*counter].range, std::mem::take(constants));
     }
     counters
 }
 
 /// The finite limits of a type, which are the last thresholds to be given up.
-pub fn limits(range: &Interval) -> impl Iterator<Item = Int> {
+fn limits(range: &Interval) -> impl Iterator<Item = Int> {
     range.low().into_iter().chain(range.high()).cloned()
 }
 
@@ -122,6 +142,14 @@ fn compare(cond: &Cond, own: &mut [Vec<Int>], families: &mut UnionFind<u32>) {
             families.union(left.0, right.0);
         }
     });
+}
+
+/// Notes that `var` is set to `value`.
+fn bind(var: Var, value: &Expr, own: &mut [Vec<Int>], families: &mut UnionFind<u32>) {
+    match value.as_const() {
+        Some(constant) => own[var.index()].push(constant.clone()),
+        None => relate(var, value, own, families),
+    }
 }
 
 /// Notes where `var` gets its bounds from when it is set to `value`.

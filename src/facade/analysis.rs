@@ -1,7 +1,7 @@
 //! The results of analyzing a program.
 
 use super::{Point, Program};
-use crate::analysis::{CheckResult, Evidence, Inquiry, Iteration, Method};
+use crate::analysis::{CheckResult, Evidence, Iteration, Method};
 use crate::cfg::{CheckId, CheckKind, Mark, Scopes};
 use crate::checks::{self, DeadRegion};
 use crate::diagnostic::Diagnostic;
@@ -29,7 +29,7 @@ impl<'a> Analysis<'a> {
         solver: Option<&Solver>,
     ) -> Analysis<'a> {
         let cfg = program.cfg();
-        let Inquiry { evidence, log, .. } = method.apply(cfg, options);
+        let (evidence, trace) = method.apply(cfg, options);
 
         let mut listed: Vec<CheckId> =
             cfg.check_ids().filter(|&id| cfg[id].kind != CheckKind::Unset).collect();
@@ -45,11 +45,10 @@ impl<'a> Analysis<'a> {
             evidence: &evidence,
             checks: listed.into_iter().zip(&checks).collect(),
             dead: &dead,
-            setbacks: &log.setbacks,
             certification: certification.as_ref(),
         };
         let diagnostics = checks::run(&context, &options.rule_levels);
-        let (trace, scopes, has_points) = (log.trace, Scopes::new(cfg), options.invariants);
+        let (scopes, has_points) = (Scopes::new(cfg), options.invariants);
         Analysis {
             program,
             evidence,
@@ -84,9 +83,9 @@ impl<'a> Analysis<'a> {
         &self.diagnostics
     }
 
-    /// The names of the set-ups that the results rest on, cheapest first.
+    /// The names of the configurations that the results rest on, cheapest first.
     pub fn setups(&self) -> Vec<&str> {
-        self.evidence.setups()
+        self.evidence.configurations()
     }
 
     /// The place before each statement, in source order; none unless [`Options::invariants`] is set.
@@ -100,7 +99,7 @@ impl<'a> Analysis<'a> {
         self.point(Mark::End)
     }
 
-    /// The first steps of each set-up at the loops; none unless [`Options::trace`] is set.
+    /// The first steps of each configuration at the loops; none unless [`Options::trace`] is set.
     pub fn trace(&self) -> &[Iteration] {
         &self.trace
     }

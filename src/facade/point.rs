@@ -121,8 +121,7 @@ impl<'a> Point<'a> {
             return Cond::Bool(false);
         }
         let mut states: Vec<_> = self.analysis.evidence.states(self.mark).collect();
-        let Some(best) = states.iter().rposition(|(stage, _)| stage.subject.targets.is_none())
-        else {
+        let Some(best) = states.iter().rposition(|(stage, _)| stage.is_whole()) else {
             return Cond::Bool(true);
         };
         let mut known = states.remove(best).1.clone();

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::certificate::Certificate;
 use crate::cfg::{
-    self, BlockId, Choice, Exit, FunctionId, Graph, Instruction, Loop, Mark, Order, Program,
+    self, BlockId, Choice, Exit, FunctionId, Graph, Instruction, Loop, Mark, Program, Wto,
 };
 use crate::source::Span;
 
@@ -39,7 +39,7 @@ pub struct Outline<'a> {
 pub struct Instance<'a> {
     pub function: FunctionId,
     pub graph: &'a Graph,
-    pub order: Rc<Order>,
+    pub order: Rc<Wto>,
     /// Variables that keep an entry value, each with the variable that had it.
     pub shadows: Vec<(Var, Var)>,
     /// By the block that ends in the call. A call that has no entry must be unreachable.
@@ -82,7 +82,7 @@ pub enum Origin {
 }
 
 impl<'a> Instance<'a> {
-    pub fn new(function: FunctionId, graph: &'a Graph, order: Rc<Order>) -> Instance<'a> {
+    pub fn new(function: FunctionId, graph: &'a Graph, order: Rc<Wto>) -> Instance<'a> {
         Instance {
             function,
             graph,
@@ -146,7 +146,7 @@ impl<'a> Outline<'a> {
         let mut orders = FxHashMap::default();
         let instances = certificate.summaries.iter().enumerate().map(|(id, summary)| {
             let order = orders.entry(std::ptr::from_ref(summary.graph));
-            let order = order.or_insert_with(|| Rc::new(Order::new(summary.graph)));
+            let order = order.or_insert_with(|| Rc::new(Wto::new(summary.graph)));
             Instance {
                 shadows: summary.shadows.clone(),
                 callees: summary.calls.iter().copied().collect(),

@@ -6,7 +6,7 @@ use impcheck_domains::Cond;
 use rustc_hash::FxHashMap;
 
 use super::outline::{Instance, Outline, Place};
-use crate::cfg::{self, Exit, FunctionId, Order, Program};
+use crate::cfg::{self, Exit, FunctionId, Program, Wto};
 
 /// The most instructions in further copies of functions that are inlined.
 pub const MAX_INLINED: usize = 30_000;
@@ -35,7 +35,7 @@ impl<'a> Outline<'a> {
         let mut instances = vec![];
         while let Some(&(function, level)) = keys.get(instances.len()) {
             let graph = &program[function].graph;
-            let mut instance = Instance::new(function, graph, Rc::new(Order::new(graph)));
+            let mut instance = Instance::new(function, graph, Rc::new(Wto::new(graph)));
             instance.is_root = is_root[function.index()];
             for &block in &instance.order.blocks {
                 let Exit::Call(call) = &graph[block].exit else { continue };

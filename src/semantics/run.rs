@@ -22,6 +22,11 @@ impl<'a> Script<'a> {
         Script { inputs: inputs.iter(), failed_allocations, defaulted_choices: 0, observer: None }
     }
 
+    /// The same script, whose run `observer` sees.
+    pub fn observed_by(self, observer: &'a mut dyn Observer) -> Self {
+        Script { observer: Some(observer), ..self }
+    }
+
     /// The number of inputs that are left.
     pub fn unread(&self) -> usize {
         self.inputs.len()

@@ -8,7 +8,7 @@ mod shrink;
 use impcheck_domains::work;
 
 pub use equalities::guess_equalities;
-pub use search::{Search, Witnesses};
+pub use search::{Counterexamples, InputSearch, replay};
 
 use crate::cfg::Program;
 use crate::semantics::{Environment, Machine, Stop};

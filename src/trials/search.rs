@@ -7,18 +7,28 @@ use rustc_hash::FxHashMap;
 
 use super::sampler::{Sampler, constants_of};
 use super::{STEP_COST, run, shrink};
-use crate::cfg::{CheckId, Program};
-use crate::semantics::{RunOptions, Script, Stop};
+use crate::cfg::{CheckId, Mark, Program};
+use crate::semantics::{Machine, Registers, RunOptions, Script, Stop};
+use crate::source::Span;
 
-/// For each violated check, inputs on which the interpreter has failed it.
-pub type Witnesses = FxHashMap<CheckId, Vec<Int>>;
+/// A run in which the interpreter has failed a check.
+pub struct Counterexample {
+    pub inputs: Vec<Int>,
+    /// The calls that were under way then, innermost first, once [`replay`] has found them.
+    pub calls: Vec<Span>,
+}
 
+/// For each violated check.
+pub type Counterexamples = FxHashMap<CheckId, Counterexample>;
+
+/// The most calls that a counterexample keeps.
+const MAX_CALLS: usize = 1_000;
 const MIN_TRIAL_STEPS: u64 = 256;
-/// Longer witnesses would not fit on a command line.
-const MAX_WITNESS_BYTES: usize = 100_000;
+/// Longer inputs would not fit on a command line.
+const MAX_INPUT_BYTES: usize = 100_000;
 
 /// A search that can be paused. Its trials depend on the program alone.
-pub struct Search<'a> {
+pub struct InputSearch<'a> {
     program: &'a Program,
     constants: OnceCell<Vec<Int>>,
     trials: u64,
@@ -31,9 +41,9 @@ pub struct Search<'a> {
     is_exhausted: bool,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(program: &'a Program) -> Search<'a> {
-        Search {
+impl<'a> InputSearch<'a> {
+    pub fn new(program: &'a Program) -> InputSearch<'a> {
+        InputSearch {
             program,
             constants: OnceCell::new(),
             trials: 0,
@@ -49,13 +59,13 @@ impl<'a> Search<'a> {
         !self.has_chosen
     }
 
-    /// Makes trials until each of `wanted` has a witness or `allowance` is spent. Any other check
-    /// that fails meanwhile gets its witness too.
-    pub fn resume(&mut self, wanted: &[CheckId], allowance: u64, witnesses: &mut Witnesses) {
+    /// Makes trials until each of `wanted` has a counterexample or `allowance` is spent. Any other check
+    /// that fails meanwhile gets one too.
+    pub fn resume(&mut self, wanted: &[CheckId], allowance: u64, found: &mut Counterexamples) {
         let deadline = work::spent() + allowance;
         let mut wanted = wanted.iter().peekable();
         while !self.is_exhausted && work::spent() < deadline {
-            while wanted.next_if(|id| witnesses.contains_key(id)).is_some() {}
+            while wanted.next_if(|id| found.contains_key(id)).is_some() {}
             if wanted.peek().is_none() {
                 return;
             }
@@ -64,13 +74,15 @@ impl<'a> Search<'a> {
                 return;
             }
             if let Some((check, inputs)) = self.trial(most_steps)
-                && witnesses
+                && found
                     .get(&check)
-                    .is_none_or(|known| shrink::weight(&inputs) < shrink::weight(known))
+                    .is_none_or(|known| shrink::weight(&inputs) < shrink::weight(&known.inputs))
             {
                 let inputs = shrink::shrink(inputs, |inputs, fuel| self.fails(check, inputs, fuel));
-                witnesses.extend(
-                    inputs.filter(|inputs| fits_a_command(inputs)).map(|inputs| (check, inputs)),
+                found.extend(
+                    inputs
+                        .filter(|inputs| fits_a_command(inputs))
+                        .map(|inputs| (check, Counterexample { inputs, calls: vec![] })),
                 );
             }
         }
@@ -105,6 +117,16 @@ impl<'a> Search<'a> {
     }
 }
 
+/// Runs a counterexample again, notes its calls, and shows `observe` each mark on its way.
+pub fn replay(program: &Program, run: &mut Counterexample, mut observe: impl FnMut(Mark)) {
+    let mut observer = |mark, _: &Registers| observe(mark);
+    let mut script = Script::new(&run.inputs, &[]).observed_by(&mut observer);
+    let mut machine = Machine::new(program, &mut script, RunOptions::default().fuel);
+    machine.must_be_real = true;
+    machine.run();
+    run.calls = machine.calls().rev().take(MAX_CALLS).map(|call| call.span).collect();
+}
+
 fn fits_a_command(inputs: &[Int]) -> bool {
-    inputs.iter().map(|input| input.to_string().len() + 1).sum::<usize>() <= MAX_WITNESS_BYTES
+    inputs.iter().map(|input| input.to_string().len() + 1).sum::<usize>() <= MAX_INPUT_BYTES
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use impcheck_domains::Int;
 
-/// The steps that all the replays for one witness may take, beyond the first replay.
+/// The steps that all the replays for one counterexample may take, beyond the first replay.
 const MAX_STEPS: u64 = 600;
 
 /// Smaller for inputs that are easier to understand.

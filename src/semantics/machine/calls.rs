@@ -34,6 +34,11 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// The calls that are under way, outermost first.
+    pub fn calls(&self) -> impl DoubleEndedIterator<Item = &Call> {
+        self.frames.iter().map(|frame| frame.call)
+    }
+
     /// Gives the caller's block that comes next.
     pub(super) fn return_to_caller(&mut self) -> Result<BlockId, Stop> {
         let call = self.frames.last().ok_or(Stop::Finished)?.call;

@@ -5,30 +5,17 @@
 
 use impcheck_domains::{Domain, Expr, Interval, Lattice, Var, work};
 
-use super::transfer::System;
-use crate::cfg::Loop;
-
 /// How one loop was last entered.
 #[derive(Clone)]
-pub struct Memory {
+pub struct WarmStart {
     /// The variables that the loop reads or writes, and the range of each.
     vars: Box<[Var]>,
     ranges: Box<[Interval]>,
 }
 
-impl Memory {
-    pub fn new(system: System<'_>, of: &Loop) -> Memory {
-        let mut vars = vec![];
-        for block in system.order.blocks[of.blocks.clone()].iter().map(|&id| &system.graph[id]) {
-            for instruction in block.instructions.iter() {
-                instruction.for_each_read(&mut |var| vars.push(var));
-                vars.extend(instruction.targets());
-            }
-            block.exit.for_each_read(&mut |var| vars.push(var));
-        }
-        vars.sort_unstable();
-        vars.dedup();
-        Memory { ranges: vec![Interval::EMPTY; vars.len()].into(), vars: vars.into() }
+impl WarmStart {
+    pub fn new(vars: Vec<Var>) -> WarmStart {
+        WarmStart { ranges: vec![Interval::EMPTY; vars.len()].into(), vars: vars.into() }
     }
 
     /// Takes note of `entry`, and adds to it the loop's part of `last` unless a range has shrunk.

@@ -1,0 +1,296 @@
+//! The steps from which a method is made, and the account of the work that they spend.
+
+use std::cell::OnceCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use impcheck_domains::{AnyDomain, work};
+
+use super::evidence::Evidence;
+use super::induction::Induction;
+use super::region::{Cutter, Extent, Region};
+use super::runner::Runner;
+use super::stage::Stage;
+use super::statics::Statics;
+use super::trace::Iteration;
+use super::{conflicts, losses, whole};
+use crate::cfg::{CheckId, CheckKind, Footprints, FunctionId, Program};
+use crate::engine::{Configuration, Failure, State};
+use crate::options::Options;
+use crate::source::Span;
+use crate::trials::InputSearch;
+
+/// The work that the first stage may spend on each instruction before it draws on the budget.
+const ALLOWANCE_PER_INSTRUCTION: u64 = 20_000;
+/// A program of at most this many instructions is small: costly domains may take all of it.
+const MAX_SMALL_SIZE: usize = 1_500;
+/// The most checks that share a region.
+const MAX_CHECKS_PER_REGION: usize = 12;
+
+/// An analysis under way.
+pub struct Analyzer<'a> {
+    pub program: &'a Program,
+    pub options: &'a Options,
+    pub evidence: Evidence,
+    pub is_small: bool,
+    runner: Runner<'a>,
+    cutter: OnceCell<Cutter>,
+    search: InputSearch<'a>,
+    /// The reading of the work meter at which the budget is spent.
+    deadline: u64,
+}
+
+impl<'a> Analyzer<'a> {
+    /// Starts with a stage on the whole program: the first of `configurations` that stays within its
+    /// means.
+    pub fn start<S: State>(
+        program: &'a Program,
+        options: &'a Options,
+        configurations: &[Configuration<S>],
+    ) -> Analyzer<'a> {
+        let footprints = Footprints::new(program);
+        let mut runner = Runner::new(program, options, &footprints);
+        let mut statics = Statics::new(program, &footprints);
+        let mut region = whole::region(&runner, &statics);
+        let budget = options.budget.saturating_mul(1000);
+        let size: usize = runner.interfaces.iter().map(|it| it.size).sum();
+        let allowance = budget.saturating_add(ALLOWANCE_PER_INSTRUCTION * size as u64);
+
+        let mut losses = vec![];
+        let solved = configurations.iter().find_map(|each| {
+            let fallbacks = work::fallbacks();
+            match whole::solve(&mut runner, each, &mut statics, &mut region, allowance) {
+                Ok(solution) => {
+                    losses.extend(coarsening(&each.name, fallbacks, ""));
+                    Some((each, solution))
+                }
+                Err(failure) => {
+                    losses.push((Span::default(), failure.explain(&each.name)));
+                    None
+                }
+            }
+        });
+        let (configuration, solution) = solved.unwrap_or_else(|| {
+            let last = &configurations[configurations.len() - 1];
+            (last, whole::solve_trivially(&runner, last, &mut statics, &mut region))
+        });
+
+        let called: BTreeSet<_> = solution.summaries.iter().map(|it| it.function).collect();
+        let size: usize = called.iter().map(|id| runner.interfaces[id.index()].size).sum();
+        let first = Stage { name: configuration.name.clone(), region, solution, by_paths: None };
+        let mut evidence = Evidence::new(program, Rc::clone(&runner.interfaces), statics, first);
+        evidence.losses = losses;
+        Analyzer {
+            program,
+            options,
+            evidence,
+            is_small: size <= MAX_SMALL_SIZE,
+            runner,
+            cutter: OnceCell::new(),
+            search: InputSearch::new(program),
+            deadline: work::spent().saturating_add(budget),
+        }
+    }
+
+    /// The evidence, and the trace if the options ask for one.
+    pub fn finish(mut self) -> (Evidence, Vec<Iteration>) {
+        let open = self.functions_of(&self.open_checks());
+        let notes = losses::of_calls(self.program, &self.evidence, &open);
+        self.evidence.losses.extend(notes);
+        let mut seen = BTreeSet::new();
+        self.evidence.losses.retain(|loss| seen.insert(loss.1.clone()));
+        conflicts::find(self.program, &mut self.evidence);
+        (self.evidence, self.runner.trace)
+    }
+
+    /// The checks that are neither proved nor violated, sorted.
+    pub fn open_checks(&self) -> Vec<CheckId> {
+        self.program.check_ids().filter(|&id| self.evidence.is_open(id)).collect()
+    }
+
+    pub fn open_checks_but_overflow(&self) -> Vec<CheckId> {
+        let mut open = self.open_checks();
+        open.retain(|&id| self.program[id].kind != CheckKind::Overflow);
+        open
+    }
+
+    /// Notes that the budget did not last for the `open` checks.
+    pub fn note_spent_budget(&mut self, open: &[CheckId]) {
+        let place = losses::place(self.program, self.functions_of(open));
+        let message =
+            format!("the budget was spent before each step had tried the open checks{place}");
+        self.evidence.losses.push((Span::default(), message));
+    }
+
+    /// Solves the whole program again, within `allowance`.
+    pub fn solve_whole(
+        &mut self,
+        configuration: &Configuration,
+        allowance: u64,
+    ) -> Result<(), Failure> {
+        let first = &self.evidence.whole[0].region;
+        let bodies = first.bodies.iter().map(|(&id, body)| {
+            (id, body.with_graph(self.runner.without_dead_temporaries(id, &body.graph)))
+        });
+        let region = Region { bodies: bodies.collect(), roots: first.roots.clone(), part: None };
+        self.attempt(configuration, region, self.deadline_for(allowance))
+    }
+
+    /// Solves the regions of the `open` checks, one after another, within `allowance`.
+    pub fn solve_regions(
+        &mut self,
+        configuration: &Configuration,
+        open: &[CheckId],
+        allowance: u64,
+    ) -> Result<(), Failure> {
+        let deadline = self.deadline_for(allowance);
+        if self.is_small {
+            return self.solve_chunks(
+                configuration,
+                &self.on_variables(open),
+                Extent::Program,
+                deadline,
+            );
+        }
+        let mut outcome = Ok(());
+        for checks in self.by_function(open).values() {
+            outcome =
+                self.solve_chunks(configuration, checks, Extent::Callers, deadline).and(outcome);
+        }
+        outcome
+    }
+
+    /// Solves each function with `open` checks by itself. It may take `rate` for each of its
+    /// instructions, up to `most`. That is not drawn from the budget, so that the last function of a
+    /// large program is served as well as the first.
+    pub fn solve_functions(
+        &mut self,
+        configuration: &Configuration,
+        open: &[CheckId],
+        rate: u64,
+        most: u64,
+    ) {
+        let start = work::spent();
+        for (function, checks) in self.by_function(open) {
+            let size = self.runner.interfaces[function.index()].size as u64;
+            let deadline = work::spent().saturating_add(rate.saturating_mul(size).min(most));
+            _ = self.solve_chunks(configuration, &checks, Extent::Callees, deadline);
+        }
+        self.deadline = self.deadline.saturating_add(work::spent() - start);
+    }
+
+    /// Decides the checks again, path by path, from the last stage on the whole program.
+    pub fn split_paths(&mut self, allowance: u64) -> Result<(), Failure> {
+        let deadline = self.deadline_for(allowance);
+        let stage = self.evidence.whole.last_mut().expect("there is a first stage");
+        stage.by_paths =
+            Some(stage.solution.split_paths(&self.runner.task(&stage.region, deadline))?);
+        Ok(())
+    }
+
+    /// Asks the proof checker about the `open` checks.
+    pub fn induce(&mut self, open: &[CheckId], allowance: u64) {
+        let allowance = allowance.min(self.remaining());
+        let induction =
+            Induction::attempt(self.program, &self.evidence, &self.on_variables(open), allowance);
+        self.evidence.inductions.extend(induction);
+    }
+
+    /// Goes on with the search for failing runs, until `wanted` all have one or `allowance` is spent.
+    pub fn refute(&mut self, wanted: &[CheckId], allowance: u64) {
+        if self.options.counterexamples {
+            let allowance = allowance.min(self.remaining());
+            self.search.resume(wanted, allowance, &mut self.evidence.counterexamples);
+        }
+    }
+
+    /// Whether no run so far has read an input.
+    pub fn has_one_run(&self) -> bool {
+        self.search.has_one_run()
+    }
+
+    fn solve_chunks(
+        &mut self,
+        configuration: &Configuration<AnyDomain>,
+        checks: &[CheckId],
+        extent: Extent,
+        deadline: u64,
+    ) -> Result<(), Failure> {
+        let mut outcome = Ok(());
+        for targets in checks.chunks(MAX_CHECKS_PER_REGION) {
+            if work::spent() >= deadline {
+                return Err(Failure::OutOfBudget);
+            }
+            let region = self.cutter().cut(&self.runner, &self.evidence.whole[0], targets, extent);
+            outcome = self.attempt(configuration, region, deadline).and(outcome);
+        }
+        outcome
+    }
+
+    /// Solves `region`. A part of the program is kept only if it proves something new.
+    fn attempt(
+        &mut self,
+        configuration: &Configuration,
+        region: Region,
+        deadline: u64,
+    ) -> Result<(), Failure> {
+        let (traced, fallbacks) = (self.runner.trace.len(), work::fallbacks());
+        let solution = self.runner.solve(configuration, &region, deadline);
+        let solution = solution.inspect_err(|_| self.runner.trace.truncate(traced))?;
+        let stage = Stage { name: configuration.name.clone(), region, solution, by_paths: None };
+        let is_news = |&id: &CheckId| !stage.facts(id).may_fail && self.evidence.is_open(id);
+        let targets = stage.region.part.as_ref().map(|part| &part.targets[..]);
+        if targets.is_none_or(|targets| targets.iter().any(is_news)) {
+            let place = losses::place(self.program, self.functions_of(targets.unwrap_or_default()));
+            self.evidence.losses.extend(coarsening(&stage.name, fallbacks, &place));
+            self.evidence.add(stage);
+        } else {
+            self.runner.trace.truncate(traced);
+        }
+        Ok(())
+    }
+
+    /// Those of `checks` that are conditions on variables.
+    fn on_variables(&self, checks: &[CheckId]) -> Vec<CheckId> {
+        checks.iter().copied().filter(|&id| self.cutter().owner(id).is_some()).collect()
+    }
+
+    fn by_function(&self, checks: &[CheckId]) -> BTreeMap<FunctionId, Vec<CheckId>> {
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for &id in checks {
+            self.cutter()
+                .owner(id)
+                .into_iter()
+                .for_each(|owner| groups.entry(owner).or_default().push(id));
+        }
+        groups
+    }
+
+    fn functions_of(&self, checks: &[CheckId]) -> BTreeSet<FunctionId> {
+        self.by_function(checks).into_keys().collect()
+    }
+
+    fn cutter(&self) -> &Cutter {
+        self.cutter.get_or_init(|| Cutter::new(&self.runner, &self.evidence.whole[0]))
+    }
+
+    /// The work that is left of the budget.
+    fn remaining(&self) -> u64 {
+        self.deadline.saturating_sub(work::spent())
+    }
+
+    /// The reading of the work meter at which `allowance`, or else the budget, is spent.
+    fn deadline_for(&self, allowance: u64) -> u64 {
+        work::spent() + allowance.min(self.remaining())
+    }
+}
+
+/// A note, if states have been made coarser since their count was `fallbacks`.
+fn coarsening(name: &str, fallbacks: u64, place: &str) -> Option<(Span, String)> {
+    (work::fallbacks() > fallbacks).then(|| {
+        let message = format!(
+            "some states of `{name}` grew too large{place}, and coarser ones took their place"
+        );
+        (Span::default(), message)
+    })
+}
