@@ -6,6 +6,7 @@
 mod access;
 mod builder;
 pub mod c;
+pub mod callers;
 mod calls;
 mod footprints;
 mod graph;

@@ -24,6 +24,7 @@ pub struct Program {
     pub pointer_bytes: u8,
     /// The target, which gives a format the sizes of its arguments.
     pub architecture: Architecture,
+    pub callers: super::callers::Callers,
     /// The functions whose bodies were not lowered.
     pub skipped: Vec<Skipped>,
     /// The global that holds what `main` has returned, or what `exit` was given.

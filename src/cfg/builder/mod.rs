@@ -43,6 +43,7 @@ impl Builder {
             architecture: Default::default(),
             skipped: vec![],
             exit_status: None,
+            callers: Default::default(),
             statements: vec![],
             checks: vec![],
             final_vars: vec![],

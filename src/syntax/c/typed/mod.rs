@@ -243,6 +243,11 @@ impl Program {
         }
     }
 
+    /// All the expressions of all functions and initializers.
+    pub fn expression_ids(&self) -> impl Iterator<Item = ExprId> + use<> {
+        (0..self.pools.expressions.len() as u32).map(ExprId)
+    }
+
     /// By how many bytes an index moves the pointer, or selects in the array, that `id` is.
     pub fn stride(&self, id: ExprId) -> Size {
         let element = self.types.element(self[id].ty).expect("this is a pointer or an array");
