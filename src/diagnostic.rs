@@ -52,6 +52,11 @@ impl Diagnostic {
         Diagnostic { severity: Severity::Note, ..Diagnostic::error(rule, span, message) }
     }
 
+    /// Whether it reports a fault of the analyzer, and not of the program.
+    pub(crate) fn is_internal_error(&self) -> bool {
+        self.rule == "internal-error"
+    }
+
     pub(crate) fn with_label(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
         self.labels.push((span, text.into()));
         self

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use impcheck_domains::{Interval, Rounding};
 use serde::{Deserialize, Serialize};
 
+use crate::target::Architecture;
+
 /// The language of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -125,6 +127,12 @@ pub struct ReadOptions {
     pub include_paths: Vec<PathBuf>,
     /// Macros, each as `NAME` or `NAME=TEXT`.
     pub defines: Vec<String>,
+    /// The names of macros that are undefined, after `defines` are defined.
+    pub undefines: Vec<String>,
+    /// Files that are included before the first line of a C file.
+    pub forced_includes: Vec<PathBuf>,
+    /// The machine that C is read for.
+    pub target: Architecture,
     /// What C's `volatile` objects hold.
     pub volatile: Volatile,
     /// The C function at which runs start, in place of `main` or of all external functions.
@@ -192,6 +200,8 @@ pub struct Options {
     pub counterexamples: bool,
     /// Levels that replace the default levels of rules, by name.
     pub rule_levels: BTreeMap<String, Level>,
+    /// Whether each check that is not proved is a finding.
+    pub strict: bool,
     /// Whether to keep what holds at each statement. Findings alone take less time and memory.
     pub invariants: bool,
     /// Whether to record each iteration at each loop.
@@ -208,6 +218,7 @@ impl Default for Options {
             budget: 50_000,
             counterexamples: true,
             rule_levels: BTreeMap::new(),
+            strict: false,
             invariants: true,
             trace: false,
             certify: false,

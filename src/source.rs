@@ -99,12 +99,14 @@ impl SourceFile {
 #[derive(Clone, Debug)]
 pub struct Source {
     files: Vec<SourceFile>,
+    /// How many of the first files are translation units.
+    units: usize,
 }
 
 impl Source {
     /// A program that consists of `text`.
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Source {
-        Source { files: vec![SourceFile::new(path.into(), text.into(), 0)] }
+        Source { files: vec![SourceFile::new(path.into(), text.into(), 0)], units: 1 }
     }
 
     /// Adds an included file.
@@ -115,12 +117,23 @@ impl Source {
         &self.files[self.files.len() - 1]
     }
 
+    /// Adds a file that is linked with the main one. This comes before any is included.
+    pub(crate) fn add_unit(&mut self, path: PathBuf, text: String) {
+        self.add_file(path, text);
+        self.units = self.files.len();
+    }
+
+    /// The main file, and those that are linked with it.
+    pub(crate) fn units(&self) -> &[SourceFile] {
+        &self.files[..self.units]
+    }
+
     /// The file that the user named.
     pub fn main(&self) -> &SourceFile {
         &self.files[0]
     }
 
-    /// The files that the main one includes.
+    /// The files other than the main one.
     pub(crate) fn included(&self) -> &[SourceFile] {
         &self.files[1..]
     }

@@ -90,5 +90,5 @@ repos:
         entry: impcheck check --force-exclude
         language: python
         additional_dependencies: ["${wheels[0]}"]
-        files: \.(imp|while|wl|lil|c|i)$
+        files: \.(imp|while|wl|lil|c|h|i)$
 EOF

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use super::flags::PathArgs;
-use super::inputs::{Input, Inputs};
+use super::inputs::{Input, Inputs, Reason};
 use super::{Error, Status, Terminal, batch, panics};
 use crate::facade::{Analysis, Program, ReadError};
 use crate::files::file_error;
@@ -47,7 +47,9 @@ enum Depth {
 }
 
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
-    let inputs = args.programs.find()?;
+    let mut inputs = args.programs.find()?;
+    inputs.list.retain(|input| matches!(input.reason, Reason::Named | Reason::PickedUp(_)));
+    inputs.list.retain(|input| !input.is_spare_header());
     let first = inputs.list.first().ok_or_else(|| Error::usage("no program was found"))?;
     let mut setups =
         if args.domains.is_empty() { first.config.compare.clone() } else { args.domains };

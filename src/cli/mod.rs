@@ -1,16 +1,20 @@
 //! The `impcheck` command: a file for each subcommand, over a few shared parts.
 
 mod analyze;
+mod baseline;
 mod batch;
 mod check;
 mod compare;
 mod compile;
 mod completions;
 mod convert;
+mod detect;
 mod flags;
+mod includers;
 mod init;
 mod inputs;
 mod lambda;
+mod ledger;
 mod lsp;
 mod man;
 mod out_dir;
@@ -180,7 +184,7 @@ impl From<ConfigError> for Error {
 
 /// Does what the arguments of the process ask.
 pub fn main() -> ExitCode {
-    let Cli { command, color } = Cli::parse();
+    let Cli { command, color } = Cli::parse_from(flags::arguments());
     let mut out = Terminal::new(color);
     panics::hold_messages();
     let ended = std::thread::scope(|scope| {

@@ -78,7 +78,8 @@ impl OutDir {
     }
 
     fn refuse_overwriting(&self, inputs: &Inputs, searched: &[PathBuf]) -> Result<(), Error> {
-        let sources: FxHashSet<_> = inputs.list.iter().map(|input| resolved(&input.path)).collect();
+        let sources: FxHashSet<_> =
+            inputs.list.iter().flat_map(Input::units).map(|input| resolved(&input.path)).collect();
         let headers = LazyCell::new(|| all_included(inputs));
         let marked = Some(resolved(&self.folder)).filter(|folder| OutDir::is_marked(folder));
         let mut written = FxHashSet::default();

@@ -6,10 +6,13 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use impcheck_domains::Interval;
 
-use super::values::{parse_define, parse_input_range, parse_rule_level, write_range};
+use super::macros::Macros;
+use super::values::{parse_input_range, parse_rule_level, write_range};
 use crate::options::{
     Division, Language, Level, Numbers, Options, ReadOptions, SettingChoices, Strategy, Unset,
+    Volatile,
 };
+use crate::target::Architecture;
 
 /// The heading, in `--help`, of the flags that matter only to an analysis.
 pub const ANALYSIS_HEADING: &str = "Analysis";
@@ -23,6 +26,15 @@ pub struct Choices {
     #[arg(long = "rule", value_name = "RULE=LEVEL", value_parser = parse_rule_level)]
     #[arg(help_heading = ANALYSIS_HEADING)]
     pub rules: Vec<(String, Level)>,
+    /// Make a finding of each check that is not proved
+    #[arg(long, help_heading = ANALYSIS_HEADING)]
+    pub strict: bool,
+    /// Take the C files as one program
+    #[arg(long, help_heading = "Files")]
+    pub link: bool,
+    /// Take the C files, and their -I, -D, -U and -include, from this compile_commands.json
+    #[arg(long, value_name = "FILE", help_heading = "Files")]
+    pub compile_commands: Option<PathBuf>,
     #[command(flatten)]
     pub reading: ReadChoices,
 }
@@ -90,9 +102,20 @@ pub struct ReadChoices {
     /// A folder in which C's #include looks
     #[arg(short = 'I', long = "include-path", value_name = "FOLDER")]
     pub include_paths: Vec<PathBuf>,
-    /// A C macro
-    #[arg(short = 'D', long = "define", value_name = "NAME[=TEXT]", value_parser = parse_define)]
-    pub defines: Vec<String>,
+    #[command(flatten)]
+    pub macros: Macros,
+    /// A header to read before the first line of C; also spelled -include
+    #[arg(long = "forced-include", value_name = "FILE")]
+    pub forced_includes: Vec<PathBuf>,
+    /// The machine that C is written for [default: x86_64]
+    #[arg(long, value_name = "NAME")]
+    pub target: Option<Architecture>,
+    /// What C's volatile objects hold [default: any]
+    #[arg(long, value_name = "KIND")]
+    pub volatile: Option<Volatile>,
+    /// The C function to start at [default: main, or else each external function]
+    #[arg(long, value_name = "NAME")]
+    pub entry: Option<String>,
 }
 
 impl ReadChoices {
@@ -105,9 +128,11 @@ impl ReadChoices {
         read.language = self.language.or(read.language);
         read.input_ranges.extend(self.input_ranges.iter().cloned());
         read.include_paths.splice(..0, self.include_paths.iter().cloned());
-        let name = |define: &str| define.split(['=', '(']).next().map(str::to_owned);
-        read.defines.retain(|old| self.defines.iter().all(|new| name(new) != name(old)));
-        read.defines.extend(self.defines.iter().cloned());
+        self.macros.apply(read);
+        read.forced_includes.extend(self.forced_includes.iter().cloned());
+        read.target = self.target.unwrap_or(read.target);
+        read.volatile = self.volatile.unwrap_or(read.volatile);
+        read.entry = self.entry.clone().or(read.entry.take());
     }
 
     /// The flags that make these choices.
@@ -120,12 +145,16 @@ impl ReadChoices {
             choice("numbers", self.numbers),
             choice("division", self.division),
             choice("unset", self.unset),
+            choice("target", self.target),
+            choice("volatile", self.volatile),
+            self.entry.as_ref().map(|name| format!("--entry={name}")),
         ];
         let ranges = self.input_ranges.iter();
         let ranges = ranges.map(|(name, it)| format!("--input-range={name}={}", write_range(it)));
-        let defines = self.defines.iter().map(|define| format!("-D{define}"));
-        let paths = self.include_paths.iter().flat_map(|path| ["-I".into(), path.into()]);
-        let texts = choices.into_iter().flatten().chain(ranges).chain(defines);
+        let folders = self.include_paths.iter().map(|path| ("-I", path));
+        let paths = folders.chain(self.forced_includes.iter().map(|path| ("-include", path)));
+        let texts = choices.into_iter().flatten().chain(ranges).chain(self.macros.flags());
+        let paths = paths.flat_map(|(flag, path)| [flag.into(), path.into()]);
         texts.map(OsString::from).chain(paths).collect()
     }
 }

@@ -49,6 +49,10 @@ impl Configs {
         Configs { origin, flags, current_folder, by_folder: Mutex::default() }
     }
 
+    pub fn flags(&self) -> &Choices {
+        &self.flags
+    }
+
     /// `path` from the root, as [`Config`] matches it against patterns.
     pub fn absolute(&self, path: &Path) -> PathBuf {
         files::absolute(&self.current_folder, path)
@@ -102,6 +106,6 @@ impl Configs {
     }
 
     fn finish(&self, root: PathBuf, contents: Contents) -> Result<Arc<Config>, ConfigError> {
-        Config::new(root, contents, &self.flags).map(Arc::new).map_err(ConfigError::Flags)
+        Config::new(root, contents, &self.flags).map(Arc::new)
     }
 }

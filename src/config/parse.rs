@@ -2,16 +2,17 @@
 //!
 //! These files are kept in users' repositories: a key may be added, but never renamed or removed.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use impcheck_domains::Interval;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::macros::Macro;
 use super::names::{known_domain, known_rule, unknown};
 use super::patterns::Patterns;
-use super::values::{parse_choice, parse_define, parse_range};
+use super::values::{parse_choice, parse_define, parse_macro_name, parse_range};
 use super::{Contents, SetupChoices, pasted};
 use crate::diagnostic::Diagnostic;
 use crate::options::Level;
@@ -19,9 +20,32 @@ use crate::source::{SourceFile, Span};
 
 const SETUP_KEYS: &[&str] = &["domain", "budget", "counterexamples", "widening"];
 const WIDENING_KEYS: &[&str] = &["strategy", "delay", "thresholds", "narrowing"];
-const READ_KEYS: &[&str] =
-    &["language", "numbers", "division", "unset", "input-ranges", "include-paths", "defines"];
-const OTHER_KEYS: &[&str] = &["rules", "include", "exclude", "compare", "setups", "exit-zero"];
+const READ_KEYS: &[&str] = &[
+    "language",
+    "numbers",
+    "division",
+    "unset",
+    "input-ranges",
+    "include-paths",
+    "defines",
+    "undefines",
+    "forced-includes",
+    "target",
+    "volatile",
+    "entry",
+];
+const OTHER_KEYS: &[&str] = &[
+    "rules",
+    "include",
+    "exclude",
+    "compare",
+    "setups",
+    "exit-zero",
+    "strict",
+    "baseline",
+    "link",
+    "compile-commands",
+];
 const TOP_KEYS: [&[&str]; 3] = [SETUP_KEYS, READ_KEYS, OTHER_KEYS];
 
 type Value<'a> = Spanned<DeValue<'a>>;
@@ -77,12 +101,23 @@ impl<'a> Parser<'a> {
             "division" => reading.division = self.choice("kind of division", value),
             "unset" => reading.unset = self.choice("meaning of unset variables", value),
             "input-ranges" => reading.input_ranges = self.table(value, Self::input_range),
-            "include-paths" => {
-                let folder = self.folder;
-                let path = |text: &str| Ok(folder.join(text));
-                reading.include_paths = self.list(value, |this, item| this.text(item, path));
+            "include-paths" => reading.include_paths = self.list(value, Self::path),
+            "forced-includes" => reading.forced_includes = self.list(value, Self::path),
+            "defines" => {
+                let define = |text: &str| parse_define(text).map(Macro::Define);
+                reading.macros.0.splice(..0, self.list(value, |this, it| this.text(it, define)));
             }
-            "defines" => reading.defines = self.list(value, |this, it| this.text(it, parse_define)),
+            "undefines" => {
+                let undefine = |text: &str| parse_macro_name(text).map(Macro::Undefine);
+                reading.macros.0.extend(self.list(value, |this, it| this.text(it, undefine)));
+            }
+            "target" => reading.target = self.choice("target", value),
+            "volatile" => reading.volatile = self.choice("meaning of volatile", value),
+            "entry" => reading.entry = self.text(value, |name| Ok(name.to_owned())),
+            "strict" => choices.strict = self.boolean(value).unwrap_or_default(),
+            "link" => choices.link = self.boolean(value).unwrap_or_default(),
+            "compile-commands" => choices.compile_commands = self.path(value),
+            "baseline" => contents.baseline = self.path(value),
             "rules" => choices.rules = self.table(value, Self::rule_level),
             "include" => contents.include = self.patterns(value),
             "exclude" => contents.exclude = self.patterns(value),
@@ -195,6 +230,12 @@ impl<'a> Parser<'a> {
 
     fn choice<T: ValueEnum>(&mut self, kind: &str, value: &Value<'_>) -> Option<T> {
         self.text(value, |text| parse_choice(kind, text))
+    }
+
+    /// It is written relative to the file.
+    fn path(&mut self, value: &Value<'_>) -> Option<PathBuf> {
+        let folder = self.folder;
+        self.text(value, |text| Ok(folder.join(text)))
     }
 
     fn boolean(&mut self, value: &Value<'_>) -> Option<bool> {

@@ -58,3 +58,8 @@ pub fn parse_define(text: &str) -> Result<String, String> {
         Err("a macro is written NAME or NAME=TEXT, on one line".to_owned())
     }
 }
+
+pub fn parse_macro_name(text: &str) -> Result<String, String> {
+    let name = parse_define(text).ok().filter(|_| !text.contains(['=', '(']));
+    name.ok_or_else(|| "expected the name of a macro".to_owned())
+}

@@ -109,6 +109,13 @@ impl<'a> Analysis<'a> {
         self.certification.as_ref()
     }
 
+    /// Drops the diagnostics that are marked, by position, and counts them.
+    pub(crate) fn withdraw(&mut self, are_marked: &[bool]) -> usize {
+        let (count, mut marks) = (self.diagnostics.len(), are_marked.iter());
+        self.diagnostics.retain(|_| marks.next() != Some(&true));
+        count - self.diagnostics.len()
+    }
+
     pub(crate) fn point(&self, mark: Mark) -> Point<'_> {
         Point { analysis: self, mark }
     }

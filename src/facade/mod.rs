@@ -3,11 +3,13 @@
 //! This layer puts the ones below it together. Reports, the command and the language server use it.
 
 mod analysis;
+mod outline;
 mod point;
 mod program;
 mod verification;
 
 pub use analysis::Analysis;
+pub use outline::Outline;
 pub use point::Point;
 pub use program::{Program, ReadError, State};
 pub use verification::{Inference, Request, Verification};

@@ -1,5 +1,7 @@
 //! A program that has been read, and all that can be done with it.
 
+use std::path::PathBuf;
+
 use impcheck_domains::{AnyDomain, Domain, Int, UnknownDomain};
 
 use super::Analysis;
@@ -21,6 +23,7 @@ pub struct Program {
     imp: Option<imp::ast::Program>,
     comments: Vec<Span>,
     warnings: Vec<Diagnostic>,
+    guessed_folders: Vec<PathBuf>,
 }
 
 /// Why a program could not be read.
@@ -50,14 +53,27 @@ pub type State<'a> = dyn Fn(&str) -> Option<Int> + 'a;
 
 impl Program {
     /// Reads a program. C's local includes are read from disk.
-    pub fn read(mut source: Source, options: &ReadOptions) -> Result<Program, ReadError> {
+    pub fn read(source: Source, options: &ReadOptions) -> Result<Program, ReadError> {
+        Program::link(source, std::slice::from_ref(options))
+    }
+
+    /// Reads the units of `source` as one program, each with its own options.
+    pub(crate) fn link(mut source: Source, units: &[ReadOptions]) -> Result<Program, ReadError> {
+        let (options, guessed_folders) = (&units[0], vec![]);
         let language = options.language.unwrap_or_else(|| Language::of_path(source.main().path()));
         let diagnostics = match language {
             Language::Imp => match imp::parse(source.main().text(), options) {
                 Ok(tree) => {
                     let cfg = cfg::imp::lower(&tree);
                     let (comments, warnings) = (tree.comments.clone(), tree.warnings.clone());
-                    return Ok(Program { source, cfg, imp: Some(tree), comments, warnings });
+                    return Ok(Program {
+                        source,
+                        cfg,
+                        imp: Some(tree),
+                        comments,
+                        warnings,
+                        guessed_folders,
+                    });
                 }
                 Err(diagnostics) => diagnostics,
             },
@@ -65,7 +81,14 @@ impl Program {
                 Ok(unit) => match cfg::c::lower(&unit, options) {
                     Ok((cfg, warnings)) => {
                         let comments = unit.comments;
-                        return Ok(Program { source, cfg, imp: None, comments, warnings });
+                        return Ok(Program {
+                            source,
+                            cfg,
+                            imp: None,
+                            comments,
+                            warnings,
+                            guessed_folders,
+                        });
                     }
                     Err(diagnostics) => diagnostics,
                 },
@@ -152,6 +175,15 @@ impl Program {
     pub(crate) fn view(&self) -> ProgramView<'_> {
         let Program { source, cfg, comments, warnings, .. } = self;
         ProgramView { source, cfg, settings: self.settings(), comments, warnings }
+    }
+
+    /// Notes the folders in which headers were found although no option names them.
+    pub(crate) fn with_guessed_folders(self, guessed_folders: Vec<PathBuf>) -> Program {
+        Program { guessed_folders, ..self }
+    }
+
+    pub(crate) fn guessed_folders(&self) -> &[PathBuf] {
+        &self.guessed_folders
     }
 
     pub(crate) fn cfg(&self) -> &cfg::Program {

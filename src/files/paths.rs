@@ -48,3 +48,28 @@ pub fn direct(path: &Path) -> PathBuf {
         _ => direct,
     }
 }
+
+/// A [`direct`] name of the same file, which is relative if the file lies in the current folder.
+pub fn nearby(path: &Path) -> PathBuf {
+    let direct = direct(path);
+    match direct.strip_prefix(resolved(Path::new(""))).unwrap_or(&direct) {
+        inner if inner.as_os_str().is_empty() => PathBuf::from("."),
+        inner => inner.to_owned(),
+    }
+}
+
+/// The steps up, and then down, that lead from one real path to another.
+pub fn distance(from: &Path, to: &Path) -> [usize; 2] {
+    let shared = from.iter().zip(to).take_while(|(a, b)| a == b).count();
+    [from, to].map(|path| path.iter().count() - shared)
+}
+
+/// The real path of the top of the repository that holds `folder`, or else of `folder` itself.
+pub fn project_root(folder: &Path) -> PathBuf {
+    let real = resolved(folder);
+    real.ancestors().find(|it| it.join(".git").exists()).unwrap_or(&real).to_owned()
+}
+
+pub fn is_header(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("h"))
+}

@@ -14,9 +14,9 @@ use super::document::{Question, Revision};
 use super::positions::{Encoding, Positions};
 use super::watch::Watch;
 use super::{Event, View, findings};
-use crate::config::{ConfigError, Configs};
+use crate::config::{ConfigError, Configs, Reader, Reading};
 use crate::facade::Program;
-use crate::options::{Language, Options, ReadOptions};
+use crate::options::{Language, Options};
 use crate::panics;
 use crate::source::Source;
 
@@ -103,11 +103,12 @@ impl Worker {
             }
         };
         let is_excluded = configs.excludes_within(&configs.absolute(&self.task.path), false);
-        let language = config.read.language.or(Some(self.task.language));
-        let read = ReadOptions { language, ..config.read.clone() };
         let (uri, encoding) = (self.task.uri.clone(), self.task.encoding);
 
-        let program = Program::read(Source::new(&self.task.path, &*self.draft.text), &read);
+        let source = Source::new(&self.task.path, &*self.draft.text);
+        let reader = Reader::for_language(self.task.language);
+        let Reading { program, options: read } =
+            reader.read(source, &[&config], self.task.path.parent());
         let source = program.as_ref().map_or_else(|error| &error.source, Program::source);
         source.included().iter().for_each(|header| self.watch.add(header.path()));
         let positions = Positions::new(source, encoding);

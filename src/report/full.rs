@@ -55,6 +55,9 @@ impl Form for Full {
         let nothing = || palette.paint(Tone::Good, "no findings").to_string();
         let findings = totals.findings(palette).unwrap_or_else(nothing);
         write!(out, "Analyzed {}: {findings}.", plural(totals.analyzed, "file"))?;
+        if totals.baselined > 0 {
+            write!(out, " The baseline holds {}.", plural(totals.baselined, "finding"))?;
+        }
         if totals.certified + totals.uncertified > 0 {
             let files = plural(totals.certified + totals.uncertified, "file");
             write!(out, " Certified: {} of {files}.", totals.certified)?;

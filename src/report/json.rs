@@ -13,7 +13,7 @@ use crate::analysis::{CheckResult, Verdict};
 use crate::cfg::CheckKind;
 use crate::checks::DeadRegion;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::facade::{Analysis, Point};
+use crate::facade::{Analysis, Point, Program};
 use crate::source::{Source, Span};
 
 pub struct Json {
@@ -71,8 +71,16 @@ impl Json {
             write_field(out, "certified", &certification.is_complete())?;
             write_field(out, "certification", certification)?;
         }
-        let checks = analysis.checks().iter().map(|check| Check::new(source, check, &self.replay));
+        let checks = analysis.checks().iter().map(|check| Check::new(program, check, &self.replay));
         write_list(out, "checks", checks)?;
+        if !program.cfg().skipped.is_empty() {
+            let skipped = program.cfg().skipped.iter().map(|it| Skipped {
+                function: &it.name,
+                place: Place::new(source, it.span),
+                reason: &it.reason,
+            });
+            write_list(out, "skipped", skipped)?;
+        }
         write_list(out, "dead", analysis.dead().iter().map(|region| Dead::new(source, region)))
     }
 
@@ -118,7 +126,7 @@ fn write_list<T: Serialize>(
 /// Where something starts.
 #[derive(Serialize)]
 pub(super) struct Place<'a> {
-    /// The included file that holds it, if it is not in the main file.
+    /// The included or linked file that holds it, if it is not in the main file.
     #[serde(skip_serializing_if = "Option::is_none")]
     path: Option<Cow<'a, str>>,
     line: u32,
@@ -148,7 +156,7 @@ struct Check<'a> {
 }
 
 impl<'a> Check<'a> {
-    fn new(source: &'a Source, check: &'a CheckResult, replay: &Replay) -> Check<'a> {
+    fn new(program: &'a Program, check: &'a CheckResult, replay: &Replay) -> Check<'a> {
         let (verdict, inputs) = match &check.verdict {
             Verdict::Proved => ("proved", None),
             Verdict::Unreachable => ("unreachable", None),
@@ -157,13 +165,21 @@ impl<'a> Check<'a> {
         };
         Check {
             kind: check.kind,
-            place: Place::new(source, check.span),
+            place: Place::new(program.source(), check.span),
             verdict,
             proved_by: check.proved_by.as_deref(),
             inputs: inputs.map(|inputs| inputs.iter().map(Int::to_string).collect()),
-            replay: inputs.map(|inputs| replay.command(source.main().path(), inputs)),
+            replay: inputs.map(|inputs| replay.command(program, inputs)),
         }
     }
+}
+
+#[derive(Serialize)]
+struct Skipped<'a> {
+    function: &'a str,
+    #[serde(flatten)]
+    place: Place<'a>,
+    reason: &'a str,
 }
 
 #[derive(Serialize)]

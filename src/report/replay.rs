@@ -8,6 +8,7 @@ use impcheck_domains::Int;
 use super::{FileResult, name_of, printable};
 use crate::analysis::Verdict;
 use crate::diagnostic::Diagnostic;
+use crate::facade::Program;
 
 /// From this many equal inputs on, they are written as `VALUE*COUNT`.
 const LONG_REPETITION: usize = 16;
@@ -43,17 +44,20 @@ impl Replay {
             Verdict::Violated { inputs } => Some(inputs),
             _ => None,
         })?;
-        Some(self.command(analysis.program().source().main().path(), inputs))
+        Some(self.command(analysis.program(), inputs))
     }
 
-    pub(super) fn command(&self, path: &Path, inputs: &[Int]) -> String {
-        let file = match path.as_os_str() {
+    pub(super) fn command(&self, program: &Program, inputs: &[Int]) -> String {
+        let units = program.source().units();
+        let files = units.iter().map(|unit| match unit.path().as_os_str() {
             name if self.stdin_name.as_deref() == Some(name) => "-".into(),
-            name if name.as_encoded_bytes().starts_with(b"-") => Path::new(".").join(name),
-            name => name.into(),
-        };
-        let words = self.flags.iter().map(OsString::as_os_str);
-        let words: Vec<_> = [file.as_os_str()].into_iter().chain(words).map(quoted).collect();
+            name if name.as_encoded_bytes().starts_with(b"-") => Path::new(".").join(name).into(),
+            name => name.to_owned(),
+        });
+        let link = (units.len() > 1).then(|| "--link".into());
+        let folders = program.guessed_folders().iter().flat_map(|it| ["-I".into(), it.into()]);
+        let words = files.chain(link).chain(self.flags.iter().cloned()).chain(folders);
+        let words: Vec<_> = words.map(|word: OsString| quoted(&word)).collect();
         let command = format!("impcheck run {}", words.join(" "));
         match list(inputs) {
             list if list.is_empty() => command,
@@ -95,7 +99,8 @@ mod tests {
 
     fn command(path: &str, inputs: &[i32]) -> String {
         let inputs: Vec<Int> = inputs.iter().map(|&each| each.into()).collect();
-        Replay::default().command(Path::new(path), &inputs)
+        let program = Program::read(crate::Source::new(path, "skip"), &Default::default());
+        Replay::default().command(&program.unwrap(), &inputs)
     }
 
     #[test]

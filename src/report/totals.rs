@@ -22,6 +22,10 @@ pub struct Totals {
     pub errors: usize,
     pub warnings: usize,
     pub notes: usize,
+    /// The findings that a baseline holds, which are not counted above.
+    pub baselined: usize,
+    #[serde(skip)]
+    pub internal_errors: usize,
     /// The files that `--certify` confirmed in full, and the others that it examined.
     #[serde(skip)]
     pub certified: usize,
@@ -58,6 +62,7 @@ impl Totals {
         totals.proved_by =
             proved_by.into_iter().map(|(name, count)| (name.clone(), count)).collect();
         for diagnostic in analysis.diagnostics() {
+            totals.internal_errors += usize::from(diagnostic.is_internal_error());
             *match diagnostic.severity {
                 Severity::Error => &mut totals.errors,
                 Severity::Warning => &mut totals.warnings,
@@ -126,6 +131,8 @@ impl AddAssign<&Totals> for Totals {
         self.errors += other.errors;
         self.warnings += other.warnings;
         self.notes += other.notes;
+        self.baselined += other.baselined;
+        self.internal_errors += other.internal_errors;
         self.certified += other.certified;
         self.uncertified += other.uncertified;
         for (setup, count) in &other.proved_by {

@@ -97,12 +97,7 @@ impl Report<'_> {
     }
 
     fn replay(&self, condition: &Condition) -> Option<String> {
-        Some(
-            self.replay.command(
-                self.verification.program.source().main().path(),
-                condition.inputs.as_ref()?,
-            ),
-        )
+        Some(self.replay.command(self.verification.program, condition.inputs.as_ref()?))
     }
 
     fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {

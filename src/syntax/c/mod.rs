@@ -31,3 +31,8 @@ pub fn parse(source: &mut Source, options: &ReadOptions) -> Result<ast::Unit, Ve
 pub fn unsupported(span: Span, features: &str) -> Box<Diagnostic> {
     Box::new(Diagnostic::error(UNSUPPORTED, span, format!("{features} are not supported")))
 }
+
+/// The name of the header that `error` says is missing.
+pub fn missing_header(error: &Diagnostic) -> Option<&str> {
+    error.message.strip_prefix("cannot find the header `")?.strip_suffix('`')
+}

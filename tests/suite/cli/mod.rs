@@ -6,6 +6,7 @@ mod config;
 mod consumers;
 mod folders;
 mod formats;
+mod projects;
 mod run;
 #[cfg(unix)]
 mod unix;
