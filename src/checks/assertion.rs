@@ -1,5 +1,5 @@
-use super::Rule;
 use super::failure::Phrases;
+use super::{Judges, Rule};
 use crate::cfg::CheckKind;
 use crate::options::Level;
 
@@ -17,6 +17,7 @@ It is an error if a run has failed it, or if it fails whenever it is reached. Ot
 warning: the assertion may hold for a reason that the analysis did not find. Writing the invariant
 of the loop before it often helps, and so can a larger `--budget`.",
     find: |context| context.report_all(RULE.name, CheckKind::Assertion, &PHRASES),
+    judges: Judges::Checks(&[CheckKind::Assertion]),
 };
 
 const PHRASES: Phrases = Phrases {

@@ -2,7 +2,7 @@ use rustc_hash::FxHashSet;
 
 use super::regions::Cause;
 use super::wording::one_sided_test;
-use super::{Context, Rule, endless_loop};
+use super::{Context, Judges, Rule, endless_loop};
 use crate::cfg::{Mark, StatementId};
 use crate::diagnostic::Diagnostic;
 use crate::options::Level;
@@ -20,6 +20,7 @@ Reports the condition of an `if` or a loop that has the same value each time tha
 Either the test is not needed, or it is not the one that was meant. A literal such as `true` or `1`
 is no finding, and neither is a test that is already the reason for dead code or an endless loop.",
     find,
+    judges: Judges::Places(one_sided_tests),
 };
 
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
@@ -39,4 +40,14 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
         })
     };
     program.cfg.statement_ids().filter_map(report).collect()
+}
+
+/// The tests that lack an outcome, those that another rule reports too.
+fn one_sided_tests(context: &Context<'_>) -> Vec<u32> {
+    let cfg = context.program.cfg;
+    let lacks_outcome = |&id: &StatementId| {
+        [false, true].iter().any(|&it| !context.evidence.reaches(Mark::Outcome(id, it)))
+    };
+    let tests = cfg.statement_ids().filter(|&id| cfg[id].test.is_some_and(|it| !it.is_literal));
+    tests.filter(lacks_outcome).filter_map(|id| Some(cfg[id].test?.span.start)).collect()
 }

@@ -1,7 +1,7 @@
 use impcheck_domains::Cond;
 
 use super::regions::{Cause, DeadRegion};
-use super::{Context, Rule};
+use super::{Context, Judges, Rule};
 use crate::cfg::{CheckKind, Instruction, Program, StatementId, StatementKind, called_from};
 use crate::diagnostic::Diagnostic;
 use crate::options::{Language, Level};
@@ -24,6 +24,7 @@ C code that fails on purpose, such as `assert(0)` or `reach_error()`, is meant t
 listed in the dead-code report, but it is no finding. Nor is C code that a named constant switches
 off, as in `if (DEBUG)` or `if (sizeof(long) == 4)`.",
     find,
+    judges: Judges::Places(uncalled_functions),
 };
 
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
@@ -95,4 +96,12 @@ fn traps(program: &Program) -> Vec<Span> {
         .collect();
     spans.sort_unstable();
     spans
+}
+
+/// The names of the functions that are never called.
+fn uncalled_functions(context: &Context<'_>) -> Vec<u32> {
+    let name = |it: &DeadRegion| {
+        if let Cause::Uncalled(name) = it.cause { Some(name.start) } else { None }
+    };
+    context.dead.iter().filter_map(name).collect()
 }

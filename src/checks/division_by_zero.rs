@@ -1,5 +1,5 @@
-use super::Rule;
 use super::failure::Phrases;
+use super::{Judges, Rule};
 use crate::cfg::CheckKind;
 use crate::options::Level;
 
@@ -16,6 +16,7 @@ Reports a `/` or `%` whose divisor is not proved to differ from zero. A run stop
 Test the divisor first, or state what is known with `assume(n > 0)` or an input range in
 `analyzer.toml`. It is an error if the division is known to fail, and otherwise a warning.",
     find: |context| context.report_all(RULE.name, CheckKind::DivisionByZero, &PHRASES),
+    judges: Judges::Checks(&[CheckKind::DivisionByZero]),
 };
 
 const PHRASES: Phrases = Phrases {

@@ -1,5 +1,5 @@
 use super::wording::{one_sided_test, quote};
-use super::{Context, Rule};
+use super::{Context, Judges, Rule};
 use crate::analysis::Verdict;
 use crate::cfg::{Mark, Program, StatementId, StatementKind};
 use crate::diagnostic::Diagnostic;
@@ -20,6 +20,7 @@ Reports a loop whose condition is true after each iteration, and in which no `br
 `while true` with a `break` that can be reached is no finding. Where a loop is meant to run for
 ever, as in a controller, put `// impcheck: allow(infinite-loop)` before it.",
     find,
+    judges: Judges::Places(degenerate_loops),
 };
 
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
@@ -73,4 +74,14 @@ pub fn is_endless(context: &Context<'_>, id: StatementId) -> bool {
 fn broken_by(cfg: &Program, statement: StatementId) -> Option<StatementId> {
     let mut enclosing = std::iter::successors(cfg[statement].parent, |&id| cfg[id].parent);
     enclosing.find(|&id| matches!(cfg[id].kind, StatementKind::Loop | StatementKind::Switch))
+}
+
+/// The tests of the loops that never exit or are never entered, whether they are findings or not.
+fn degenerate_loops(context: &Context<'_>) -> Vec<u32> {
+    let cfg = context.program.cfg;
+    let is_never_entered = |id: StatementId| {
+        cfg[id].kind == StatementKind::Loop && !context.evidence.reaches(Mark::Outcome(id, true))
+    };
+    let loops = cfg.statement_ids().filter(|&id| is_endless(context, id) || is_never_entered(id));
+    loops.filter_map(|id| Some(cfg[id].test?.span.start)).collect()
 }

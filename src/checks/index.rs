@@ -1,5 +1,5 @@
-use super::Rule;
 use super::failure::Phrases;
+use super::{Judges, Rule};
 use crate::cfg::CheckKind;
 use crate::options::Level;
 
@@ -16,6 +16,7 @@ proved to be positive. A run stops there.
 
 It is an error if the access is known to fail, and otherwise a warning.",
     find: |context| context.report_all(RULE.name, CheckKind::Index, &PHRASES),
+    judges: Judges::Checks(&[CheckKind::Index]),
 };
 
 const PHRASES: Phrases = Phrases {

@@ -19,11 +19,13 @@ mod wording;
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 pub use regions::{DeadRegion, dead_regions};
 pub use suppression::is_allowed;
 
-use crate::analysis::{CheckResult, Evidence};
-use crate::cfg::{self, CheckId};
+use crate::analysis::{CheckResult, Evidence, Verdict};
+use crate::cfg::{self, CheckId, CheckKind};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::options::{Level, Settings};
 use crate::proof::Certification;
@@ -43,6 +45,29 @@ pub struct Rule {
     pub explanation: &'static str,
     /// Makes findings. Each gets the rule's level, or its own severity if that is lower.
     find: fn(&Context<'_>) -> Vec<Diagnostic>,
+    judges: Judges,
+}
+
+/// What a rule passes judgement on. An `allow` comment that covers such a thing is in use even if it
+/// hides nothing, since another version, domain or budget may report it.
+#[derive(Debug)]
+enum Judges {
+    Checks(&'static [CheckKind]),
+    /// What starts at these offsets, and dead code, in which the rule finds nothing.
+    Places(fn(&Context<'_>) -> Vec<u32>),
+    /// The analysis as a whole.
+    Everything,
+    /// Text, on which precision has no bearing.
+    Syntax,
+}
+
+/// A violated check that no finding shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HiddenViolation {
+    /// The rule that would show it.
+    pub rule: &'static str,
+    /// Whether an `allow` comment hides it. If not, the rule is off.
+    pub is_allowed: bool,
 }
 
 /// Every rule.
@@ -95,20 +120,51 @@ pub struct Context<'a> {
 
 /// The findings of all rules that are on, in source order, without those that a comment allows.
 pub fn run(context: &Context<'_>, levels: &BTreeMap<String, Level>) -> Vec<Diagnostic> {
-    let severity_of = |name: &str| {
-        let level = levels.get(name).copied().or(find_rule(name).map(|rule| rule.default_level));
-        level.unwrap_or(Level::Error).severity()
-    };
+    let severity_of = |name: &str| severity(name, levels);
     let mut found = context.program.warnings.to_vec();
     for rule in RULES.iter().filter(|rule| severity_of(rule.name).is_some()) {
         found.append(&mut (rule.find)(context));
     }
-    suppression::apply(context.program, &mut found, |name| severity_of(name).is_some());
+    suppression::apply(context, &mut found, |name| severity_of(name).is_some());
     found.retain_mut(|each| {
         severity_of(each.rule).map(|most| each.severity = each.severity.min(most)).is_some()
     });
     found.sort_by_key(|each| (each.span.start, each.rule));
     found
+}
+
+/// The violated checks that are not among the `findings`, which [`run`] gave, by rule.
+pub fn hidden_violations(
+    context: &Context<'_>,
+    levels: &BTreeMap<String, Level>,
+    findings: &[Diagnostic],
+) -> Vec<HiddenViolation> {
+    let checks = context.checks.iter().map(|(_, check)| check);
+    let violated: Vec<_> =
+        checks.filter(|it| matches!(it.verdict, Verdict::Violated { .. })).collect();
+    let shown: FxHashSet<_> = findings.iter().map(|it| (it.rule, it.span)).collect();
+    let mut hidden = vec![];
+    for rule in RULES {
+        let Judges::Checks(kinds) = rule.judges else { continue };
+        let judged = violated.iter().filter(|it| kinds.contains(&it.kind)).map(|it| it.span);
+        let mut unshown: FxHashSet<_> =
+            judged.filter(|&it| !shown.contains(&(rule.name, it))).collect();
+        if !unshown.is_empty() {
+            let entry = HiddenViolation {
+                rule: rule.name,
+                is_allowed: severity(rule.name, levels).is_some(),
+            };
+            let found = (rule.find)(context).into_iter();
+            hidden.extend(found.filter(|it| unshown.remove(&it.span)).map(|_| entry));
+        }
+    }
+    hidden
+}
+
+/// The most that a finding of the rule `name` may have, unless the rule is off.
+fn severity(name: &str, levels: &BTreeMap<String, Level>) -> Option<Severity> {
+    let level = levels.get(name).copied().or(find_rule(name).map(|rule| rule.default_level));
+    level.unwrap_or(Level::Error).severity()
 }
 
 impl Level {

@@ -1,6 +1,7 @@
 //! The rules whose findings arise while a program is read or analyzed.
 
-use super::Rule;
+use super::{Judges, Rule};
+use crate::cfg::CheckKind;
 use crate::diagnostic::Diagnostic;
 use crate::options::Level;
 
@@ -16,6 +17,7 @@ In C, reports operands or arguments of which one changes what another uses.
 The analysis takes one order, and its results hold for that order only. Split the expression into
 statements to fix the order.",
     find: |_| vec![],
+    judges: Judges::Syntax,
 };
 
 pub const INDENTATION: Rule = Rule {
@@ -31,6 +33,7 @@ In IMP with no closing words, the body of a loop or a branch is one statement.
 
 Put brackets round the body, or close it with `done`, `od`, `fi` or `end`.",
     find: |_| vec![],
+    judges: Judges::Syntax,
 };
 
 pub const REDECLARATION: Rule = Rule {
@@ -45,6 +48,7 @@ In IMP a name means one variable in the whole program, so an inner declaration h
 
 Give the inner variable a name of its own.",
     find: |_| vec![],
+    judges: Judges::Syntax,
 };
 
 pub const UNDEFINED_PREDICATE: Rule = Rule {
@@ -57,6 +61,7 @@ from it. Define the predicate anywhere in the file:
 
     predicate even(x) := x % 2 = 0;",
     find: |_| vec![],
+    judges: Judges::Checks(&[CheckKind::Assertion]),
 };
 
 pub const LOST_PRECISION: Rule = Rule {
@@ -71,6 +76,7 @@ larger `--budget`. Budgets count work and not time, so results are the same on e
         let losses = context.evidence.losses.iter();
         losses.map(|(span, loss)| Diagnostic::error(LOST_PRECISION.name, *span, loss)).collect()
     },
+    judges: Judges::Everything,
 };
 
 pub const UNCERTIFIED: Rule = Rule {
@@ -87,4 +93,5 @@ inductive points to a fault in the domain that found it.",
         let gaps = context.certification.iter().flat_map(|it| &it.gaps);
         gaps.map(|(span, reason)| Diagnostic::error(UNCERTIFIED.name, *span, reason)).collect()
     },
+    judges: Judges::Everything,
 };

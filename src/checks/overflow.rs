@@ -1,7 +1,7 @@
 use impcheck_domains::{Domain, Int, Interval, Var};
 
 use super::failure::{Failure, Phrases};
-use super::{Context, Rule};
+use super::{Context, Judges, Rule};
 use crate::cfg::CheckKind;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::engine::Alarm;
@@ -24,6 +24,7 @@ belong to `possible-overflow`. JSON lists the verdict on every check, whatever t
         let failures = context.failures(CheckKind::Overflow).filter(|it| is_telling(context, it));
         failures.map(|failure| context.report(RULE.name, &PHRASES, &failure)).collect()
     },
+    judges: Judges::Checks(&[CheckKind::Overflow]),
 };
 
 pub const POSSIBLE: Rule = Rule {
@@ -43,6 +44,7 @@ Turn it on to show that a program has no overflow at all. Give the ranges of its
         let findings = failures.map(|failure| context.report(POSSIBLE.name, &PHRASES, &failure));
         findings.map(|finding| Diagnostic { severity: Severity::Error, ..finding }).collect()
     },
+    judges: Judges::Checks(&[CheckKind::Overflow]),
 };
 
 const PHRASES: Phrases =

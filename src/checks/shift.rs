@@ -1,5 +1,5 @@
-use super::Rule;
 use super::failure::Phrases;
+use super::{Judges, Rule};
 use crate::cfg::CheckKind;
 use crate::options::Level;
 
@@ -15,6 +15,7 @@ operand, and a left shift of a negative number. A run stops there.
 
 It is an error if the shift is known to fail, and otherwise a warning.",
     find: |context| context.report_all(RULE.name, CheckKind::Shift, &PHRASES),
+    judges: Judges::Checks(&[CheckKind::Shift]),
 };
 
 const PHRASES: Phrases = Phrases {

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::ProgramView;
-use super::{RULES, Rule, find_rule};
+use super::{Context, Judges, RULES, Rule, find_rule};
+use crate::cfg::Mark;
 use crate::diagnostic::Diagnostic;
 use crate::options::Level;
 use crate::source::Span;
@@ -19,8 +20,12 @@ Reports an `impcheck: allow(RULE)` comment that hides no finding, or that names 
 
 A comment after code covers its line and the statements that begin there. A comment on a line of
 its own covers the whole next statement. `impcheck: allow-file(RULE)` covers the file. Several
-rules are separated by commas. A comment on a rule that is turned off is left alone.",
+rules are separated by commas. A comment on a rule that is turned off is left alone.
+
+So is a comment that covers something which its rule judges, such as a check that is now proved, or
+dead code that is taken as meant. A more precise analysis thus never turns a comment into a finding.",
     find: |_| vec![],
+    judges: Judges::Syntax,
 };
 
 /// One rule that a comment names.
@@ -30,17 +35,42 @@ struct Allowance<'a> {
     covers: Span,
 }
 
-/// Removes the findings that comments allow, and adds one for each comment that allows none.
-pub fn apply(
-    program: &ProgramView<'_>,
-    findings: &mut Vec<Diagnostic>,
-    is_on: impl Fn(&str) -> bool,
-) {
+/// Removes the findings that comments allow, and adds one for each comment that is not in use.
+pub fn apply(context: &Context<'_>, findings: &mut Vec<Diagnostic>, is_on: impl Fn(&str) -> bool) {
     let (own, others): (Vec<_>, Vec<_>) =
-        allowances(program).into_iter().partition(|it| it.rule == RULE.name);
-    let unused = hide(findings, &others);
-    findings.extend(unused.filter(|it| is_on(it.rule)).map(report));
+        allowances(context.program).into_iter().partition(|it| it.rule == RULE.name);
+    let mut judged = FxHashMap::default();
+    let mut is_in_use = |allowance: &Allowance<'_>| {
+        let Some(rule) = find_rule(allowance.rule) else { return false };
+        let starts = judged.entry(rule.name).or_insert_with(|| judged_places(context, rule));
+        let next = starts.get(starts.partition_point(|&it| it < allowance.covers.start));
+        matches!(rule.judges, Judges::Everything)
+            || next.is_some_and(|&it| it < allowance.covers.end)
+    };
+    let unused = hide(findings, &others).filter(|it| is_on(it.rule) && !is_in_use(it));
+    findings.extend(unused.map(report));
     hide(findings, &own).for_each(drop);
+}
+
+/// Where the things start that `rule` judges, sorted.
+fn judged_places(context: &Context<'_>, rule: &Rule) -> Vec<u32> {
+    let cfg = context.program.cfg;
+    let mut starts: Vec<u32> = match rule.judges {
+        Judges::Checks(kinds) => cfg
+            .checks
+            .iter()
+            .filter(|it| kinds.contains(&it.kind))
+            .map(|it| it.span.start)
+            .collect(),
+        Judges::Places(places) => {
+            let dead =
+                cfg.statement_ids().filter(|&id| !context.evidence.reaches(Mark::Before(id)));
+            dead.map(|id| cfg[id].span.start).chain(places(context)).collect()
+        }
+        Judges::Everything | Judges::Syntax => vec![],
+    };
+    starts.sort_unstable();
+    starts
 }
 
 /// Whether a comment allows a finding of `rule` that starts at `offset`.

@@ -1,5 +1,5 @@
-use super::Rule;
 use super::failure::Phrases;
+use super::{Judges, Rule};
 use crate::cfg::CheckKind;
 use crate::options::Level;
 
@@ -17,6 +17,7 @@ A run stops there.
 
 Under `numbers = nat` such a difference is 0, and there is no check.",
     find: |context| context.report_all(RULE.name, CheckKind::Underflow, &PHRASES),
+    judges: Judges::Checks(&[CheckKind::Underflow]),
 };
 
 const PHRASES: Phrases = Phrases {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use impcheck_domains::Var;
 use rustc_hash::FxHashSet;
 
-use super::{Context, Rule};
+use super::{Context, Judges, Rule};
 use crate::analysis::Evidence;
 use crate::cfg::{Access, Accesses, BlockId, Choice, Encounter, Graph, Instruction, LoopTest};
 use crate::diagnostic::Diagnostic;
@@ -26,6 +26,7 @@ In IMP a variable that no path sets before it is read is an input, and is no fin
 under `unset = error`, each read that a path reaches with the variable unset is a finding. Paths
 through dead code do not count.",
     find,
+    judges: Judges::Places(doubtful_reads),
 };
 
 /// The steps that the walks in a function may take for each of its instructions.
@@ -145,4 +146,12 @@ impl Found {
         }
         goes_past
     }
+}
+
+/// The reads of the variables that start unset.
+fn doubtful_reads(context: &Context<'_>) -> Vec<u32> {
+    let start = |it: &Instruction| {
+        if let Instruction::Read { span, .. } = it { Some(span.start) } else { None }
+    };
+    context.program.cfg.instructions().filter_map(start).collect()
 }

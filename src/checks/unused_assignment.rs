@@ -2,7 +2,7 @@ use std::ops::ControlFlow;
 
 use impcheck_domains::{Expr, Var};
 
-use super::{Context, Rule};
+use super::{Context, Judges, Rule};
 use crate::cfg::{
     Accesses, Block, Encounter, Exit, Function, Instruction, Mark, Program, StatementId,
     StatementKind,
@@ -23,6 +23,7 @@ Reports an assignment whose value nothing reads before the variable is set again
 The values that variables have when the program ends count as used. In C only locals are looked at,
 and setting one to zero is a common precaution that is no finding.",
     find,
+    judges: Judges::Places(|_| vec![]),
 };
 
 /// A value that survives this many blocks is taken to be used, which keeps the cost linear.

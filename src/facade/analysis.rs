@@ -3,7 +3,7 @@
 use super::{Point, Program};
 use crate::analysis::{CheckResult, Evidence, Iteration, Method};
 use crate::cfg::{CheckId, CheckKind, Mark, Scopes};
-use crate::checks::{self, DeadRegion};
+use crate::checks::{self, DeadRegion, HiddenViolation};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::proof::{self, Certificate, Certification, Solver};
@@ -15,6 +15,7 @@ pub struct Analysis<'a> {
     checks: Vec<CheckResult>,
     dead: Vec<DeadRegion>,
     diagnostics: Vec<Diagnostic>,
+    hidden_violations: Vec<HiddenViolation>,
     trace: Vec<Iteration>,
     pub(super) scopes: Scopes<'a>,
     has_points: bool,
@@ -49,12 +50,15 @@ impl<'a> Analysis<'a> {
         };
         let diagnostics = checks::run(&context, &options.rule_levels);
         let (scopes, has_points) = (Scopes::new(cfg), options.invariants);
+        let hidden_violations =
+            checks::hidden_violations(&context, &options.rule_levels, &diagnostics);
         Analysis {
             program,
             evidence,
             checks,
             dead,
             diagnostics,
+            hidden_violations,
             trace,
             scopes,
             has_points,
@@ -114,6 +118,11 @@ impl<'a> Analysis<'a> {
         let (count, mut marks) = (self.diagnostics.len(), are_marked.iter());
         self.diagnostics.retain(|_| marks.next() != Some(&true));
         count - self.diagnostics.len()
+    }
+
+    /// The violated checks that no finding shows.
+    pub(crate) fn hidden_violations(&self) -> &[HiddenViolation] {
+        &self.hidden_violations
     }
 
     pub(crate) fn point(&self, mark: Mark) -> Point<'_> {

@@ -11,6 +11,9 @@ use super::logic::{Answer, Implication, Logic, Path, Step};
 use super::outline::{ClauseId, Origin, Outline};
 use super::prover::Prover;
 
+/// The most steps of logic that are generated: a fixed part, and this many times those of each unit.
+const MAX_STEPS_BASE: usize = 1_000_000;
+const MAX_ROUNDS: usize = 12;
 /// The most clauses at one place that are compared with each other, and the work for each.
 const MAX_COMPARED: usize = 60;
 const MAX_COMPARISON_FUEL: u64 = 30_000;
@@ -32,16 +35,19 @@ pub fn keep_inductive(
     let mut users = vec![vec![]; outline.clauses.len()];
     let (mut is_weakened, mut next) = (vec![false; outline.units.len()], 0);
     let mut is_known = vec![false; outline.units.len()];
+    let mut steps_left = MAX_STEPS_BASE;
     while let Some(&unit) = waiting.range(next..).next().or(waiting.first()) {
         waiting.remove(&unit);
         next = unit + 1;
         let mut logic = Logic::default();
         let conditions = outline.conditions(outline.units[unit], &mut logic);
+        let steps = logic.positions().len();
         if !std::mem::replace(&mut is_known[unit], true) {
+            steps_left += MAX_ROUNDS * steps;
             conditions.assumed.iter().for_each(|&clause| users[clause].push(unit));
         }
-        // Without work, nothing more is shown, so a long chain of failures ends at once.
-        let has_fuel = prover.charge(logic.positions().len());
+        // Past the limit every guess fails, which ends a long chain of failures at once.
+        steps_left = steps_left.saturating_sub(steps);
         let checker = Checker::new(&logic);
         let mut objections = BTreeMap::new();
         for (purpose, claim) in &conditions.list {
@@ -49,8 +55,11 @@ pub fn keep_inductive(
                 && outline.clauses[clause].origin == Origin::Guessed
                 && !objections.contains_key(&clause)
             {
-                let answer =
-                    if has_fuel { prover.decide(&checker, claim).answer } else { Answer::Unknown };
+                let answer = if steps_left > 0 {
+                    prover.decide(&checker, claim).answer
+                } else {
+                    Answer::Unknown
+                };
                 objections.extend((answer != Answer::Valid).then_some((clause, answer)));
             }
         }

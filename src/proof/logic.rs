@@ -44,7 +44,7 @@ pub enum Step {
 }
 
 impl Step {
-    fn for_each_symbol(&self, visit: &mut impl FnMut(Symbol)) {
+    pub fn for_each_symbol(&self, visit: &mut impl FnMut(Symbol)) {
         match self {
             Step::Define { value, .. } => value.for_each_var(visit),
             Step::Choose { selector, values: [a, b], .. } => {

@@ -23,6 +23,8 @@ mod prover;
 mod show;
 mod smtlib;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod verify;
 mod written;
 

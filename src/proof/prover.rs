@@ -6,16 +6,20 @@ use super::smtlib::Script;
 use super::solver::{Solver, SolverError};
 use crate::cfg::{self, Program};
 
-/// The checker's work on one program: a fixed part, and a part for each instruction.
-const BASE_FUEL: u64 = 600_000_000;
-const FUEL_PER_INSTRUCTION: u64 = 50_000;
-/// The most that goes into one condition.
+/// The work that any condition may take on the few steps that are nearest to it.
+const MAX_LOCAL_FUEL: u64 = 200_000;
+/// The work that the other conditions of a program share: a fixed part, and a part for each
+/// instruction. A counterexample, which has to satisfy all steps, draws on it.
+const MAX_SHARED_FUEL_BASE: u64 = 600_000_000;
+const MAX_SHARED_FUEL_PER_INSTRUCTION: u64 = 2_000;
+/// The most of that which goes into one condition.
 const MAX_CONDITION_FUEL: u64 = 100_000_000;
-const FUEL_PER_STEP: usize = 20;
 
 pub struct Prover<'a> {
     program: &'a Program,
     fuel: Fuel,
+    /// What each condition gets before it draws on `fuel`.
+    local_fuel: u64,
     solver: Option<&'a Solver>,
     /// Why the solver is no longer asked.
     pub failure: Option<SolverError>,
@@ -40,14 +44,13 @@ impl<'a> Prover<'a> {
     /// A prover with work in proportion to the size of `program`.
     pub fn new(program: &'a Program, solver: Option<&'a Solver>) -> Prover<'a> {
         let size: usize = program.functions.iter().map(|it| cfg::size(&it.graph)).sum();
-        Prover {
-            solver,
-            ..Prover::with_fuel(program, BASE_FUEL + FUEL_PER_INSTRUCTION * size as u64)
-        }
+        let shared = MAX_SHARED_FUEL_BASE + MAX_SHARED_FUEL_PER_INSTRUCTION * size as u64;
+        Prover { solver, local_fuel: MAX_LOCAL_FUEL, ..Prover::with_fuel(program, shared) }
     }
 
+    /// A prover that does `units` of work in all.
     pub fn with_fuel(program: &'a Program, units: u64) -> Prover<'a> {
-        Prover { program, fuel: Fuel::new(units), solver: None, failure: None }
+        Prover { program, fuel: Fuel::new(units), local_fuel: 0, solver: None, failure: None }
     }
 
     pub fn fuel_left(&self) -> u64 {
@@ -55,9 +58,15 @@ impl<'a> Prover<'a> {
     }
 
     pub fn decide(&mut self, checker: &Checker<'_>, claim: &Implication) -> Decision {
-        // One hard condition must leave something for the others.
-        let share = MAX_CONDITION_FUEL.min(self.fuel.left() / 4);
-        let answer = self.check_within(share, checker, claim);
+        let mut answer = Answer::Unknown;
+        if self.local_fuel > 0 {
+            answer = checker.decide_locally(claim, &mut Fuel::new(self.local_fuel));
+        }
+        if answer == Answer::Unknown {
+            // One hard condition must leave something for the others.
+            let share = MAX_CONDITION_FUEL.min(self.fuel.left() / 4);
+            answer = self.fuel.lend(share, |fuel| checker.decide(claim, fuel));
+        }
         if let (Answer::Unknown, Some(solver), None) = (&answer, self.solver, &self.failure) {
             match solver.decide(Script { program: self.program, logic: checker.logic }, claim) {
                 Ok(Some(answer)) => {
@@ -78,10 +87,5 @@ impl<'a> Prover<'a> {
         claim: &Implication,
     ) -> Answer {
         self.fuel.lend(units, |fuel| checker.decide(claim, fuel))
-    }
-
-    /// Pays for generating `steps` of logic, and says whether any work is left.
-    pub fn charge(&mut self, steps: usize) -> bool {
-        self.fuel.burn(FUEL_PER_STEP * steps).is_ok()
     }
 }

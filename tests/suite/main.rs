@@ -13,6 +13,7 @@ mod docs;
 mod html;
 mod imp_syntax;
 mod lambda;
+mod layers;
 mod lsp;
 mod proof;
 mod random_imp;

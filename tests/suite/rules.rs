@@ -226,6 +226,25 @@ fn a_comment_allows_its_line_or_the_next_statement() {
 }
 
 #[test]
+fn better_precision_does_not_make_a_comment_unused() {
+    imp("x := rand(1, 9);\nprint 9 / x // impcheck: allow(division-by-zero)", &[]);
+    imp("x := 1;\nassert x > 0 // impcheck: allow(assertion, lost-precision, uncertified)", &[]);
+    c(
+        "int main() { int a[2], i = 1;\nreturn a[i] = i + 1; // impcheck: allow(index, overflow)\n}",
+        &[],
+    );
+    let meant = "#define DEBUG 0\nint main() { int x = 0; if (DEBUG)\nx++; // impcheck: allow(dead-code)\nreturn x; }";
+    c(meant, &[]);
+    let merged = "x := 1; if x < 0 then\ny := 1;\ny := 2 // impcheck: allow(dead-code, unused-assignment)\nend";
+    imp(merged, &["2 dead-code"]);
+    let guarded = "x := 1; if x > 0 then y := 1 end;\nprint y // impcheck: allow(unset-variable)";
+    imp(guarded, &["1 constant-condition"]);
+    // A check of another kind is no excuse, and neither is one on another line.
+    imp("x := 1;\nassert x > 0 // impcheck: allow(division-by-zero)", &["2 unused-suppression"]);
+    imp("x := 1; // impcheck: allow(assertion)\nassert x > 0", &["1 unused-suppression"]);
+}
+
+#[test]
 fn the_manual_lists_each_rule_with_its_level() {
     let manual = include_str!("../../docs/rules.md");
     for rule in RULES {

@@ -45,9 +45,11 @@ impl<'a> Encoding<'a> {
             arithmetic: Arithmetic::new(),
             values: FxHashMap::default(),
             paths: FxHashMap::default(),
-            taken: logic
-                .implied_paths(claim.path)
-                .take_while(|it| cone.steps.binary_search(&it.0).is_ok())
+            taken: cone
+                .steps
+                .iter()
+                .map(|&it| Path(it))
+                .filter(|&it| logic.implies(claim.path, it))
                 .collect(),
             facts: FxHashMap::default(),
             junctions: FxHashMap::default(),

@@ -15,34 +15,58 @@ mod monomials;
 mod omega;
 mod range;
 mod ratio;
+mod relevance;
 mod search;
 mod simplex;
 mod sum;
 #[cfg(test)]
 mod tests;
 
+use std::cell::OnceCell;
+
 use self::estimates::Estimates;
 pub use self::fuel::Fuel;
 use self::fuel::OutOfFuel;
+use self::relevance::Relevance;
 use super::logic::{Answer, Cone, Implication, Logic};
 
 /// The number of paths in the first cone that is tried, and its growth from one try to the next.
 const FIRST_REACH: usize = 12;
 const GROWTH: usize = 8;
 /// The work that one cone may take, and the part of it that may follow the first lemma.
-const CONE_FUEL: u64 = 50_000_000;
-const LEMMA_FUEL: u64 = 1_500_000;
+const MAX_CONE_FUEL: u64 = 50_000_000;
+const MAX_LEMMA_FUEL: u64 = 1_500_000;
 const MAX_ROUNDS: usize = 60;
 
 /// Decides claims in one [`Logic`].
 pub struct Checker<'a> {
     pub logic: &'a Logic,
     estimates: Estimates<'a>,
+    relevance: OnceCell<Relevance>,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(logic: &'a Logic) -> Checker<'a> {
-        Checker { logic, estimates: Estimates::new(logic) }
+        Checker { logic, estimates: Estimates::new(logic), relevance: OnceCell::new() }
+    }
+
+    /// Tries only a few steps: the latest, and then those that share symbols with the claim. So its
+    /// cost does not depend on the size of the logic.
+    pub fn decide_locally(&self, claim: &Implication, fuel: &mut Fuel) -> Answer {
+        if self.estimates.prove(claim) {
+            return Answer::Valid;
+        }
+        let cone = self.logic.cone([claim], FIRST_REACH);
+        let first =
+            fuel.lend(fuel.left() / 2, |fuel| decide_within(self.logic, claim, &cone, fuel));
+        match first.unwrap_or(Answer::Unknown) {
+            Answer::Unknown if !cone.is_whole => {
+                let relevance = self.relevance.get_or_init(|| Relevance::new(self.logic));
+                let cone = relevance.cone(self.logic, claim);
+                decide_within(self.logic, claim, &cone, fuel).unwrap_or(Answer::Unknown)
+            }
+            answer => answer,
+        }
     }
 
     /// Most claims follow from bounds or from the last few statements, so the search looks back only
@@ -54,7 +78,7 @@ impl<'a> Checker<'a> {
         let mut reach = FIRST_REACH;
         while !fuel.is_spent() {
             let cone = self.logic.cone([claim], reach);
-            match fuel.lend(CONE_FUEL, |fuel| decide_within(self.logic, claim, &cone, fuel)) {
+            match fuel.lend(MAX_CONE_FUEL, |fuel| decide_within(self.logic, claim, &cone, fuel)) {
                 Ok(Answer::Unknown) | Err(OutOfFuel) if !cone.is_whole => reach *= GROWTH,
                 answer => return answer.unwrap_or(Answer::Unknown),
             }
@@ -74,7 +98,7 @@ fn decide_within(
         return Ok(Answer::Valid);
     }
     let mut lemmas = lemmas::Lemmas::default();
-    fuel.lend(if cone.is_whole { LEMMA_FUEL } else { LEMMA_FUEL / 8 }, |fuel| {
+    fuel.lend(if cone.is_whole { MAX_LEMMA_FUEL } else { MAX_LEMMA_FUEL / 8 }, |fuel| {
         for _ in 0..MAX_ROUNDS {
             if cone.is_whole
                 && let Some(values) = logic.refute(claim, cone, |it| encoding.solution(it))

@@ -28,6 +28,8 @@ const MAX_STEPS_BASE: usize = 500_000;
 const MAX_STEPS_PER_INSTRUCTION: usize = 16;
 /// More states than this are joined by halves, so that each difference is merged only a few times.
 const MAX_JOINED_IN_A_ROW: usize = 8;
+/// More clauses than this become a fact each, so that the checker can pick among them.
+const MAX_CLAUSES_PER_STEP: usize = 64;
 
 /// What a condition is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -261,8 +263,11 @@ impl Generator<'_> {
     fn assume(&mut self, id: InstanceId, place: Place, state: &mut State) {
         let (clauses, conds): (Vec<_>, Vec<_>) = self.outline.at(id, place).unzip();
         self.conditions.assumed.extend(clauses);
-        let known = Cond::all(conds.into_iter().map(|cond| state.versions.cond(cond)));
-        state.path = self.logic.assume(state.path, known);
+        let per_step = if conds.len() > MAX_CLAUSES_PER_STEP { 1 } else { MAX_CLAUSES_PER_STEP };
+        for part in conds.chunks(per_step) {
+            let known = Cond::all(part.iter().map(|cond| state.versions.cond(cond)));
+            state.path = self.logic.assume(state.path, known);
+        }
     }
 
     fn havoc(&mut self, vars: &[Var], state: &mut State) {

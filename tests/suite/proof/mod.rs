@@ -1,5 +1,6 @@
 //! `verify` and `--certify`.
 
+mod calls;
 mod certify;
 mod coq;
 mod round_trip;
