@@ -44,12 +44,15 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     let is_intended = |region: &DeadRegion| {
         let next_trap = traps.get(traps.partition_point(|trap| trap.start < region.span.start));
         let mut statements = (region.statements.start.0..region.statements.end.0).map(StatementId);
-        cfg.language == Language::C
-            && (is_switched_off(region)
-                || is_only_called_when_on(region)
-                || next_trap.is_some_and(|trap| trap.start < region.span.end)
-                || statements
-                    .all(|id| matches!(cfg[id].kind, StatementKind::Empty | StatementKind::Break)))
+        if cfg.language == Language::Imp {
+            let is_trap = |id: StatementId| traps.binary_search(&cfg[id].span).is_ok();
+            return matches!(region.cause, Cause::Test(_)) && statements.any(is_trap);
+        }
+        is_switched_off(region)
+            || is_only_called_when_on(region)
+            || next_trap.is_some_and(|trap| trap.start < region.span.end)
+            || statements
+                .all(|id| matches!(cfg[id].kind, StatementKind::Empty | StatementKind::Break))
     };
     let report = |region: &DeadRegion| {
         let place = if let Cause::Uncalled(name) = region.cause { name } else { region.span };
@@ -84,7 +87,7 @@ fn is_configured(context: &Context<'_>, id: StatementId) -> bool {
         })
 }
 
-/// The assertions of `false`, sorted.
+/// The assertions of `false`, sorted. In IMP only `fail` and `error` count, which are their own subjects.
 fn traps(program: &Program) -> Vec<Span> {
     let mut spans: Vec<Span> = program
         .instructions()
@@ -92,6 +95,7 @@ fn traps(program: &Program) -> Vec<Span> {
             Instruction::Check(id, Cond::Bool(false)) => Some(&program[*id]),
             _ => None,
         })
+        .filter(|check| program.language == Language::C || check.span == check.subject)
         .filter_map(|check| (check.kind == CheckKind::Assertion).then_some(check.span))
         .collect();
     spans.sort_unstable();

@@ -126,7 +126,11 @@ fn parse_setting(text: &str) -> Result<(String, Int), String> {
 
 fn refuse_unknown_variables(program: &Program, options: &RunOptions) -> Result<(), Error> {
     let cfg = program.cfg();
-    let names = || (0..cfg.variables.len() as u32).filter_map(|index| cfg.name(Var(index)));
+    let known: Vec<&str> = match program.imp() {
+        Some(tree) => tree.own_variables().map(|var| &*tree.names[var.index()]).collect(),
+        None => (0..cfg.variables.len() as u32).filter_map(|index| cfg.name(Var(index))).collect(),
+    };
+    let names = || known.iter().copied();
     match options.set.iter().find(|(name, _)| names().all(|known| known != name)) {
         Some((name, _)) => {
             Err(Error::usage(format!("--set: {}", unknown("variable", name, names()))))

@@ -6,6 +6,7 @@ mod analysis;
 mod outline;
 mod point;
 mod program;
+mod summary;
 mod verification;
 
 pub use analysis::Analysis;

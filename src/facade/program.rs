@@ -60,7 +60,11 @@ impl Program {
     /// Reads the units of `source` as one program, each with its own options.
     pub(crate) fn link(mut source: Source, units: &[ReadOptions]) -> Result<Program, ReadError> {
         let (options, guessed_folders) = (&units[0], vec![]);
-        let language = options.language.unwrap_or_else(|| Language::of_path(source.main().path()));
+        let language =
+            options.language.unwrap_or_else(|| match Language::of_path(source.main().path()) {
+                Language::C if imp::opens_with_block(source.main().text()) => Language::Imp,
+                language => language,
+            });
         let diagnostics = match language {
             Language::Imp => match imp::parse(source.main().text(), options) {
                 Ok(tree) => {

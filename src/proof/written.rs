@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::outline::Place;
 use crate::cfg::FunctionId;
+use crate::cfg::imp::function_of;
 use crate::options::Numbers;
 use crate::source::Span;
 use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, StatementKind};
@@ -47,8 +48,27 @@ impl Annotations {
     pub fn of(tree: &ast::Program) -> Annotations {
         let mut annotations = Annotations::default();
         annotations.visit(tree, &tree.body, &[]);
+        for (index, procedure) in tree.procedures.iter().enumerate() {
+            annotations.visit(tree, &procedure.body, &[]);
+            annotations.add_contract(tree, function_of(index), procedure);
+        }
         annotations.spans.sort_unstable();
         annotations
+    }
+
+    fn add_contract(&mut self, tree: &ast::Program, function: FunctionId, it: &ast::Procedure) {
+        let mut clauses = vec![];
+        for (place, claims) in [(Place::Pre, &it.requires), (Place::Post, &it.ensures)] {
+            for claim in claims {
+                self.clause_places.insert(claim.span, place);
+                clauses.extend(formula(tree, claim).map(|cond| (place, claim.span, cond)));
+            }
+        }
+        if !clauses.is_empty() {
+            let shadows =
+                it.entry_values.iter().map(|&(parameter, old)| (old, parameter)).collect();
+            self.contracts.push(Contract { function, shadows, clauses });
+        }
     }
 
     /// `outside` holds the statements before `block`, if it is only a group.
@@ -56,6 +76,9 @@ impl Annotations {
         for (at, statement) in block.statements.iter().enumerate() {
             let before = if at == 0 { outside } else { &block.statements[..at] };
             match &statement.kind {
+                StatementKind::Annotation(claim) if statement.is_implicit => {
+                    self.clause_places.insert(claim.span, Place::Post);
+                }
                 StatementKind::Annotation(_) => self.spans.push(statement.span),
                 StatementKind::Block(inner) => self.visit(tree, inner, before),
                 StatementKind::If(it) => {

@@ -34,6 +34,7 @@ impl Form for Full {
             self.write_trace(out, analysis)?;
         }
         if self.is_detailed {
+            self.write_procedures(out, analysis)?;
             self.write_dead_code(out, analysis)?;
             if !analysis.diagnostics().is_empty() {
                 self.write_heading(out, "Findings")?;
@@ -103,6 +104,31 @@ impl Full {
             writeln!(out, "No loop is reached.")?;
         } else {
             trace::table(analysis).write(out, self.palette, self.width)?;
+        }
+        writeln!(out)
+    }
+
+    fn write_procedures(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+        let summaries = analysis.summaries();
+        if summaries.is_empty() {
+            return Ok(());
+        }
+        self.write_heading(out, "Procedures")?;
+        for summary in summaries {
+            let mut heading = format!("{}({})", summary.name, summary.parameters.join(", "));
+            if !summary.results.is_empty() {
+                heading += &format!(" returns ({})", summary.results.join(", "));
+            }
+            writeln!(out, "{}", self.palette.paint(Tone::Strong, printable(&heading)))?;
+            let Some(pre) = summary.pre else {
+                writeln!(out, "  is never called")?;
+                continue;
+            };
+            writeln!(out, "  is called with {}", printable(&pre))?;
+            match summary.post {
+                Some(post) => writeln!(out, "  returns with   {}", printable(&post))?,
+                None => writeln!(out, "  never returns")?,
+            }
         }
         writeln!(out)
     }

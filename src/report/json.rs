@@ -92,6 +92,7 @@ impl Json {
             write_list(out, "points", points)?;
             let exit = to_json(&State { place: None, point: analysis.exit() })?;
             write!(out, ",\n  \"exit\":{exit}")?;
+            write_procedures(out, analysis)?;
         }
         if self.trace {
             let steps = analysis.trace().iter().map(|step| Step {
@@ -104,6 +105,33 @@ impl Json {
         }
         Ok(())
     }
+}
+
+fn write_procedures(out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+    let summaries = analysis.summaries();
+    if summaries.is_empty() {
+        return Ok(());
+    }
+    let procedures = summaries.iter().map(|summary| Procedure {
+        name: summary.name,
+        place: Place::new(analysis.program().source(), summary.name_span),
+        parameters: &summary.parameters,
+        results: &summary.results,
+        pre: summary.pre.as_deref().unwrap_or("false"),
+        post: summary.post.as_deref().unwrap_or("false"),
+    });
+    write_list(out, "procedures", procedures)
+}
+
+#[derive(Serialize)]
+struct Procedure<'a> {
+    name: &'a str,
+    #[serde(flatten)]
+    place: Place<'a>,
+    parameters: &'a [&'a str],
+    results: &'a [&'a str],
+    pre: &'a str,
+    post: &'a str,
 }
 
 fn write_field(out: &mut dyn Write, name: &str, value: &impl Serialize) -> io::Result<()> {

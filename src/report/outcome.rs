@@ -12,7 +12,7 @@ use crate::cfg::CheckKind;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::facade::Program;
 use crate::options::Settings;
-use crate::semantics::{Ending, Outcome};
+use crate::semantics::{Ending, Limit, Outcome};
 use crate::source::Span;
 
 pub fn write_text(
@@ -31,6 +31,12 @@ pub fn write_text(
         }
         Ending::OutOfFuel => (warning, "out of fuel: --fuel allows more steps"),
         Ending::TooLarge if let Some(limit) = outcome.details.limit => {
+            if let Some(call) = too_deep_at(outcome) {
+                let diagnostic = Diagnostic::error("run", call, "the calls are nested too deeply")
+                    .with_label(call, "this call passes the limit")
+                    .with_help("the recursion may have no end");
+                Drawing::new(program.source(), palette).write(out, &diagnostic)?;
+            }
             passed = format!("out of fuel: {}", limit.describe());
             (warning, &*passed)
         }
@@ -52,6 +58,10 @@ pub fn write_text(
     let floats = outcome.details.floats.iter().map(|(name, value)| (name, value.clone()));
     let state: BTreeMap<_, _> = integers.chain(floats).collect();
     state.iter().try_for_each(|(name, value)| writeln!(out, "{} = {value}", printable(name)))
+}
+
+fn too_deep_at(outcome: &Outcome) -> Option<Span> {
+    if let Some(Limit::Depth(call)) = outcome.details.limit { Some(call) } else { None }
 }
 
 /// One line for each of the things that a run has noticed and that did not stop it.
@@ -102,6 +112,9 @@ struct Document<'a> {
     /// Set if what ran out is the room for numbers or calls, and not the steps.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<&'static str>,
+    /// The call that passed the limit on their depth.
+    #[serde(flatten)]
+    too_deep_at: Option<Place<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     exit_code: Option<String>,
     /// The values that a C program has failed on, or the limit that it has passed.
@@ -161,6 +174,7 @@ pub fn write_json(
         status,
         failure,
         limit,
+        too_deep_at: too_deep_at(outcome).map(|call| Place::new(program.source(), call)),
         state,
         output: &outcome.output,
         trace: trace.lines().collect(),

@@ -76,7 +76,7 @@ pub struct Outcome {
     pub(crate) details: Details,
 }
 
-/// What is reported of a run of a C program, beyond its ending.
+/// What is reported of a run, mostly of a C program, beyond its ending.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Details {
     pub failure: Option<Failure>,
@@ -85,4 +85,11 @@ pub struct Details {
     pub floats: Vec<(String, String)>,
     /// The first use of an unset value, and the leaks.
     pub notes: Vec<Diagnostic>,
+}
+
+impl Details {
+    /// Of a run that `call` has taken past the limit on the depth of calls.
+    pub fn too_deep_at(call: Span) -> Details {
+        Details { limit: Some(Limit::Depth(call)), ..Details::default() }
+    }
 }

@@ -4,7 +4,7 @@ use impcheck_domains::{Int, Interval, Var};
 
 use super::failure::bytes;
 use super::machine::{Environment, Machine, Observer, Stop, nearest};
-use super::{Details, Ending, Outcome, RunOptions};
+use super::{Details, Ending, Limit, Outcome, RunOptions};
 use crate::cfg::{Program, Role};
 use crate::diagnostic::Diagnostic;
 use crate::options::Language;
@@ -63,7 +63,7 @@ pub fn run<'a>(
     let mut is_allowed = true;
     for (name, value) in &options.set {
         let vars = (0..program.variables.len() as u32).map(Var);
-        for var in vars.filter(|&var| program.name(var) == Some(name)) {
+        for var in vars.filter(|&var| program.name(var) == Some(name) && can_be_set(program, var)) {
             is_allowed &=
                 !matches!(program[var].role, Role::Integer) || program[var].range.contains(value);
             machine.preset(var, value.clone());
@@ -77,15 +77,24 @@ pub fn run<'a>(
         Stop::OutOfFuel => Ending::OutOfFuel,
         Stop::TooLarge => Ending::TooLarge,
     };
-    let is_c = program.language == Language::C;
+    let details = match (program.language, machine.exceeded()) {
+        (Language::C, _) => details(program, &mut machine, stop),
+        (Language::Imp, Some(Limit::Depth(call))) => Details::too_deep_at(call),
+        (Language::Imp, _) => Details::default(),
+    };
     Outcome {
         ending,
         state: machine.final_state(),
         output: machine.output(),
         exit_code: machine.exit_status().filter(|_| stop == Stop::Finished),
-        details: if is_c { details(program, &mut machine, stop) } else { Details::default() },
+        details,
         defaulted_choices: script.defaulted_choices,
     }
+}
+
+/// The variables of an IMP procedure are its own, whatever their names.
+fn can_be_set(program: &Program, var: Var) -> bool {
+    program.language != Language::Imp || program.final_vars.contains(&var)
 }
 
 fn details(program: &Program, machine: &mut Machine<'_>, stop: Stop) -> Details {

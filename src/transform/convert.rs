@@ -48,6 +48,9 @@ pub enum ConvertError {
     /// The new text would be refused, with this message: its brackets may nest too deeply.
     #[error("the program cannot be written in this notation: {0}")]
     Unreadable(String),
+    /// The target has a while-language only.
+    #[error("the terms for Coq and Prolog have no procedures; the other notations do")]
+    HasProcedures,
 }
 
 impl crate::Program {
@@ -70,6 +73,9 @@ fn convert(
         Conversion::Winskel => Notation::Winskel,
         Conversion::DoOd => Notation::DoOd,
         Conversion::Braces => Notation::Braces,
+        Conversion::Coq | Conversion::Prolog if program.has_procedures() => {
+            return Err(ConvertError::HasProcedures);
+        }
         Conversion::Coq => return Ok(coq(program)),
         Conversion::Prolog => return Ok(prolog(program)),
     };

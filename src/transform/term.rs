@@ -9,6 +9,7 @@ use crate::syntax::imp::ast::{
 /// The name of a constructor in Prolog, as Bertot has it, and in Coq, as Software Foundations has.
 pub type Constructor = [&'static str; 2];
 
+const NO_PROCEDURES: &str = "a program with procedures has no term";
 const SKIP: Constructor = ["skip", "CSkip"];
 const SEQUENCE: Constructor = ["sequence", "CSeq"];
 
@@ -121,6 +122,7 @@ impl<'a> Terms<'a> {
             StatementKind::Print(values) => {
                 apply(["print", "CPrint"], [Term::List(self.all(values))])
             }
+            StatementKind::Call(..) | StatementKind::Return(_) => unreachable!("{NO_PROCEDURES}"),
             StatementKind::PrintAll => apply(["print_all", "CPrintAll"], []),
         }
     }
@@ -166,6 +168,7 @@ impl<'a> Terms<'a> {
             ExprKind::Or(parts) => Term::Chain(["or", "BOr"], self.all(parts)),
             ExprKind::Implies(sides) => Term::Apply(["implies", "BImplies"], self.all(&sides[..])),
             ExprKind::Call(call) => self.call(["holds", "BHolds"], call),
+            ExprKind::ProcedureCall(_) | ExprKind::Indicator(_) => unreachable!("{NO_PROCEDURES}"),
         }
     }
 

@@ -8,7 +8,7 @@ use crate::binary::Folder;
 use crate::random_imp::{self, read, run_options};
 use crate::semantics::ODD_PROGRAMS;
 
-const NOTATIONS: [Conversion; 7] = [
+pub const NOTATIONS: [Conversion; 7] = [
     Conversion::Bertot,
     Conversion::Sf,
     Conversion::SfOld,

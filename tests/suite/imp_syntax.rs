@@ -6,7 +6,7 @@ use impcheck::{Ending, Numbers, Options, Program, ReadOptions, RunOptions, Sourc
 use crate::random_imp::{self, read};
 
 /// The final state, or else how the run ended.
-fn run_with(text: &str, inputs: &[i64]) -> String {
+pub fn run_with(text: &str, inputs: &[i64]) -> String {
     let mut options = RunOptions::default();
     options.inputs = inputs.iter().copied().map(Int::new).collect();
     options.fuel = 10_000;
@@ -21,14 +21,14 @@ fn run_with(text: &str, inputs: &[i64]) -> String {
 }
 
 #[track_caller]
-fn check_runs(cases: &[(&str, &str)]) {
+pub fn check_runs(cases: &[(&str, &str)]) {
     for (text, state) in cases {
         assert_eq!(run_with(text, &[]), *state, "{text}");
     }
 }
 
 /// The mistakes, each as `line:column: message`.
-fn mistakes(text: &str) -> Vec<String> {
+pub fn mistakes(text: &str) -> Vec<String> {
     let Err(error) = Program::read(Source::new("", text), &ReadOptions::default()) else {
         return vec![];
     };
@@ -42,7 +42,7 @@ fn warned_lines(text: &str, rule: &str) -> Vec<u32> {
     warnings.map(|it| program.source().line(it.span.start)).collect()
 }
 
-fn on_large_stack(work: impl FnOnce() + Send + 'static) {
+pub fn on_large_stack(work: impl FnOnce() + Send + 'static) {
     let thread = std::thread::Builder::new().stack_size(impcheck::STACK_BYTES);
     thread.spawn(work).unwrap().join().unwrap();
 }

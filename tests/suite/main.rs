@@ -11,6 +11,8 @@ mod corpus;
 mod custom_domain;
 mod docs;
 mod html;
+mod imp_names;
+mod imp_procedures;
 mod imp_syntax;
 mod lambda;
 mod layers;

@@ -9,6 +9,7 @@ use impcheck::domains::Int;
 use impcheck::{Program, ReadOptions, RunOptions, Source};
 
 const VARIABLES: [&str; 4] = ["a", "b", "c", "d"];
+const PROCEDURES: [&str; 3] = ["f", "g", "h"];
 const MAX_BLOCK_DEPTH: usize = 3;
 
 /// A program that may use the whole language.
@@ -19,6 +20,15 @@ pub fn program(seed: u64) -> String {
 /// A program that multiplies by constants only, and never divides.
 pub fn linear_program(seed: u64) -> String {
     Generator::new(seed, true).program()
+}
+
+/// A program with procedures, which may have contracts and call each other in circles.
+pub fn program_with_calls(seed: u64) -> String {
+    let mut generator = Generator::new(seed, seed.is_multiple_of(2));
+    for _ in 0..generator.rng.usize(1..=PROCEDURES.len()) {
+        generator.results.push(generator.rng.usize(..3));
+    }
+    generator.program()
 }
 
 /// Reads a program that must be free of mistakes.
@@ -71,13 +81,18 @@ struct Generator {
     text: String,
     depth: usize,
     loops: usize,
+    /// The number of results of each procedure. Each has the parameters `a` and `b`.
+    results: Vec<usize>,
+    /// The procedure that is being written.
+    procedure: Option<usize>,
 }
 
 impl Generator {
     fn new(seed: u64, is_linear: bool) -> Generator {
         let mut rng = Rng::with_seed(seed);
         let notation = &NOTATIONS[rng.usize(..NOTATIONS.len())];
-        Generator { rng, is_linear, notation, text: String::new(), depth: 0, loops: 0 }
+        let (text, results) = (String::new(), vec![]);
+        Generator { rng, is_linear, notation, text, depth: 0, loops: 0, results, procedure: None }
     }
 
     fn program(mut self) -> String {
@@ -88,6 +103,7 @@ impl Generator {
             "// impcheck: numbers = {numbers}, division = {division}, unset = {unset}"
         ));
         self.line("predicate near(p, q) := p <= q + 3 && q <= p + 3;".to_owned());
+        (0..self.results.len()).for_each(|index| self.procedure(index));
         for name in VARIABLES {
             if self.rng.u8(..10) < if unset == "error" { 9 } else { 6 } {
                 let value = if self.rng.bool() { self.constant() } else { self.choice() };
@@ -98,6 +114,45 @@ impl Generator {
         self.text
     }
 
+    fn procedure(&mut self, index: usize) {
+        let results = ["", " returns (c)", " returns (c, d)"][self.results[index]];
+        let pre = self.pick(&["", "", "", " pre a + 3 >= 0", " requires near(a, b)"]);
+        let post = self.pick(&["", "", " post c + 9 >= a", " ensures c <= old(a) + b + 20"]);
+        let post = if results.is_empty() { "" } else { post };
+        self.line(format!("proc {}(a, b){results}{pre}{post} begin", PROCEDURES[index]));
+        (self.procedure, self.depth) = (Some(index), 1);
+        for name in ["c", "d"] {
+            let value = self.pick(&["0", "1", "a", "b", "a + b"]).to_owned();
+            self.assign(name, value);
+        }
+        self.statements(1, 4);
+        (self.procedure, self.depth) = (None, 0);
+        self.line("end".to_owned());
+    }
+
+    /// A call that may lead back to its caller counts `a` down, so that many runs end.
+    fn call(&mut self) {
+        let callee = self.rng.usize(..self.results.len());
+        let (name, assign) = (PROCEDURES[callee], self.notation.assign);
+        let may_recur = self.procedure.is_some_and(|caller| callee >= caller);
+        let first = if may_recur { "a - 1".to_owned() } else { self.number(1) };
+        let call = format!("{name}({first}, {})", self.number(1));
+        let statement = match (self.results[callee], self.rng.u8(..4)) {
+            (1, 0) => format!("{} {assign} {} + {call};", self.pick(&VARIABLES), self.leaf()),
+            (1, 1 | 2) => format!("{} {assign} {call};", self.pick(&VARIABLES)),
+            (2, 0..3) => format!("({}) {assign} {call};", self.pick(&["c, d", "d, a", "b, c"])),
+            _ => format!("call {call};"),
+        };
+        if may_recur {
+            let [then, _, end] = self.notation.branch;
+            self.line(format!("if (a > 0) {then}"));
+            self.line(format!("  {statement}"));
+            self.line(format!("{end};"));
+        } else {
+            self.line(statement);
+        }
+    }
+
     fn statements(&mut self, fewest: usize, most: usize) {
         for _ in 0..self.rng.usize(fewest..=most) {
             self.statement();
@@ -105,6 +160,9 @@ impl Generator {
     }
 
     fn statement(&mut self) {
+        if !self.results.is_empty() && self.rng.u8(..4) == 0 {
+            return self.call();
+        }
         let (name, may_nest) = (self.pick(&VARIABLES), self.depth < MAX_BLOCK_DEPTH);
         let line = match self.rng.u8(..40) {
             0..7 if may_nest => return self.branch(),
@@ -123,6 +181,9 @@ impl Generator {
             19 => format!("print {};", self.number(1)),
             20..23 if self.depth > 1 && self.loops > 0 => {
                 format!("{};", self.pick(&["break", "continue"]))
+            }
+            23 if self.procedure.is_some() => {
+                format!("{};", self.pick(&["return", "return", "halt"]))
             }
             23 if self.depth > 0 => format!("{};", self.pick(&["halt", "break", "skip"])),
             24..30 => format!("{name} {} {};", self.pick(&["+=", "-="]), self.leaf()),

@@ -36,7 +36,7 @@ fn run(text: &str, flags: &[&str]) -> Ran {
 }
 
 #[track_caller]
-fn assert_agreement(program: &Program, options: &RunOptions) -> Ending {
+pub fn assert_agreement(program: &Program, options: &RunOptions) -> Ending {
     let expected = program.run(options);
     for semantics in ALL {
         let outcome = program.run_by(semantics, options).unwrap();

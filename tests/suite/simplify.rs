@@ -8,7 +8,7 @@ use crate::random_imp::{self, read};
 use crate::semantics::ODD_PROGRAMS;
 
 /// The new text, and the number of runs on which it was seen to do the same.
-fn simplified(text: &str, domain: &str) -> (String, usize) {
+pub fn simplified(text: &str, domain: &str) -> (String, usize) {
     let mut options = Options::default();
     (options.domain, options.counterexamples) = (domain.into(), false);
     let program = read(text);

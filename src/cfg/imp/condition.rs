@@ -111,7 +111,7 @@ impl Lowering<'_> {
     }
 
     /// A large argument gets a name, or predicates that call each other could double it each time.
-    fn argument(&mut self, expr: &ast::Expr) -> Expr {
+    pub(super) fn argument(&mut self, expr: &ast::Expr) -> Expr {
         const MAX_COPIED_SIZE: usize = 15;
         let value = self.number(expr);
         if size(&value) <= MAX_COPIED_SIZE {

@@ -1,17 +1,22 @@
-//! Lowers IMP to a graph. A variable has the same number in the graph as in the syntax tree.
+//! Lowers IMP to a graph. A variable has the same number in the graph as in the syntax tree, and
+//! the procedures follow the entry function in their order.
 
 mod condition;
 mod number;
+mod procedure;
 mod set;
 mod statement;
 
 use impcheck_domains::{Cond, Expr, Int, Interval, Relation, Var};
 use rustc_hash::FxHashMap;
 
-use super::{BlockId, Builder, CheckId, CheckKind, Choice, Exit, Instruction, Mark, Program};
+use super::{
+    BlockId, Builder, CheckId, CheckKind, Choice, Exit, Instruction, Mark, Program, StatementId,
+};
 use crate::options::{Language, Numbers, Unset};
 use crate::source::Span;
 use crate::syntax::imp::ast;
+pub use procedure::function_of;
 use set::SetVariables;
 pub use set::WhereSet;
 
@@ -35,21 +40,18 @@ fn build(tree: &ast::Program) -> (Program, SetVariables) {
         tree,
         builder,
         numbers,
-        exits: Exits { on_break: end, on_continue: end, on_halt: end },
+        exits: Exits { on_break: end, on_continue: end, on_return: end, on_halt: Some(end) },
         set: SetVariables::new(tree.variable_count),
         temporaries: vec![],
         temporaries_in_use: 0,
         arguments: FxHashMap::default(),
         shared_checks: FxHashMap::default(),
         is_in_formula: false,
+        statement: None,
+        calls_may_halt: procedure::some_procedure_halts(tree),
     };
-    lowering.start();
-    lowering.block(&tree.body);
-    let mut builder = lowering.builder;
-    builder.enter(end);
-    builder.mark(Mark::End);
-    builder.stop(Exit::Return);
-    (builder.finish(), lowering.set)
+    lowering.program();
+    (lowering.builder.finish(), lowering.set)
 }
 
 struct Lowering<'a> {
@@ -62,12 +64,15 @@ struct Lowering<'a> {
     /// Each statement reuses these from the first on.
     temporaries: Vec<Var>,
     temporaries_in_use: usize,
-    /// The values of the parameters of the predicates that are being written out.
+    /// The values of the parameters of the predicates and preconditions that are being written out.
     arguments: FxHashMap<Var, Expr>,
     /// The checks in formulas, which may be written out many times.
     shared_checks: FxHashMap<Span, CheckId>,
     /// Whether this is an annotation or the body of a predicate.
     is_in_formula: bool,
+    /// The innermost statement that is being lowered.
+    statement: Option<StatementId>,
+    calls_may_halt: bool,
 }
 
 /// Where the statements that jump lead.
@@ -75,26 +80,85 @@ struct Lowering<'a> {
 struct Exits {
     on_break: BlockId,
     on_continue: BlockId,
-    on_halt: BlockId,
+    on_return: BlockId,
+    /// `None` in a procedure.
+    on_halt: Option<BlockId>,
 }
 
 impl Lowering<'_> {
-    /// Declares the variables, and gives each its first value.
-    fn start(&mut self) {
-        let ranges: FxHashMap<Var, &Interval> =
-            self.tree.input_ranges.iter().map(|(var, range)| (*var, range)).collect();
-        for name in &self.tree.names[..self.tree.variable_count] {
-            let var = self.builder.global(Some(name), self.numbers.clone());
-            self.builder.program.final_vars.push(var);
-            if let Some(range) = ranges.get(&var) {
-                self.builder.havoc(var, Choice::Unset);
-                self.confine(var, [range.low(), range.high()].map(|it| Some(it?.clone().into())));
-            } else if self.tree.settings.unset == Unset::Zero {
-                self.builder.assign(var, 0.into());
-                self.set.insert(var);
-            } else {
-                self.builder.havoc(var, Choice::Unset);
-            }
+    /// Lowers the parts in the order of the text, which is that of the statements in the graph.
+    fn program(&mut self) {
+        let (tree, entry, exits) = (self.tree, self.builder.program.entry, self.exits);
+        self.declare_variables();
+        tree.variables().for_each(|var| self.start_variable(var));
+        self.take_arguments(&tree.parameters);
+        if tree.procedures_before_body > 0 {
+            let start = self.builder.new_block();
+            self.builder.jump(start);
+            (0..tree.procedures_before_body).for_each(|index| self.procedure(index));
+            self.builder.enter_in(entry, start);
+            (self.exits, self.temporaries) = (exits, vec![]);
+        }
+        let first = self.next_statement();
+        self.block(&tree.body);
+        self.entry_points();
+        if !tree.procedures.is_empty() {
+            self.confine_scopes(tree.own_variables(), first);
+        }
+        self.builder.enter(exits.on_return);
+        self.builder.mark(Mark::End);
+        self.builder.stop(Exit::Return);
+        (tree.procedures_before_body..tree.procedures.len())
+            .for_each(|index| self.procedure(index));
+    }
+
+    fn declare_variables(&mut self) {
+        let tree = self.tree;
+        for (var, name) in (0..).map(Var).zip(&tree.names[..tree.variable_count]) {
+            self.builder.global((!tree.is_hidden(var)).then_some(name), self.numbers.clone());
+        }
+        let program = &mut self.builder.program;
+        program.final_vars = tree.variables().collect();
+        // No procedure sees the program's variables, so they are locals where that matters.
+        let is_local = |&var: &Var| !tree.procedures.is_empty() || tree.is_hidden(var);
+        let entry = program.entry;
+        program[entry].locals = tree.own_variables().filter(is_local).collect();
+        tree.procedures.iter().for_each(|it| self.declare_procedure(it));
+    }
+
+    /// Gives a variable its first value, or leaves it unset.
+    fn start_variable(&mut self, var: Var) {
+        if self.tree.input_range(var).is_some() {
+            self.builder.havoc(var, Choice::Unset);
+            self.confine_to_input_range(var);
+        } else if self.tree.settings.unset == Unset::Zero {
+            self.builder.assign(var, 0.into());
+            self.set.insert(var);
+        } else {
+            self.builder.havoc(var, Choice::Unset);
+        }
+    }
+
+    fn confine_to_input_range(&mut self, var: Var) {
+        if let Some(range) = self.tree.input_range(var) {
+            self.confine(var, [range.low(), range.high()].map(|it| Some(it?.clone().into())));
+        }
+    }
+
+    fn next_statement(&self) -> StatementId {
+        StatementId(self.builder.program.statements.len() as u32)
+    }
+
+    /// Lets `vars` be named only in the statements since `first`.
+    fn confine_scopes(&mut self, vars: impl Iterator<Item = Var>, first: StatementId) {
+        let scope = first..self.next_statement();
+        vars.for_each(|var| self.builder.program[var].scope = scope.clone());
+    }
+
+    /// Notes that the current statement has a way out that is no statement of its own.
+    fn note_way_out(&mut self) {
+        if let Some(id) = self.statement {
+            self.builder.program[id].may_leave = true;
         }
     }
 
@@ -106,18 +170,24 @@ impl Lowering<'_> {
     }
 
     fn read(&mut self, var: Var, span: Span) {
-        self.builder.mention(var);
+        self.mention(var);
         if self.set.insert(var) {
-            let is_error = self.tree.settings.unset == Unset::Error
-                && self.tree.input_ranges.binary_search_by_key(&var, |(input, _)| *input).is_err();
+            let is_error =
+                self.tree.settings.unset == Unset::Error && self.tree.input_range(var).is_none();
             let check = is_error.then(|| self.check_at(CheckKind::Unset, span, span));
             self.builder.emit(Instruction::Read { var, span, check });
         }
     }
 
     fn write(&mut self, var: Var) {
-        self.builder.mention(var);
+        self.mention(var);
         self.set.insert(var);
+    }
+
+    fn mention(&mut self, var: Var) {
+        if !self.tree.is_hidden(var) {
+            self.builder.mention(var);
+        }
     }
 
     /// The check for the operation at `span`.

@@ -13,9 +13,7 @@ impl Lowering<'_> {
     pub(super) fn number(&mut self, expr: &ast::Expr) -> Expr {
         match &expr.kind {
             ExprKind::Number(value) => value.clone().into(),
-            ExprKind::Var(var) if var.index() >= self.tree.variable_count => {
-                self.arguments[var].clone()
-            }
+            ExprKind::Var(var) if self.arguments.contains_key(var) => self.arguments[var].clone(),
             ExprKind::Var(var) => {
                 self.read(*var, expr.span);
                 (*var).into()
@@ -50,8 +48,27 @@ impl Lowering<'_> {
                 }
                 Expr::binary(division, left, right)
             }
+            ExprKind::ProcedureCall(call) => {
+                let result = self.temporary();
+                self.call(call, vec![result]);
+                result.into()
+            }
+            ExprKind::Indicator(condition) => self.indicator(condition).into(),
             _ => unreachable!("typing leaves no condition where a number is needed"),
         }
+    }
+
+    fn indicator(&mut self, condition: &ast::Expr) -> Var {
+        let target = self.temporary();
+        let [on_false, on_true, after] = [(); 3].map(|()| self.builder.new_block());
+        self.branch(condition, on_true, on_false);
+        for (block, value) in [(on_false, 0), (on_true, 1)] {
+            self.builder.enter(block);
+            self.builder.assign(target, value.into());
+            self.builder.jump(after);
+        }
+        self.builder.enter(after);
+        target
     }
 
     /// Gives `target` the next input, which must lie between the bounds.
@@ -81,10 +98,9 @@ impl Lowering<'_> {
     /// Whether `expr`, a number or a condition, is lowered with no instruction.
     pub(super) fn is_silent(&self, expr: &ast::Expr) -> bool {
         let is_silent_itself = match &expr.kind {
-            ExprKind::Var(var) => {
-                var.index() >= self.tree.variable_count || self.set.contains(*var)
-            }
+            ExprKind::Var(var) => self.arguments.contains_key(var) || self.set.contains(*var),
             ExprKind::Any(_) | ExprKind::Call(_) => false,
+            ExprKind::ProcedureCall(_) | ExprKind::Indicator(_) => false,
             ExprKind::Negate(_) | ExprKind::Arithmetic(Arithmetic::Sub, _) => {
                 self.tree.settings.numbers != Numbers::NatStrict
             }

@@ -4,23 +4,26 @@ use impcheck_domains::{Cond, Expr};
 
 use super::condition::Otherwise;
 use super::{Exits, Lowering};
-use crate::cfg::{self, CheckKind, Instruction, Mark, StatementId, Test};
+use crate::cfg::{self, CheckKind, Exit, Instruction, Mark, StatementId, Test};
 use crate::source::Span;
-use crate::syntax::imp::ast::{self, ExprKind, StatementKind};
+use crate::syntax::imp::ast::{self, ExprKind, LoopForm, StatementKind};
 
 impl Lowering<'_> {
     pub(super) fn block(&mut self, block: &ast::Block) {
         for statement in &block.statements {
-            let Some(kind) = reported_kind(&statement.kind) else {
+            let Some(kind) = reported_kind(&statement.kind).filter(|_| !statement.is_implicit)
+            else {
                 self.effect(statement);
                 continue;
             };
             let id = self.builder.begin_statement(kind, statement.span);
             self.set.move_past(id);
+            let outer = self.statement.replace(id);
             match &statement.kind {
                 StatementKind::Loop(it) => self.repetition(id, it),
                 _ => self.effect(statement),
             }
+            self.statement = outer;
             self.builder.end_statement();
         }
     }
@@ -40,12 +43,26 @@ impl Lowering<'_> {
                     self.write(name.var);
                 }
             }
+            StatementKind::Call(targets, call) => {
+                self.call(call, targets.iter().map(|it| it.var).collect());
+                targets.iter().for_each(|it| self.write(it.var));
+            }
+            StatementKind::Return(result) => {
+                result.iter().for_each(|(name, value)| self.assignment(name, value));
+                self.builder.jump(self.exits.on_return);
+            }
             StatementKind::If(it) => self.conditional(it),
             StatementKind::Loop(_) => unreachable!("a loop is always a statement"),
             StatementKind::Block(block) => self.block(block),
             StatementKind::Break => self.builder.jump(self.exits.on_break),
             StatementKind::Continue => self.builder.jump(self.exits.on_continue),
-            StatementKind::Halt => self.builder.jump(self.exits.on_halt),
+            StatementKind::Halt => match self.exits.on_halt {
+                Some(end) => self.builder.jump(end),
+                None => {
+                    self.builder.mark(Mark::End);
+                    self.builder.stop(Exit::Halt);
+                }
+            },
             StatementKind::Assert(claim) => self.assertion(claim, statement.span),
             StatementKind::Assume(claim) => self.require(claim, Otherwise::Blocked),
             StatementKind::Annotation(claim) => {
@@ -64,7 +81,7 @@ impl Lowering<'_> {
     }
 
     fn assignment(&mut self, name: &ast::Name, value: &ast::Expr) {
-        self.builder.mention(name.var);
+        self.mention(name.var);
         match &value.kind {
             // With no variable between the choice and its target, nothing is lost on the way.
             ExprKind::Any(bounds) if !mentions(value, name) => {
@@ -72,6 +89,7 @@ impl Lowering<'_> {
                     bounds.each_ref().map(|it| Some(self.number(it.as_ref()?)));
                 self.choose(name.var, bounds);
             }
+            ExprKind::ProcedureCall(call) => self.call(call, vec![name.var]),
             _ => {
                 let value = self.number(value);
                 self.builder.assign(name.var, value);
@@ -80,7 +98,7 @@ impl Lowering<'_> {
         self.write(name.var);
     }
 
-    fn assertion(&mut self, claim: &ast::Expr, span: Span) {
+    pub(super) fn assertion(&mut self, claim: &ast::Expr, span: Span) {
         let check = self.builder.declare_check(CheckKind::Assertion, span, claim.span);
         if self.is_in_formula && claim.is_opaque() {
             self.builder.program[check].is_opaque = true;
@@ -90,7 +108,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn in_formula(&mut self, lower: impl FnOnce(&mut Self)) {
+    pub(super) fn in_formula(&mut self, lower: impl FnOnce(&mut Self)) {
         self.is_in_formula = true;
         lower(self);
         self.is_in_formula = false;
@@ -115,6 +133,9 @@ impl Lowering<'_> {
 
     fn repetition(&mut self, id: StatementId, it: &ast::Loop) {
         let test = test(&it.condition);
+        if it.form == LoopForm::Repeat {
+            self.note_way_out();
+        }
         it.init.statements.iter().for_each(|statement| self.effect(statement));
         let [head, body, exit, after] = [(); 4].map(|()| self.builder.new_block());
         let step = if it.step.statements.is_empty() { head } else { self.builder.new_block() };
@@ -151,13 +172,15 @@ fn reported_kind(statement: &StatementKind) -> Option<cfg::StatementKind> {
     Some(match statement {
         Block(_) | Annotation(_) | Precondition(_) => return None,
         Skip => cfg::StatementKind::Empty,
-        Assign(name, value) if !chooses(value) => cfg::StatementKind::Assign(name.var),
-        Assign(..) | Declare(_) | Havoc(_) | Print(_) | PrintAll => cfg::StatementKind::Other,
+        Assign(name, value) if !value.contains(&has_effect) => cfg::StatementKind::Assign(name.var),
+        Assign(..) | Declare(_) | Havoc(_) | Call(..) | Print(_) | PrintAll => {
+            cfg::StatementKind::Other
+        }
         If(_) => cfg::StatementKind::If,
         Loop(_) => cfg::StatementKind::Loop,
         Break => cfg::StatementKind::Break,
         Continue => cfg::StatementKind::Continue,
-        Halt => cfg::StatementKind::Leave,
+        Halt | Return(_) => cfg::StatementKind::Leave,
         Assert(_) | Assume(_) => cfg::StatementKind::Claim,
     })
 }
@@ -173,11 +196,10 @@ fn is_literal(condition: &ast::Expr) -> bool {
     }
 }
 
-fn chooses(expr: &ast::Expr) -> bool {
-    matches!(expr.kind, ExprKind::Any(_)) || expr.operands().any(chooses)
+fn has_effect(kind: &ExprKind) -> bool {
+    matches!(kind, ExprKind::Any(_) | ExprKind::ProcedureCall(_))
 }
 
 fn mentions(expr: &ast::Expr, name: &ast::Name) -> bool {
-    matches!(expr.kind, ExprKind::Var(var) if var == name.var)
-        || expr.operands().any(|operand| mentions(operand, name))
+    expr.contains(&|kind| matches!(kind, ExprKind::Var(var) if *var == name.var))
 }

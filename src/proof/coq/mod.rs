@@ -32,11 +32,14 @@ pub enum Unstatable {
     Undefined(Span),
     #[error("an arbitrary number cannot be a predicate's argument in Coq; assign it first")]
     Choice(Span),
+    #[error("the language that is stated in Coq has no procedures; `--emit smtlib` covers them")]
+    Procedure(Span),
 }
 
 impl Unstatable {
     pub fn span(&self) -> Span {
-        let (Unstatable::Undefined(span) | Unstatable::Choice(span)) = self;
+        let (Unstatable::Undefined(span) | Unstatable::Choice(span) | Unstatable::Procedure(span)) =
+            self;
         *span
     }
 }
@@ -52,6 +55,10 @@ pub fn emit(
     proof: &Proof<'_>,
     known: &dyn Fn(Mark) -> Option<Cond>,
 ) -> Result<String, Unstatable> {
+    if tree.has_procedures() {
+        let first = tree.procedures.first();
+        return Err(Unstatable::Procedure(first.map_or(tree.body.span, |it| it.name_span)));
+    }
     let cfg = proof.program;
     let mut writer = Writer {
         tree,
@@ -203,6 +210,9 @@ impl Writer<'_> {
             }
             StatementKind::Assume(claim) | StatementKind::Precondition(claim) => {
                 format!("Assume {}", self.test(claim)?)
+            }
+            StatementKind::Call(..) | StatementKind::Return(_) => {
+                return Err(Unstatable::Procedure(statement.span));
             }
             StatementKind::Block(block) => self.block(block, depth)?,
             StatementKind::If(it) => {

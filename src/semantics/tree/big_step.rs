@@ -8,21 +8,41 @@
 //! while-false   ⟨b, σ⟩ ⇓ false                                ⊢  ⟨W, σ⟩ ⇓ σ
 //! while-true    ⟨b, σ⟩ ⇓ true    ⟨S, σ⟩ ⇓ σ'    ⟨W, σ'⟩ ⇓ σ''   ⊢  ⟨W, σ⟩ ⇓ σ''
 //! while-break   ⟨b, σ⟩ ⇓ true    ⟨S, σ⟩ ⇓ break σ'             ⊢  ⟨W, σ⟩ ⇓ σ'
+//! call          ⟨e, σ⟩ ⇓ n       ⟨B, {p = n}⟩ ⇓ τ              ⊢  ⟨f(e), σ⟩ ⇓ τ(r)
 //! ```
 //!
-//! Here `W` is `while b do S`. A result may carry a [`Signal`], which cuts a sequence short.
+//! Here `W` is `while b do S`, and `f` has the parameter `p`, the result `r` and the body `B`.
+//! A result may carry a [`Signal`], which cuts a sequence short.
+
+use impcheck_domains::Int;
 
 use super::derivation::Derivation;
-use super::evaluate::{Evaluator, Signal, axiom};
-use super::state::Run;
-use crate::syntax::imp::ast::{Block, If, Loop, Statement, StatementKind};
+use super::evaluate::{Evaluator, Rules, Signal, axiom};
+use super::state::{Run, State};
+use crate::syntax::imp::ast::{Block, Expr, If, Loop, Statement, StatementKind};
 use crate::syntax::print::Phrase;
 
 type Prover<'s, 'a, 'd> = Evaluator<'s, 'a, &'d mut Derivation>;
 
-pub fn run(mut prover: Prover) -> Run<()> {
-    let program = prover.state.program;
-    prover.sequence(&program.body).map(drop)
+pub fn run(body: &Block, state: &mut State, derivation: &mut Derivation) -> Run<()> {
+    Evaluator { state, rules: derivation }.sequence(body).map(drop)
+}
+
+impl<'a> Rules<'a> for &mut Derivation {
+    fn run_body(prover: &mut Evaluator<'_, 'a, Self>, procedure: usize) -> Run<()> {
+        let program = prover.state.program;
+        prover.sequence(&program.procedures[procedure].body).map(drop)
+    }
+
+    #[inline]
+    fn start(&mut self, expr: &Expr, state: &State) {
+        self.open_expr(expr, state);
+    }
+
+    #[inline]
+    fn end(&mut self, expr: &Expr, value: &Int) {
+        self.close_expr(expr, value);
+    }
 }
 
 impl Prover<'_, '_, '_> {
@@ -59,10 +79,10 @@ impl Prover<'_, '_, '_> {
 
     fn branch(&mut self, branch: &If) -> Run<Signal> {
         if self.test(&[], &branch.condition)? {
-            self.witness.name_rule("if-true");
+            self.rules.name_rule("if-true");
             self.sequence(&branch.then)
         } else {
-            self.witness.name_rule("if-false");
+            self.rules.name_rule("if-false");
             branch.otherwise.as_ref().map_or(Ok(Signal::Normal), |block| self.sequence(block))
         }
     }
@@ -70,28 +90,32 @@ impl Prover<'_, '_, '_> {
     /// The last premise of `while-true` has the result of its conclusion. So it is derived by going
     /// round again, not by a call, and all the judgements on this loop are closed at the end.
     fn repeat(&mut self, it: &Loop) -> Run<Signal> {
-        let outside = self.witness.depth();
+        let outside = self.rules.depth();
         let signal = loop {
-            self.witness.open("while", Phrase::Loop(it), self.state);
+            self.rules.open("while", Phrase::Loop(it), self.state);
             if !self.test(&it.invariants, &it.condition)? {
-                self.witness.name_rule("while-false");
+                self.rules.name_rule("while-false");
                 break Signal::Normal;
             }
-            self.witness.name_rule("while-true");
+            self.rules.name_rule("while-true");
             match self.sequence(&it.body)? {
                 Signal::Normal | Signal::Continue if it.step.statements.is_empty() => {}
                 Signal::Normal | Signal::Continue => drop(self.sequence(&it.step)?),
                 Signal::Break => {
-                    self.witness.name_rule("while-break");
+                    self.rules.name_rule("while-break");
                     break Signal::Normal;
                 }
+                Signal::Return => {
+                    self.rules.name_rule("while-return");
+                    break Signal::Return;
+                }
                 Signal::Halt => {
-                    self.witness.name_rule("while-halt");
+                    self.rules.name_rule("while-halt");
                     break Signal::Halt;
                 }
             }
         };
-        self.witness.close_to(outside, signal, self.state);
+        self.rules.close_to(outside, signal, self.state);
         Ok(signal)
     }
 
@@ -102,10 +126,10 @@ impl Prover<'_, '_, '_> {
         phrase: Phrase,
         premises: impl FnOnce(&mut Self) -> Run<Signal>,
     ) -> Run<Signal> {
-        let outside = self.witness.depth();
-        self.witness.open(rule, phrase, self.state);
+        let outside = self.rules.depth();
+        self.rules.open(rule, phrase, self.state);
         let signal = premises(self)?;
-        self.witness.close_to(outside, signal, self.state);
+        self.rules.close_to(outside, signal, self.state);
         Ok(signal)
     }
 }

@@ -7,6 +7,7 @@
 //! x := e                  e  store x
 //! if b then S1 else S2    b  jump_if_false L0  S1  jump L1  L0: S2  L1:
 //! while b do S            L0: b  jump_if_false L1  S  jump L0  L1:
+//! f(e)                    e  enter f  call L0  leave
 //! ```
 
 use impcheck_domains::Int;
@@ -14,23 +15,34 @@ use impcheck_domains::Int;
 use super::evaluate::{takes_a_step, truth};
 use super::stack::{Code, Instruction, Label};
 use crate::syntax::imp::ast::{
-    Arithmetic, Block, Expr, ExprKind, If, Loop, Program, Statement, StatementKind,
+    Arithmetic, Block, Expr, ExprKind, If, Loop, ProcedureCall, Program, Statement, StatementKind,
 };
 use crate::syntax::print::Phrase;
 
-/// The code of the statements, and then that of each predicate.
+/// The code of the statements or of the entry points, then that of each predicate and procedure.
 pub fn compile(program: &Program) -> Code<'_> {
-    // A predicate's index is its label.
-    let code = Code { program, instructions: vec![], places: vec![0; program.predicates.len()] };
-    let mut compiler = Compiler { code, exits: None };
-    compiler.block(&program.body);
-    compiler.emit(Instruction::Halt);
+    // The first labels are those of the predicates, and the next those of the procedures.
+    let places = vec![0; program.predicates.len() + program.procedures.len()];
+    let code = Code { program, instructions: vec![], places, entry_points: vec![] };
+    let mut compiler = Compiler { code, exits: None, on_return: None };
+    if program.entry_points.is_empty() {
+        compiler.block(&program.body);
+        compiler.emit(Instruction::Halt);
+    }
+    for entry_point in &program.entry_points {
+        let start = compiler.label();
+        compiler.code.entry_points.push(start);
+        compiler.place(start);
+        compiler.block(&entry_point.body);
+        compiler.emit(Instruction::Halt);
+    }
     for (index, predicate) in program.predicates.iter().enumerate() {
         compiler.place(Label(index));
         predicate.parameters.iter().rev().for_each(|&var| compiler.emit(Instruction::Store(var)));
         compiler.expr(&predicate.body);
         compiler.emit(Instruction::Return);
     }
+    (0..program.procedures.len()).for_each(|index| compiler.procedure(index));
     compiler.code
 }
 
@@ -38,9 +50,43 @@ struct Compiler<'a> {
     code: Code<'a>,
     /// Where `continue` and `break` go, inside a loop.
     exits: Option<(Label, Label)>,
+    /// Where `return` goes, inside a procedure.
+    on_return: Option<Label>,
 }
 
 impl<'a> Compiler<'a> {
+    /// The code leaves the results on the stack.
+    fn procedure(&mut self, index: usize) {
+        let (procedure, end) = (&self.code.program.procedures[index], self.label());
+        self.place(self.start_of(index));
+        self.on_return = Some(end);
+        self.block(&procedure.body);
+        self.place(end);
+        procedure
+            .results
+            .iter()
+            .for_each(|&var| self.emit(Instruction::Load(var, procedure.name_span)));
+        procedure.ensures.iter().for_each(|each| self.claim(each, Instruction::Assert(each.span)));
+        self.emit(Instruction::Return);
+    }
+
+    fn start_of(&self, procedure: usize) -> Label {
+        Label(self.code.program.predicates.len() + procedure)
+    }
+
+    fn call(&mut self, call: &'a ProcedureCall) {
+        call.arguments.iter().for_each(|each| self.expr(each));
+        self.emit(Instruction::Enter(call));
+        for claim in &self.code.program.procedures[call.procedure].requires {
+            self.claim(
+                claim,
+                if call.is_entry { Instruction::Assume } else { Instruction::Assert(call.span) },
+            );
+        }
+        self.emit(Instruction::Call(self.start_of(call.procedure)));
+        self.emit(Instruction::Leave);
+    }
+
     fn block(&mut self, block: &'a Block) {
         block.statements.iter().for_each(|each| self.statement(each));
     }
@@ -60,6 +106,20 @@ impl<'a> Compiler<'a> {
                 self.emit(Instruction::Choose { low: false, high: false });
                 self.emit(Instruction::Store(name.var));
             }),
+            StatementKind::Call(targets, call) => {
+                self.call(call);
+                for at in (0..self.code.program.procedures[call.procedure].results.len()).rev() {
+                    self.emit(
+                        targets.get(at).map_or(Instruction::Pop, |it| Instruction::Store(it.var)),
+                    );
+                }
+            }
+            StatementKind::Return(result) => {
+                result
+                    .iter()
+                    .for_each(|(name, value)| self.then(value, Instruction::Store(name.var)));
+                self.leave(self.on_return);
+            }
             StatementKind::If(branch) => self.branch(branch),
             StatementKind::Loop(it) => self.repeat(it),
             StatementKind::Block(block) => self.block(block),
@@ -114,13 +174,13 @@ impl<'a> Compiler<'a> {
         self.emit(to.map_or(Instruction::Halt, Instruction::Jump));
     }
 
-    fn claim(&mut self, claim: &Expr, check: Instruction<'a>) {
+    fn claim(&mut self, claim: &'a Expr, check: Instruction<'a>) {
         if !claim.is_opaque() {
             self.then(claim, check);
         }
     }
 
-    fn expr(&mut self, expr: &Expr) {
+    fn expr(&mut self, expr: &'a Expr) {
         match &expr.kind {
             ExprKind::Number(value) => self.emit(Instruction::Push(value.clone())),
             ExprKind::Bool(value) => self.emit(Instruction::Push(truth(*value))),
@@ -150,6 +210,8 @@ impl<'a> Compiler<'a> {
             ExprKind::Implies(sides) => {
                 self.short_circuit(&sides[..], Instruction::JumpIfFalse, true)
             }
+            ExprKind::ProcedureCall(call) => self.call(call),
+            ExprKind::Indicator(condition) => self.expr(condition),
             ExprKind::Call(call) => {
                 call.arguments.iter().for_each(|each| self.expr(each));
                 let index = call.predicate.expect("an opaque claim has no code");
@@ -159,7 +221,12 @@ impl<'a> Compiler<'a> {
     }
 
     /// The value is `early` if some part but the last makes `jump` go; otherwise it is the last's.
-    fn short_circuit(&mut self, parts: &[Expr], jump: fn(Label) -> Instruction<'a>, early: bool) {
+    fn short_circuit(
+        &mut self,
+        parts: &'a [Expr],
+        jump: fn(Label) -> Instruction<'a>,
+        early: bool,
+    ) {
         let (decided, end) = (self.label(), self.label());
         for (index, part) in parts.iter().enumerate() {
             self.then(
@@ -172,7 +239,7 @@ impl<'a> Compiler<'a> {
         self.place(end);
     }
 
-    fn then(&mut self, operand: &Expr, instruction: Instruction<'a>) {
+    fn then(&mut self, operand: &'a Expr, instruction: Instruction<'a>) {
         self.expr(operand);
         self.emit(instruction);
     }

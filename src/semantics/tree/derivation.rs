@@ -3,7 +3,7 @@
 use impcheck_domains::Int;
 
 use super::TraceFormat;
-use super::evaluate::{Signal, Witness, operation_name, relation_name};
+use super::evaluate::{Signal, operation_name, relation_name};
 use super::state::{State, brief_number, stopped};
 use super::trace::{MAX_LINES, Trace};
 use crate::semantics::Ending;
@@ -91,6 +91,7 @@ impl Derivation {
             Signal::Normal => "",
             Signal::Break => "break ",
             Signal::Continue => "continue ",
+            Signal::Return => "return ",
             Signal::Halt => "halt ",
         };
         self.close(depth, || (signal.to_owned(), Some(state.to_string())));
@@ -174,17 +175,18 @@ impl Derivation {
     }
 }
 
-impl Witness for &mut Derivation {
+impl Derivation {
     #[inline]
-    fn start(&mut self, expr: &Expr, state: &State) {
+    pub fn open_expr(&mut self, expr: &Expr, state: &State) {
         self.open(rule(expr), Phrase::Expr(expr), state);
     }
 
     #[inline]
-    fn end(&mut self, expr: &Expr, value: &Int) {
+    pub fn close_expr(&mut self, expr: &Expr, value: &Int) {
         let shown = || match expr.kind {
             ExprKind::Number(_) | ExprKind::Var(_) | ExprKind::Any(_) => brief_number(value),
             ExprKind::Negate(_) | ExprKind::Arithmetic(..) => brief_number(value),
+            ExprKind::ProcedureCall(_) | ExprKind::Indicator(_) => brief_number(value),
             _ => (!value.is_zero()).to_string(),
         };
         self.close(self.depth - 1, || (shown(), None));
@@ -203,7 +205,8 @@ fn rule(expr: &Expr) -> &'static str {
         ExprKind::And(_) => "and",
         ExprKind::Or(_) => "or",
         ExprKind::Implies(_) => "implies",
-        ExprKind::Call(_) => "call",
+        ExprKind::Call(_) | ExprKind::ProcedureCall(_) => "call",
+        ExprKind::Indicator(_) => "indicator",
     }
 }
 

@@ -4,8 +4,11 @@ use impcheck_domains::{Int, Interval, Relation, Var};
 
 use super::state::{Run, State, assume, require};
 use crate::cfg::CheckKind;
+use crate::semantics::Ending;
 use crate::source::Span;
-use crate::syntax::imp::ast::{Arithmetic, Call, Expr, ExprKind, Statement, StatementKind};
+use crate::syntax::imp::ast::{
+    Arithmetic, Call, Expr, ExprKind, ProcedureCall, Statement, StatementKind,
+};
 
 /// How a statement ends, as in Software Foundations' rules for `break`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,27 +16,28 @@ pub enum Signal {
     Normal,
     Break,
     Continue,
+    Return,
     Halt,
 }
 
-/// Sees the evaluation of each part of an expression start and end.
-pub trait Witness {
+/// What a semantics adds to the evaluation of expressions.
+pub trait Rules<'a>: Sized {
+    /// Runs the body of a procedure, which has been entered.
+    fn run_body(evaluator: &mut Evaluator<'_, 'a, Self>, procedure: usize) -> Run<()>;
+
+    /// Sees the evaluation of a part of an expression start.
     fn start(&mut self, _expr: &Expr, _state: &State) {}
+
+    /// Sees it end.
     fn end(&mut self, _expr: &Expr, _value: &Int) {}
 }
 
-impl Witness for () {}
-
-pub struct Evaluator<'s, 'a, W = ()> {
+pub struct Evaluator<'s, 'a, R> {
     pub state: &'s mut State<'a>,
-    pub witness: W,
+    pub rules: R,
 }
 
-impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
-    pub fn new(state: &'s mut State<'a>, witness: W) -> Self {
-        Evaluator { state, witness }
-    }
-
+impl<'a, R: Rules<'a>> Evaluator<'_, 'a, R> {
     /// Performs a statement that holds no others.
     pub fn perform(&mut self, statement: &Statement) -> Run<Signal> {
         self.state.spend(u64::from(takes_a_step(statement)))?;
@@ -60,6 +64,19 @@ impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
                 self.state.print(&values)?;
             }
             StatementKind::PrintAll => self.state.print_all()?,
+            StatementKind::Call(targets, call) => {
+                let results = self.call_procedure(call)?;
+                targets
+                    .iter()
+                    .zip(results)
+                    .for_each(|(name, value)| self.state.write(name.var, value));
+            }
+            StatementKind::Return(result) => {
+                result.iter().try_for_each(|(name, value)| self.assign(name.var, value))?;
+                return Ok(Signal::Return);
+            }
+            // No signal can pass through the expression that holds the call.
+            StatementKind::Halt if self.state.calls.depth() > 0 => return Err(Ending::Finished),
             StatementKind::Break => return Ok(Signal::Break),
             StatementKind::Continue => return Ok(Signal::Continue),
             StatementKind::Halt => return Ok(Signal::Halt),
@@ -100,7 +117,7 @@ impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
 
     /// The value of a condition is 1 or 0.
     fn value(&mut self, expr: &Expr) -> Run<Int> {
-        self.witness.start(expr, self.state);
+        self.rules.start(expr, self.state);
         let value = match &expr.kind {
             ExprKind::Number(value) => value.clone(),
             ExprKind::Var(var) => self.state.read(*var, expr.span)?,
@@ -125,9 +142,11 @@ impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
             ExprKind::And(parts) => truth(!self.finds(false, parts)?),
             ExprKind::Or(parts) => truth(self.finds(true, parts)?),
             ExprKind::Implies(sides) => truth(!self.holds(&sides[0])? || self.holds(&sides[1])?),
-            ExprKind::Call(call) => self.call(call)?,
+            ExprKind::Call(call) => self.apply_predicate(call)?,
+            ExprKind::ProcedureCall(call) => self.call_procedure(call)?.swap_remove(0),
+            ExprKind::Indicator(condition) => self.value(condition)?,
         };
-        self.witness.end(expr, &value);
+        self.rules.end(expr, &value);
         Ok(value)
     }
 
@@ -141,8 +160,27 @@ impl<'s, 'a, W: Witness> Evaluator<'s, 'a, W> {
         Ok(false)
     }
 
+    /// Runs a procedure between the two halves of its contract, and gives its results.
+    fn call_procedure(&mut self, call: &ProcedureCall) -> Run<Vec<Int>> {
+        let callee = &self.state.program.procedures[call.procedure];
+        let arguments = self.values(&call.arguments)?;
+        self.state.enter(call, arguments)?;
+        for claim in &callee.requires {
+            match call.is_entry {
+                true => assume(self.admits(claim)?)?,
+                false => self.assert(claim, call.span)?,
+            }
+        }
+        R::run_body(self, call.procedure)?;
+        let results = callee.results.iter().map(|&var| self.state.read(var, callee.name_span));
+        let results = results.collect::<Run<_>>()?;
+        callee.ensures.iter().try_for_each(|claim| self.assert(claim, claim.span))?;
+        self.state.leave();
+        Ok(results)
+    }
+
     /// No predicate is recursive, so each parameter needs only the one place in the store.
-    fn call(&mut self, call: &Call) -> Run<Int> {
+    fn apply_predicate(&mut self, call: &Call) -> Run<Int> {
         let index = call.predicate.expect("a claim with an undefined predicate is passed over");
         let predicate = &self.state.program.predicates[index];
         let arguments = self.values(&call.arguments)?;
@@ -157,9 +195,9 @@ pub fn truth(holds: bool) -> Int {
     Int::new(holds.into())
 }
 
-/// Annotations are free, and so is the head of a `for`.
+/// Annotations are free, and so are implicit statements.
 pub fn takes_a_step(statement: &Statement) -> bool {
-    !statement.is_in_head
+    !statement.is_implicit
         && !matches!(statement.kind, StatementKind::Annotation(_) | StatementKind::Precondition(_))
 }
 
@@ -169,6 +207,8 @@ pub fn axiom(statement: &Statement) -> &'static str {
         StatementKind::Assign(..) => "assign",
         StatementKind::Declare(_) => "declare",
         StatementKind::Havoc(_) => "havoc",
+        StatementKind::Call(..) => "call",
+        StatementKind::Return(_) => "return",
         StatementKind::Break => "break",
         StatementKind::Continue => "continue",
         StatementKind::Halt => "halt",

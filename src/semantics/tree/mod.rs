@@ -5,6 +5,7 @@
 //! step for each test.
 
 mod big_step;
+mod calls;
 mod compile;
 mod denotational;
 mod derivation;
@@ -21,7 +22,6 @@ pub use trace::Trace;
 use super::{Outcome, RunOptions};
 use crate::syntax::imp::ast::Program;
 use derivation::Derivation;
-use evaluate::Evaluator;
 use state::State;
 
 /// A way to give a program its meaning.
@@ -61,11 +61,14 @@ pub fn run_tree(
     let mut state = State::new(program, options);
     let mut trace = Trace::new(format.is_some());
     let mut derivation = Derivation::new(format);
-    let result = state.preset(&options.set).and_then(|()| match semantics {
-        Semantics::BigStep => big_step::run(Evaluator::new(&mut state, &mut derivation)),
-        Semantics::SmallStep => small_step::run(Evaluator::new(&mut state, ()), &mut trace),
-        Semantics::Denotational => denotational::run(Evaluator::new(&mut state, ()), &mut trace),
-        Semantics::Stack => stack::run(&compile(program), &mut state, &mut trace),
+    let result = state.start(&options.set).and_then(|entry_point| {
+        let body = entry_point.map_or(&program.body, |index| &program.entry_points[index].body);
+        match semantics {
+            Semantics::BigStep => big_step::run(body, &mut state, &mut derivation),
+            Semantics::SmallStep => small_step::run(body, &mut state, &mut trace),
+            Semantics::Denotational => denotational::run(body, &mut state, &mut trace),
+            Semantics::Stack => stack::run(&compile(program), entry_point, &mut state, &mut trace),
+        }
     });
     let outcome = state.into_outcome(result);
     let shown = match (semantics, format) {

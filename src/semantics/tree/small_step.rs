@@ -12,13 +12,13 @@
 //! ```
 //!
 //! Here `W` is `while b do S`. The rest of the program, `K`, stands for the rule that takes a step
-//! in the first part of a sequence.
+//! in the first part of a sequence. The steps of a procedure are a premise of the step that calls it.
 
-use super::evaluate::{Evaluator, Signal, axiom};
-use super::state::{Run, stopped};
+use super::evaluate::{Evaluator, Rules, Signal, axiom};
+use super::state::{Run, State, stopped};
 use super::trace::Trace;
 use crate::syntax::imp::ast::{Block, Loop, Statement, StatementKind};
-use crate::syntax::print::{Phrase, brief};
+use crate::syntax::print::{MAX_INDENT, Phrase, brief};
 
 /// A part of what is left to run.
 #[derive(Clone, Copy)]
@@ -29,27 +29,57 @@ enum Task<'a> {
     Test(&'a Loop),
 }
 
-struct Configuration<'s, 'a> {
+struct Configuration<'e, 's, 't, 'a> {
     /// The next one is last. There are at most three for each level of nesting.
     tasks: Vec<Task<'a>>,
-    evaluator: Evaluator<'s, 'a>,
+    evaluator: &'e mut Evaluator<'s, 'a, Steps<'t>>,
 }
 
-pub fn run(evaluator: Evaluator, trace: &mut Trace) -> Run<()> {
-    let program = evaluator.state.program;
-    let mut configuration = Configuration { tasks: vec![], evaluator };
-    configuration.prepend(&program.body);
-    trace.add(|| format!("{:16}{}", "", configuration.show()));
-    while let Some(task) = configuration.tasks.pop() {
-        let rule = configuration.step(task).inspect_err(|&ending| {
-            trace.add(|| format!("{:14}→ {}", "", stopped(ending)));
-        })?;
-        trace.add(|| format!("{:14}→ {}", format!("[{rule}]"), configuration.show()));
+struct Steps<'t>(&'t mut Trace);
+
+pub fn run<'a>(body: &'a Block, state: &mut State<'a>, trace: &mut Trace) -> Run<()> {
+    Configuration { tasks: vec![], evaluator: &mut Evaluator { state, rules: Steps(trace) } }
+        .run(body)
+}
+
+impl<'a> Rules<'a> for Steps<'_> {
+    fn run_body(evaluator: &mut Evaluator<'_, 'a, Self>, procedure: usize) -> Run<()> {
+        let program = evaluator.state.program;
+        Configuration { tasks: vec![], evaluator }.run(&program.procedures[procedure].body)
     }
-    Ok(())
 }
 
-impl<'a> Configuration<'_, 'a> {
+impl<'a> Configuration<'_, '_, '_, 'a> {
+    fn run(&mut self, body: &'a Block) -> Run<()> {
+        let depth = self.evaluator.state.calls.depth();
+        self.prepend(body);
+        self.say(depth, None, Ok(()));
+        while let Some(task) = self.tasks.pop() {
+            let step = self.step(task);
+            self.say(depth, Some(step.unwrap_or_default()), step.map(drop));
+            step?;
+        }
+        Ok(())
+    }
+
+    /// Shows this configuration, or why there is none, after the `rule` that led to it.
+    fn say(&mut self, depth: usize, rule: Option<&str>, result: Run<()>) {
+        let Evaluator { state, rules: Steps(trace) } = &mut *self.evaluator;
+        trace.add(|| {
+            let phrases = self.tasks.iter().rev().map(|task| match *task {
+                Task::Run(statements) => Phrase::Statements(statements),
+                Task::Test(it) => Phrase::Loop(it),
+            });
+            let shown = || format!("⟨{}, {state}⟩", brief(state.program, phrases));
+            let margin = "  ".repeat(depth.min(MAX_INDENT));
+            match (rule, result) {
+                (_, Err(ending)) => format!("{margin}{:14}→ {}", "", stopped(ending)),
+                (None, _) => format!("{margin}{:16}{}", "", shown()),
+                (Some(rule), _) => format!("{margin}{:14}→ {}", format!("[{rule}]"), shown()),
+            }
+        });
+    }
+
     /// Makes one transition, and names its rule.
     fn step(&mut self, task: Task<'a>) -> Run<&'static str> {
         let statement = match task {
@@ -120,14 +150,5 @@ impl<'a> Configuration<'_, 'a> {
         if !statements.is_empty() {
             self.tasks.push(Task::Run(statements));
         }
-    }
-
-    fn show(&self) -> String {
-        let state = &*self.evaluator.state;
-        let phrases = self.tasks.iter().rev().map(|task| match *task {
-            Task::Run(statements) => Phrase::Statements(statements),
-            Task::Test(it) => Phrase::Loop(it),
-        });
-        format!("⟨{}, {state}⟩", brief(state.program, phrases))
     }
 }

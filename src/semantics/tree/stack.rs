@@ -10,7 +10,7 @@ use super::state::{Run, State, assume, brief_number, require, stopped};
 use super::trace::Trace;
 use crate::cfg::CheckKind;
 use crate::source::Span;
-use crate::syntax::imp::ast::{Arithmetic, Program};
+use crate::syntax::imp::ast::{Arithmetic, ProcedureCall, Program};
 use crate::syntax::print::{Phrase, brief};
 
 /// Each pops its operands, the right one first, and pushes its result. False is 0 and true is 1.
@@ -34,7 +34,12 @@ pub enum Instruction<'a> {
     Assume,
     Print(usize),
     PrintAll,
-    /// Calls a predicate, whose arguments are on the stack.
+    Pop,
+    /// Pops the arguments of a call, and gives the callee its own variables.
+    Enter(&'a ProcedureCall),
+    /// Gives the caller's variables back.
+    Leave,
+    /// Jumps to a predicate or a procedure, until it returns.
     Call(Label),
     Return,
     Halt,
@@ -53,18 +58,26 @@ pub struct Code<'a> {
     pub instructions: Vec<Instruction<'a>>,
     /// By label, its position in the instructions.
     pub places: Vec<usize>,
+    /// Where each entry point starts.
+    pub entry_points: Vec<Label>,
 }
 
 struct Machine<'s, 'a> {
     next: usize,
     stack: Vec<Int>,
-    /// For each running predicate, where to return to.
+    /// For each running call, where to return to.
     callers: Vec<usize>,
     state: &'s mut State<'a>,
 }
 
-pub fn run(code: &Code, state: &mut State, trace: &mut Trace) -> Run<()> {
-    let mut machine = Machine { next: 0, stack: vec![], callers: vec![], state };
+pub fn run(
+    code: &Code,
+    entry_point: Option<usize>,
+    state: &mut State,
+    trace: &mut Trace,
+) -> Run<()> {
+    let next = entry_point.map_or(0, |index| code.places[code.entry_points[index].0]);
+    let mut machine = Machine { next, stack: vec![], callers: vec![], state };
     while let Some(instruction) = code.instructions.get(machine.next) {
         machine.next += 1;
         let result = machine.execute(instruction, code);
@@ -123,10 +136,16 @@ impl Machine<'_, '_> {
                 self.state.print(&values)?;
             }
             Instruction::PrintAll => self.state.print_all()?,
+            Instruction::Pop => drop(self.pop()),
+            Instruction::Enter(call) => {
+                let arguments = self.stack.split_off(self.stack.len() - call.arguments.len());
+                self.state.enter(call, arguments)?;
+            }
+            Instruction::Leave => self.state.leave(),
             Instruction::Call(to) => {
                 self.callers.push(std::mem::replace(&mut self.next, code.places[to.0]))
             }
-            Instruction::Return => self.next = self.callers.pop().expect("only predicates return"),
+            Instruction::Return => self.next = self.callers.pop().expect("a call is running"),
             Instruction::Halt => self.next = code.instructions.len(),
             Instruction::Source(_, steps) => self.state.spend(steps)?,
             _ => {}
@@ -144,7 +163,10 @@ impl Machine<'_, '_> {
 
     /// The stack, with its top first, and the store.
     fn show(&self) -> String {
-        let stack: Vec<String> = self.stack.iter().rev().map(brief_number).collect();
+        const MAX_SHOWN: usize = 32;
+        let mut stack: Vec<String> =
+            self.stack.iter().rev().take(MAX_SHOWN).map(brief_number).collect();
+        stack.extend((self.stack.len() > MAX_SHOWN).then(|| "…".into()));
         format!("{:19} {}", format!("[{}]", stack.join(", ")), self.state)
     }
 }
@@ -170,6 +192,11 @@ impl Code<'_> {
             Instruction::Assume => "assume".into(),
             Instruction::Print(count) => format!("print {count}"),
             Instruction::PrintAll => "print_all".into(),
+            Instruction::Pop => "pop".into(),
+            Instruction::Enter(call) => {
+                format!("enter {}", self.program.procedures[call.procedure].name)
+            }
+            Instruction::Leave => "leave".into(),
             Instruction::Call(Label(to)) => format!("call L{to}"),
             Instruction::Return => "return".into(),
             Instruction::Halt => "halt".into(),

@@ -4,10 +4,11 @@ use std::fmt;
 
 use impcheck_domains::{Int, Interval, Op, Var};
 
+use super::calls::CallStack;
 use crate::cfg::CheckKind;
 use crate::options::{Numbers, Settings, Unset};
 use crate::semantics::outcome::{BITS_PER_STEP, MAX_NUMBER_BITS, MAX_OUTPUT_BYTES};
-use crate::semantics::{Ending, Outcome, RunOptions, nearest};
+use crate::semantics::{Details, Ending, Outcome, RunOptions, nearest};
 use crate::source::Span;
 use crate::syntax::imp::ast::{Arithmetic, Program};
 
@@ -18,8 +19,9 @@ pub type Run<T> = Result<T, Ending>;
 pub struct State<'a> {
     pub program: &'a Program,
     /// By variable or parameter; `None` while it is unset.
-    values: Vec<Option<Int>>,
-    /// All the variables, sorted by name.
+    pub(super) values: Vec<Option<Int>>,
+    pub calls: CallStack<'a>,
+    /// The variables of the final state, sorted by name.
     by_name: Vec<Var>,
     inputs: std::slice::Iter<'a, Int>,
     defaulted_choices: u64,
@@ -40,6 +42,7 @@ impl<'a> State<'a> {
         State {
             program,
             values: (0..program.names.len() as u32).map(Var).map(start).collect(),
+            calls: CallStack::default(),
             by_name,
             inputs: options.inputs.iter(),
             defaulted_choices: 0,
@@ -49,8 +52,31 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Gives variables their first values.
-    pub fn preset(&mut self, values: &[(String, Int)]) -> Run<()> {
+    /// Gives variables their first values, chooses the entry point if the program has any, and
+    /// takes an input for each parameter that is not `set`.
+    pub fn start(&mut self, set: &[(String, Int)]) -> Run<Option<usize>> {
+        let program = self.program;
+        self.preset(set)?;
+        let entry_point = match program.entry_points.len() {
+            0 => None,
+            1 => Some(0),
+            count => {
+                let chosen = self.choose(&Interval::between(0, Int::from(count - 1)))?;
+                chosen.to_i64().map(|index| index as usize)
+            }
+        };
+        for &var in
+            entry_point.map_or(&program.parameters, |at| &program.entry_points[at].parameters)
+        {
+            if set.iter().all(|(name, _)| *name != program.names[var.index()]) {
+                let value = self.choose(program.input_range(var).unwrap_or(&Interval::ALL))?;
+                self.write(var, value);
+            }
+        }
+        Ok(entry_point)
+    }
+
+    fn preset(&mut self, values: &[(String, Int)]) -> Run<()> {
         let mut is_allowed = true;
         for (name, value) in values {
             let program = self.program;
@@ -129,15 +155,17 @@ impl<'a> State<'a> {
     }
 
     fn bindings(&self) -> impl Iterator<Item = (&str, &Int)> {
-        self.by_name.iter().filter_map(|var| {
-            Some((&*self.program.names[var.index()], self.values[var.index()].as_ref()?))
-        })
+        self.by_name.iter().filter_map(|&var| self.binding(var))
+    }
+
+    fn binding(&self, var: Var) -> Option<(&str, &Int)> {
+        Some((&*self.program.names[var.index()], self.values[var.index()].as_ref()?))
     }
 
     pub fn into_outcome(self, result: Run<()>) -> Outcome {
         Outcome {
             exit_code: None,
-            details: Default::default(),
+            details: self.calls.too_deep_at.map(Details::too_deep_at).unwrap_or_default(),
             ending: result.err().unwrap_or(Ending::Finished),
             state: self.bindings().map(|(name, value)| (name.into(), value.clone())).collect(),
             output: self.output,
@@ -191,13 +219,23 @@ pub fn brief_number(value: &Int) -> String {
     if value.bits() <= 256 { value.to_string() } else { format!("<{} bits>", value.bits()) }
 }
 
-/// The store as a trace shows it.
+/// The store as a trace shows it: in a procedure, the variables of that.
 impl fmt::Display for State<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MAX_SHOWN: usize = 32;
-        let bindings =
-            self.bindings().map(|(name, value)| format!("{name} = {}", brief_number(value)));
-        let mut shown: Vec<String> = bindings.take(MAX_SHOWN + 1).collect();
+        let bindings: Vec<_> = match self.calls.innermost() {
+            None => self.bindings().take(MAX_SHOWN + 1).collect(),
+            Some(procedure) => {
+                let vars = procedure
+                    .variables
+                    .clone()
+                    .map(Var)
+                    .filter(|&var| !self.program.is_hidden(var));
+                vars.filter_map(|var| self.binding(var)).take(MAX_SHOWN + 1).collect()
+            }
+        };
+        let show = |(name, value)| format!("{name} = {}", brief_number(value));
+        let mut shown: Vec<String> = bindings.into_iter().map(show).collect();
         if let Some(first_hidden) = shown.get_mut(MAX_SHOWN) {
             *first_hidden = "…".into();
         }

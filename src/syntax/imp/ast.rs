@@ -1,7 +1,10 @@
 //! The syntax tree of IMP, which all its notations share.
 
+use std::ops::Range;
+
 use impcheck_domains::{Int, Interval, Relation, Var};
 
+use super::Dialect;
 use crate::diagnostic::Diagnostic;
 use crate::options::Settings;
 use crate::source::Span;
@@ -9,18 +12,64 @@ use crate::source::Span;
 /// A program that has been parsed and type-checked.
 #[derive(Clone, Debug)]
 pub struct Program {
-    /// The name of each [`Var`], in order of first appearance.
+    /// The name of each [`Var`]: the program's variables, those of each procedure, and then the
+    /// parameters of predicates.
     pub names: Vec<String>,
-    /// How many of the names are the program's variables. The rest are parameters of predicates.
+    /// How many of the names are variables, of the program or of a procedure.
     pub variable_count: usize,
+    /// The variables that the text does not have, and that results leave out. Sorted.
+    pub hidden: Vec<Var>,
+    /// The words such as `input` that read a number, each with its hidden variable and its uses.
+    pub input_words: Vec<(Var, Vec<Span>)>,
+    /// Without `main`, where that is the program.
+    pub procedures: Vec<Procedure>,
+    /// How many of the procedures the text has before the program's statements. The rest follow.
+    pub procedures_before_body: usize,
     /// No predicate calls itself, directly or not.
     pub predicates: Vec<Predicate>,
     /// The configured ranges of inputs: such a variable starts in its range, whatever `unset` is.
     pub input_ranges: Vec<(Var, Interval)>,
+    /// The parameters of `main`, which take the first inputs.
+    pub parameters: Vec<Var>,
+    /// The results of `main`.
+    pub results: Vec<Var>,
     pub body: Block,
+    /// Where the file has procedures only, a run is one of these.
+    pub entry_points: Vec<EntryPoint>,
+    pub dialect: Dialect,
     pub settings: Settings,
     pub comments: Vec<Span>,
     pub warnings: Vec<Diagnostic>,
+}
+
+/// Arguments pass by value, and all the variables of a procedure are its own.
+#[derive(Clone, Debug)]
+pub struct Procedure {
+    pub name: String,
+    pub name_span: Span,
+    pub span: Span,
+    pub parameters: Vec<Var>,
+    pub results: Vec<Var>,
+    /// The numbers of all its variables, parameters and results included.
+    pub variables: Range<u32>,
+    /// Some parameters, each with the variable `old(…)` that keeps its first value.
+    pub entry_values: Vec<(Var, Var)>,
+    /// Asserted at each call. These speak of the parameters.
+    pub requires: Vec<Expr>,
+    /// Asserted at the return. These speak of the results and of the arguments.
+    pub ensures: Vec<Expr>,
+    /// As that of a loop, on the parameters of each call.
+    pub variant: Vec<Expr>,
+    pub body: Block,
+}
+
+/// A call from outside the file.
+#[derive(Clone, Debug)]
+pub struct EntryPoint {
+    /// The variables that take inputs, and are the arguments.
+    pub parameters: Vec<Var>,
+    /// The one call.
+    pub body: Block,
 }
 
 /// `predicate name(parameters) := body;`
@@ -44,8 +93,9 @@ pub struct Statement {
     pub kind: StatementKind,
     /// From the first token to the last, without a separator.
     pub span: Span,
-    /// Whether it is in the head of a `for`, and so counts as part of that loop.
-    pub is_in_head: bool,
+    /// Whether it only spells out a part of something else: the head of a `for`, the exit of a
+    /// `repeat`, the program's contract or an entry point. It then takes no step, and has no results.
+    pub is_implicit: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +107,10 @@ pub enum StatementKind {
     Declare(Vec<(Name, Expr)>),
     /// `havoc`, `input` and `read`: an arbitrary number for each name, in order.
     Havoc(Vec<Name>),
+    /// The names receive the results: all of them, or none.
+    Call(Vec<Name>, Box<ProcedureCall>),
+    /// Assigns the result, if there is one, and leaves the procedure or `main`.
+    Return(Option<(Name, Expr)>),
     If(Box<If>),
     Loop(Box<Loop>),
     /// A bracketed group.
@@ -83,16 +137,30 @@ pub struct If {
     pub otherwise: Option<Block>,
 }
 
-/// `while`, or C's `for`, whose `init` runs once and whose `step` runs after the body or a
-/// `continue`.
+/// Any loop, in the shape of C's `for`: `init` runs once, and `step` after the body or a `continue`.
 #[derive(Clone, Debug)]
 pub struct Loop {
+    pub form: LoopForm,
     pub init: Block,
     /// Each is asserted before every evaluation of the condition.
     pub invariants: Vec<Expr>,
+    /// Numbers that are claimed to fall from one test to the next, in lexicographic order. Only a
+    /// proof of termination reads them.
+    pub variant: Vec<Expr>,
     pub condition: Expr,
     pub body: Block,
     pub step: Block,
+}
+
+/// How a loop is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LoopForm {
+    /// `while`, or C's `for`.
+    While,
+    /// `for k := a to b`, which is `for (k := a; k <= b; k++)` with `b` evaluated once.
+    Counted,
+    /// `repeat S until b`, which is `while true do (S; if b then break)`.
+    Repeat,
 }
 
 /// An occurrence of a variable.
@@ -129,6 +197,23 @@ pub enum ExprKind {
     Implies(Box<[Expr; 2]>),
     /// A use of a predicate. Built-in ones are replaced by their meaning when they are read.
     Call(Box<Call>),
+    /// The one result of a procedure. No annotation or predicate has a call.
+    ProcedureCall(Box<ProcedureCall>),
+    /// A condition as a number: 1 if it holds, and otherwise 0.
+    Indicator(Box<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub struct ProcedureCall {
+    /// An index into [`Program::procedures`].
+    pub procedure: usize,
+    pub arguments: Vec<Expr>,
+    /// From the name to the closing parenthesis.
+    pub span: Span,
+    /// Whether this is an [`EntryPoint`], at which the precondition is assumed.
+    pub is_entry: bool,
+    /// The number of blocks and operations that it stands in.
+    pub nesting: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -150,15 +235,51 @@ pub enum Arithmetic {
 }
 
 impl Program {
-    /// The program's variables, without the parameters of predicates.
-    pub fn variables(&self) -> impl Iterator<Item = Var> + use<> {
-        (0..self.variable_count as u32).map(Var)
+    /// The variables of the final state.
+    pub fn variables(&self) -> impl Iterator<Item = Var> {
+        self.own_variables().filter(|&var| !self.is_hidden(var))
+    }
+
+    /// The variables that belong to no procedure, hidden or not.
+    pub fn own_variables(&self) -> impl Iterator<Item = Var> + use<> {
+        let first = self.procedures.first();
+        (0..first.map_or(self.variable_count as u32, |it| it.variables.start)).map(Var)
+    }
+
+    pub fn is_hidden(&self, var: Var) -> bool {
+        self.hidden.binary_search(&var).is_ok()
+    }
+
+    /// Whether the program is a `main` with parameters or results.
+    pub fn has_main(&self) -> bool {
+        !self.parameters.is_empty() || !self.results.is_empty()
+    }
+
+    /// Whether this needs more than a while-language has.
+    pub fn has_procedures(&self) -> bool {
+        self.has_main() || !self.procedures.is_empty()
     }
 
     /// The configured range of `var`, if it has one.
     pub fn input_range(&self, var: Var) -> Option<&Interval> {
         let index = self.input_ranges.binary_search_by_key(&var, |(input, _)| *input).ok()?;
         Some(&self.input_ranges[index].1)
+    }
+}
+
+impl Statement {
+    pub fn new(kind: StatementKind, span: Span) -> Statement {
+        Statement { kind, span, is_implicit: false }
+    }
+
+    pub fn implicit(kind: StatementKind, span: Span) -> Statement {
+        Statement { kind, span, is_implicit: true }
+    }
+}
+
+impl From<Statement> for Block {
+    fn from(statement: Statement) -> Block {
+        Block { span: statement.span, statements: vec![statement] }
     }
 }
 
@@ -175,39 +296,8 @@ impl Expr {
         }
     }
 
-    /// The expressions directly inside this one, from left to right.
-    pub fn operands(&self) -> impl Iterator<Item = &Expr> {
-        let (plain, bounds): (&[Expr], &[Option<Expr>]) = match &self.kind {
-            ExprKind::Number(_) | ExprKind::Var(_) | ExprKind::Bool(_) => (&[], &[]),
-            ExprKind::Any(bounds) => (&[], &bounds[..]),
-            ExprKind::Negate(one) | ExprKind::Not(one) => (std::slice::from_ref(one), &[]),
-            ExprKind::Arithmetic(_, two) | ExprKind::Compare(_, two) | ExprKind::Implies(two) => {
-                (&two[..], &[])
-            }
-            ExprKind::And(parts) | ExprKind::Or(parts) => (parts, &[]),
-            ExprKind::Call(call) => (&call.arguments, &[]),
-        };
-        plain.iter().chain(bounds.iter().flatten())
-    }
-
-    /// [`Self::operands`], to change them.
-    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
-        let (plain, bounds): (&mut [Expr], &mut [Option<Expr>]) = match &mut self.kind {
-            ExprKind::Number(_) | ExprKind::Var(_) | ExprKind::Bool(_) => (&mut [], &mut []),
-            ExprKind::Any(bounds) => (&mut [], &mut bounds[..]),
-            ExprKind::Negate(one) | ExprKind::Not(one) => (std::slice::from_mut(one), &mut []),
-            ExprKind::Arithmetic(_, two) | ExprKind::Compare(_, two) | ExprKind::Implies(two) => {
-                (&mut two[..], &mut [])
-            }
-            ExprKind::And(parts) | ExprKind::Or(parts) => (parts, &mut []),
-            ExprKind::Call(call) => (&mut call.arguments, &mut []),
-        };
-        plain.iter_mut().chain(bounds.iter_mut().flatten())
-    }
-
     /// Whether this uses an undefined predicate, so that its value is unknown.
     pub fn is_opaque(&self) -> bool {
-        matches!(&self.kind, ExprKind::Call(call) if call.predicate.is_none())
-            || self.operands().any(Expr::is_opaque)
+        self.contains(&|kind| matches!(kind, ExprKind::Call(call) if call.predicate.is_none()))
     }
 }

@@ -7,14 +7,21 @@ use super::token::{Kind, Token};
 /// Turns the braces of `{ P }` and `{{ P }}` into [`Kind::OpenClaim`] and [`Kind::CloseClaim`].
 pub fn find_annotations(tokens: &mut Tokens<'_>) {
     let assigns_with_colon = (0..tokens.list.len()).any(|index| is_colon_assignment(tokens, index));
+    let mut awaits_body = false;
     for open in 0..tokens.list.len() {
-        if tokens.kind(open) != Kind::OpenBrace {
+        let kind = tokens.kind(open);
+        let is_clause = matches!(tokens.kind_before(open), Kind::Requires | Kind::Ensures);
+        let opens_body = awaits_body && matches!(kind, Kind::OpenBrace | Kind::Begin) && !is_clause;
+        awaits_body = kind == Kind::Heading || awaits_body && !opens_body;
+        if kind != Kind::OpenBrace || opens_body {
             continue;
         }
         let length =
             tokens.list[open + 1..].iter().take_while(|it| it.kind.fits_expression()).count();
         let close = open + 1 + length;
-        let is_closed = tokens.kind(close) == Kind::CloseBrace;
+        // So far only procedures are marked as callees, and no annotation calls one.
+        let has_call = tokens.list[open..close].iter().any(|token| token.kind == Kind::Callee);
+        let is_closed = tokens.kind(close) == Kind::CloseBrace && !has_call;
         let is_double = tokens.kind_before(open) == Kind::OpenBrace
             && tokens.list[open - 1].span.end == tokens.list[open].span.start
             && tokens.kind(close + 1) == Kind::CloseBrace;
@@ -65,7 +72,9 @@ pub fn follows_condition(tokens: &Tokens<'_>, index: usize) -> bool {
         let next = if at + 1 < index { tokens.kind(at + 1) } else { EndOfFile };
         match (token.kind, next) {
             (For, _) => return true,
-            (If | ElseIf | While | Invariant, _) => return next != EndOfFile && !has_statements,
+            (If | ElseIf | While | To | Invariant | Variant, _) => {
+                return next != EndOfFile && !has_statements;
+            }
             // A body has begun, as in `if (c) x = 1`.
             (CloseParen, OpenParen) => return false,
             (kind, Name) if kind.ends_operand() => return false,
@@ -85,7 +94,7 @@ pub fn follows_condition(tokens: &Tokens<'_>, index: usize) -> bool {
 }
 
 /// Whether `tokens` start with `[ P ]`, and not with a range, which has a comma.
-fn starts_with_annotation(tokens: &[Token]) -> bool {
+pub fn starts_with_annotation(tokens: &[Token]) -> bool {
     let mut depth = 0;
     for token in tokens {
         match token.kind {

@@ -1,13 +1,13 @@
 //! Warns where the layout of a program suggests another structure than the one that was read.
 
-use super::ast::{Block, Statement, StatementKind};
+use super::ast::{Block, LoopForm, Statement, StatementKind};
 use super::lexer::Tokens;
 use super::token::Kind;
 use crate::diagnostic::Diagnostic;
 
 pub fn check(tokens: &Tokens<'_>, block: &Block, warnings: &mut Vec<Diagnostic>) {
     let mut previous = None;
-    for statement in &block.statements {
+    for statement in block.statements.iter().filter(|it| !it.is_implicit) {
         match &statement.kind {
             StatementKind::Annotation(_) | StatementKind::Precondition(_) => continue,
             StatementKind::Block(inner) => check(tokens, inner, warnings),
@@ -28,7 +28,7 @@ pub fn check(tokens: &Tokens<'_>, block: &Block, warnings: &mut Vec<Diagnostic>)
 /// The statement that ends `outer`, if no bracket or closing word follows it.
 fn bare_body(outer: &Statement) -> Option<&Statement> {
     let body = match &outer.kind {
-        StatementKind::Loop(it) => &it.body,
+        StatementKind::Loop(it) if it.form != LoopForm::Repeat => &it.body,
         StatementKind::If(it) => it.otherwise.as_ref().unwrap_or(&it.then),
         _ => return None,
     };

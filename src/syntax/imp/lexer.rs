@@ -1,9 +1,10 @@
 //! From text to tokens, each with the one role that it has in its place.
 
 use logos::Logos;
+use rustc_hash::FxHashSet;
 
-use super::token::{Kind, LINE_BREAKS, QUOTES, Token};
-use super::{brackets, words};
+use super::token::{Kind, LINE_BREAKS, Nesting, QUOTES, Token};
+use super::{Dialect, brackets, headings, labels, words};
 use crate::source::Span;
 
 /// The text of a program as the parser sees it.
@@ -12,22 +13,34 @@ pub struct Tokens<'a> {
     /// The last one, and no other, is [`Kind::EndOfFile`].
     pub list: Vec<Token>,
     pub comments: Vec<Span>,
+    pub dialect: Dialect,
+    /// The names of the procedures that the file defines, as they are spelled.
+    pub procedures: FxHashSet<&'a str>,
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(text: &'a str) -> Tokens<'a> {
-        let mut tokens = Tokens::scan(text);
+    /// Any `dialect` but the core is only a request to look for the others.
+    pub fn new(text: &'a str, dialect: Dialect) -> Tokens<'a> {
+        let mut tokens = Tokens::scan(text, Nesting::Flat);
+        if dialect != Dialect::Core {
+            tokens = tokens.with_nested_comments();
+            tokens.dialect = Dialect::Extended;
+        }
         tokens.drop_coq_wrapping();
+        if dialect != Dialect::Core {
+            headings::find_procedures(&mut tokens);
+            labels::find_labels(&mut tokens);
+        }
         words::find_keywords(&mut tokens);
         brackets::find_annotations(&mut tokens);
         brackets::find_calls(&mut tokens);
         tokens
     }
 
-    fn scan(text: &'a str) -> Tokens<'a> {
+    fn scan(text: &'a str, nesting: Nesting) -> Tokens<'a> {
         let (mut list, mut comments) = (Vec::with_capacity(text.len() / 4), vec![]);
         let mut starts_line = true;
-        for (kind, range) in Kind::lexer(text).spanned() {
+        for (kind, range) in Kind::lexer_with_extras(text, nesting).spanned() {
             match kind.unwrap_or(Kind::Invalid) {
                 Kind::LineBreak => starts_line = true,
                 Kind::Comment => {
@@ -46,10 +59,21 @@ impl<'a> Tokens<'a> {
             starts_line: true,
             span: Span { start: end, end },
         });
-        Tokens { text, list, comments }
+        Tokens { text, list, comments, dialect: Dialect::Core, procedures: FxHashSet::default() }
     }
 
-    /// Leaves the program of `Definition name : com := (program)%imp.`
+    /// Lets `/* … */` nest, if each comment is then closed.
+    fn with_nested_comments(self) -> Tokens<'a> {
+        let opens_another = |text: &str| text.starts_with("/*") && text[2..].contains("/*");
+        if !self.comments.iter().any(|&comment| opens_another(self.slice(comment))) {
+            return self;
+        }
+        let nested = Tokens::scan(self.text, Nesting::Nested);
+        let is_unclosed = |token: &Token| nested.slice(token.span).starts_with("/*");
+        if nested.list.iter().any(is_unclosed) { self } else { nested }
+    }
+
+    /// Leaves the program of `Definition name : com := (program)%imp.`, or of `Check program.`
     fn drop_coq_wrapping(&mut self) {
         let last = |tokens: &Tokens<'_>, back: usize| tokens.list.len().wrapping_sub(1 + back);
         if self.kind(last(self, 1)) == Kind::Period {
@@ -67,6 +91,12 @@ impl<'a> Tokens<'a> {
         {
             self.list.drain(..=end);
         }
+        if matches!(self.spelling(0), "Check" | "Compute")
+            && matches!(self.kind(1), Kind::Name | Kind::OpenParen | Kind::OpenQuote)
+            && self.text[self.list[0].span.end as usize..].starts_with(char::is_whitespace)
+        {
+            self.list.remove(0);
+        }
     }
 
     /// The kind of a token; [`Kind::EndOfFile`] if there is none at `index`.
@@ -81,6 +111,12 @@ impl<'a> Tokens<'a> {
 
     pub fn spelling(&self, index: usize) -> &'a str {
         self.slice(self.list[index].span)
+    }
+
+    /// Whether the token at `index` is one of `words`, in any case.
+    pub fn is_word(&self, index: usize, words: &[&str]) -> bool {
+        index < self.list.len()
+            && words.iter().any(|word| word.eq_ignore_ascii_case(self.spelling(index)))
     }
 
     pub fn slice(&self, span: Span) -> &'a str {

@@ -1,7 +1,10 @@
 //! Works out what a program means, from its notation, its comments and the caller's options.
 
+use std::collections::BTreeSet;
+
 use clap::ValueEnum;
 
+use super::ast::Program;
 use super::lexer::Tokens;
 use super::token::Kind;
 use crate::diagnostic::Diagnostic;
@@ -10,6 +13,8 @@ use crate::source::Span;
 
 /// The word that marks the first comment of an annotated program.
 const ANNOTATED: &str = "annotated";
+/// The key under which that comment lists the words, such as `input`, that read a number.
+const READS: &str = "reads";
 
 pub fn settings(
     tokens: &Tokens<'_>,
@@ -47,11 +52,26 @@ pub fn is_from_coq(tokens: &Tokens<'_>) -> bool {
 }
 
 /// The text of the comment that heads an annotated program, and pins its meaning.
-pub fn settings_comment(settings: Settings) -> String {
-    let Settings { numbers, division, unset } = settings;
+pub fn settings_comment(program: &Program) -> String {
+    let Settings { numbers, division, unset } = program.settings;
     let [numbers, division, unset] =
         [value_name(&numbers), value_name(&division), value_name(&unset)];
-    format!("impcheck: {ANNOTATED}, numbers = {numbers}, division = {division}, unset = {unset}")
+    let words: BTreeSet<&str> =
+        program.input_words.iter().map(|(var, _)| &*program.names[var.index()]).collect();
+    let reads = match words.is_empty() {
+        true => String::new(),
+        false => format!(", {READS} = {}", Vec::from_iter(words).join(" ")),
+    };
+    format!(
+        "impcheck: {ANNOTATED}, numbers = {numbers}, division = {division}, unset = {unset}{reads}"
+    )
+}
+
+/// The words that a [`settings_comment`] lets read a number; `None` if there is no such comment.
+pub fn pinned_input_words<'a>(tokens: &Tokens<'a>) -> Option<Vec<&'a str>> {
+    let header = tokens.comments.iter().map(|&it| tokens.slice(it)).find(|it| is_header(it))?;
+    let lists = directives(header).filter(|&(key, _)| key == READS);
+    Some(lists.flat_map(|(_, words)| words.split_whitespace()).collect())
 }
 
 /// Whether the program has a [`settings_comment`].
@@ -78,7 +98,7 @@ fn directives(comment: &str) -> impl Iterator<Item = (&str, &str)> {
 
 fn choose(choices: &mut SettingChoices, key: &str, value: &str) -> Result<(), String> {
     match key {
-        ANNOTATED => Ok(()),
+        ANNOTATED | READS => Ok(()),
         "numbers" => set(&mut choices.numbers, key, value),
         "division" => set(&mut choices.division, key, value),
         "unset" => set(&mut choices.unset, key, value),

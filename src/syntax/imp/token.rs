@@ -12,8 +12,17 @@ pub struct Token {
     pub span: Span,
 }
 
+/// Whether `/* … */` nests, as in Interproc and TIP.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Nesting {
+    #[default]
+    Flat,
+    Nested,
+}
+
 /// A prime after an operator is from Arusoaie's notes, and a question mark is Coq's.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(extras = Nesting)]
 #[logos(skip r"[ \t\x0B\x0C\x1A\u{A0}\u{AD}\u{2000}-\u{200F}\u{202F}\u{205F}\u{2060}\u{3000}\u{FEFF}]+")]
 pub enum Kind {
     #[regex(r"[\n\r\u{85}\u{2028}\u{2029}]")]
@@ -118,6 +127,13 @@ pub enum Kind {
     OpenClaim,
     #[token("⦄")]
     CloseClaim,
+    /// Nielson's label on a block: `^3`, `^{3}`, `^4_5` or `³`.
+    #[regex(r"\^(\{[0-9A-Za-z']+\}|[0-9A-Za-z']+)(_(\{[0-9A-Za-z']+\}|[0-9A-Za-z']+))?")]
+    #[regex(r"[⁰¹²³⁴⁵⁶⁷⁸⁹]+[₀₁₂₃₄₅₆₇₈₉]*")]
+    Label,
+    /// The brackets of a statement that has a label.
+    OpenLabel,
+    CloseLabel,
 
     /// A name that is applied to arguments in parentheses.
     Callee,
@@ -147,72 +163,28 @@ pub enum Kind {
     Variables,
     In,
     Invariant,
+    Variant,
     Predicate,
+    /// The word before a procedure's name, such as `proc` or `fun`.
+    Procedure,
+    /// The name of a procedure, where it is defined.
+    Heading,
+    Program,
+    Returns,
+    Requires,
+    Ensures,
+    Call,
+    Return,
+    Fail,
+    To,
+    Repeat,
+    Until,
     /// Text that is no token.
     Invalid,
     EndOfFile,
 }
 
 impl Kind {
-    /// The keyword that `word` spells, in any case, and whether it can never be a name.
-    pub fn of_keyword(word: &str) -> Option<(Kind, bool)> {
-        let mut buffer = [0; 9];
-        let lowercase = buffer.get_mut(..word.len())?;
-        lowercase.copy_from_slice(word.as_bytes());
-        lowercase.make_ascii_lowercase();
-        let core = |kind| Some((kind, true));
-        let soft = match &*lowercase {
-            b"if" => return core(Kind::If),
-            b"then" => return core(Kind::Then),
-            b"else" => return core(Kind::Else),
-            b"while" => return core(Kind::While),
-            b"do" => return core(Kind::Do),
-            b"skip" => return core(Kind::Skip),
-            b"true" | b"btrue" => return core(Kind::True),
-            b"false" | b"bfalse" => return core(Kind::False),
-            b"not" | b"not'" => return core(Kind::Not),
-            b"and" | b"and'" => return core(Kind::And),
-            b"or" | b"or'" => return core(Kind::Or),
-            b"ifb" | b"test" | b"ite" => Kind::If,
-            b"elif" | b"elsif" | b"elseif" => Kind::ElseIf,
-            b"for" => Kind::For,
-            b"begin" => Kind::Begin,
-            b"end" => Kind::End,
-            b"fi" | b"endif" => Kind::EndIf,
-            b"done" | b"od" | b"endwhile" | b"endfor" => Kind::EndLoop,
-            b"break" => Kind::Break,
-            b"continue" => Kind::Continue,
-            b"halt" => Kind::Halt,
-            b"assert" => Kind::Assert,
-            b"assume" => Kind::Assume,
-            b"havoc" | b"input" | b"read" => Kind::Havoc,
-            b"print" | b"write" => Kind::Print,
-            b"print_all" => Kind::PrintAll,
-            b"int" | b"var" => Kind::Declare,
-            b"variables" => Kind::Variables,
-            b"in" => Kind::In,
-            b"inv" | b"invariant" => Kind::Invariant,
-            b"predicate" => Kind::Predicate,
-            b"mod" => Kind::Modulo,
-            b"div" => Kind::Divide,
-            b"any" => Kind::Any,
-            b"tt" => Kind::True,
-            b"ff" => Kind::False,
-            b"minfty" | b"pinfty" | b"oo" | b"inf" => Kind::Infinity,
-            _ => return Kind::of_typeset_keyword(word),
-        };
-        Some((soft, false))
-    }
-
-    /// Text that is copied from a PDF has ligatures and curly primes.
-    fn of_typeset_keyword(word: &str) -> Option<(Kind, bool)> {
-        match word {
-            "ﬁ" => Some((Kind::EndIf, false)),
-            "ﬀ" => Some((Kind::False, false)),
-            _ => Kind::of_keyword(word.strip_suffix(['’', '′'])?).filter(|&(_, is_core)| is_core),
-        }
-    }
-
     /// Whether this is an operator with two operands.
     pub fn is_infix(self) -> bool {
         use Kind::*;
@@ -239,14 +211,14 @@ impl Kind {
         self.is_infix()
             || self.ends_operand()
             || matches!(self, Not | OpenParen | OpenBracket | Comma | Infinity | Invalid)
-            || matches!(self, Callee | CoqCallee)
+            || matches!(self, Callee | CoqCallee | Label)
     }
 
     /// Whether a sequence of statements stops before this.
     pub fn ends_sequence(self) -> bool {
         use Kind::*;
         matches!(self, CloseParen | CloseBrace | CloseQuote | Else | ElseIf)
-            || matches!(self, End | EndIf | EndLoop | EndOfFile)
+            || matches!(self, End | EndIf | EndLoop | Until | CloseLabel | EndOfFile)
     }
 }
 
@@ -292,19 +264,25 @@ fn rest_of_quoted_name(lexer: &mut Lexer<'_, Kind>) -> bool {
 }
 
 fn c_comment(lexer: &mut Lexer<'_, Kind>) -> bool {
+    if lexer.extras == Nesting::Nested {
+        return nested_comment(lexer, b"/*", b"*/");
+    }
     let end = lexer.remainder().find("*/");
     lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
     end.is_some()
 }
 
-/// These comments nest.
 fn coq_comment(lexer: &mut Lexer<'_, Kind>) -> bool {
+    nested_comment(lexer, b"(*", b"*)")
+}
+
+fn nested_comment(lexer: &mut Lexer<'_, Kind>, open: &[u8], close: &[u8]) -> bool {
     let rest = lexer.remainder().as_bytes();
     let (mut depth, mut at) = (1, 0);
     while depth > 0 && at < rest.len() {
-        (depth, at) = match rest[at..] {
-            [b'(', b'*', ..] => (depth + 1, at + 2),
-            [b'*', b')', ..] => (depth - 1, at + 2),
+        (depth, at) = match &rest[at..] {
+            text if text.starts_with(open) => (depth + 1, at + 2),
+            text if text.starts_with(close) => (depth - 1, at + 2),
             _ => (depth, at + 1),
         };
     }

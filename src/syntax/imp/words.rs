@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Dialect;
 use super::lexer::Tokens;
 use super::token::Kind;
 
@@ -14,7 +15,7 @@ pub fn find_keywords(tokens: &mut Tokens<'_>) {
     let mut step_end = None;
     for index in 0..tokens.list.len() {
         if tokens.kind(index) == Kind::Name
-            && let Some((keyword, is_core)) = Kind::of_keyword(tokens.spelling(index))
+            && let Some((keyword, is_core)) = keyword_at(tokens, index)
         {
             if is_core {
                 tokens.list[index].kind = keyword;
@@ -45,6 +46,18 @@ pub fn find_keywords(tokens: &mut Tokens<'_>) {
     join_phrases(tokens);
 }
 
+/// The keyword that a word may be, and whether it is reserved.
+fn keyword_at(tokens: &Tokens<'_>, index: usize) -> Option<(Kind, bool)> {
+    let word = tokens.spelling(index);
+    Kind::of_keyword(word).or_else(|| match tokens.dialect {
+        Dialect::Core => None,
+        Dialect::Tip if matches!(word, "return" | "output" | "error") => {
+            Some((Kind::of_extended_keyword(word)?, true))
+        }
+        Dialect::Extended | Dialect::Tip => Some((Kind::of_extended_keyword(word)?, false)),
+    })
+}
+
 fn wants_operand_after(
     tokens: &Tokens<'_>,
     index: usize,
@@ -63,6 +76,16 @@ fn wants_operand_after(
         If | While if tokens.kind_before(index) == End && ends_statement(tokens, index) => false,
         Not | Comma | OpenBracket | If | ElseIf | While | Assert | Assume | Invariant => true,
         Havoc | Print | Declare | Variables | Predicate => true,
+        Callee | Program | Returns | Requires | Ensures | Variant | Call | To | Until | Colon => {
+            true
+        }
+        Heading => tokens.kind(index + 1) == OpenParen,
+        // Their operand is optional.
+        Return | Fail => {
+            let closes =
+                matches!(keyword_at(tokens, index + 1), Some((End | EndIf | EndLoop | Until, _)));
+            tokens.dialect == Dialect::Tip || !(closes || tokens.list[index + 1].starts_line)
+        }
         kind => kind.is_infix() || kind.is_assignment(),
     }
 }
@@ -75,13 +98,16 @@ fn is_assigned(tokens: &Tokens<'_>, index: usize, wants_operand: bool) -> bool {
 fn acts_as_keyword(tokens: &Tokens<'_>, index: usize, keyword: Kind, wants_operand: bool) -> bool {
     use Kind::*;
     let next = tokens.kind(index + 1);
-    let takes_operand =
-        keyword.is_infix() || matches!(keyword, If | Print | Assert | Assume | Invariant);
+    let takes_operand = keyword.is_infix()
+        || matches!(keyword, If | Print | Assert | Assume | Invariant)
+        || matches!(keyword, Requires | Ensures | Variant | Return | Fail | To | Until);
     let is_sign = next == Minus && takes_operand && tokens.kind(index + 2) != Minus;
     if next.is_assignment() || (next.is_infix() && !is_sign) {
         return false;
     }
     match keyword {
+        // A name in a list, as in `var end: int` or `(test, x) = f(y)`.
+        _ if tokens.dialect != Dialect::Core && matches!(next, Colon | Comma) => false,
         _ if keyword.is_infix() => !wants_operand && tokens.kind_before(index).ends_operand(),
         // Here it is the operand that is missing, and not the closing word.
         End | EndIf | EndLoop if tokens.list[index].starts_line => true,

@@ -3,7 +3,7 @@
 use impcheck_domains::{Relation, Var};
 
 use super::{Notation, Printer};
-use crate::syntax::imp::ast::{Arithmetic, Expr, ExprKind};
+use crate::syntax::imp::ast::{Arithmetic, Expr, ExprKind, ProcedureCall};
 use crate::syntax::imp::is_keyword;
 
 /// How tightly an expression holds together, loosest first.
@@ -31,6 +31,7 @@ impl Precedence {
             ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Sub, _) => Precedence::Sum,
             ExprKind::Arithmetic(..) => Precedence::Product,
             ExprKind::Negate(_) => Precedence::Sign,
+            ExprKind::Indicator(condition) => Precedence::of(&condition.kind),
             _ => Precedence::Atom,
         }
     }
@@ -88,6 +89,8 @@ impl Printer<'_> {
                 self.name(&call.name, false);
                 self.arguments(&call.arguments);
             }
+            ExprKind::ProcedureCall(call) => self.call(call),
+            ExprKind::Indicator(condition) => self.bare(condition),
         }
     }
 
@@ -117,6 +120,11 @@ impl Printer<'_> {
         self.put(")");
     }
 
+    pub(super) fn call(&mut self, call: &ProcedureCall) {
+        self.name(&self.program.procedures[call.procedure].name, false);
+        self.arguments(&call.arguments);
+    }
+
     pub(super) fn arguments(&mut self, arguments: &[Expr]) {
         self.put("(");
         self.list(arguments, ", ", |this, each| this.expr(each, Precedence::Implication));
@@ -124,11 +132,15 @@ impl Printer<'_> {
     }
 
     pub(super) fn variable(&mut self, var: Var) {
-        self.name(&self.program.names[var.index()], self.notation == Notation::Arusoaie);
+        let name = &self.program.names[var.index()];
+        // `old(x)` is no name.
+        self.name(name, self.notation == Notation::Arusoaie && !name.ends_with(')'));
     }
 
     pub(super) fn name(&mut self, name: &str, is_always_quoted: bool) {
-        let quote = if is_always_quoted || is_keyword(name) && !self.is_brief { "\"" } else { "" };
+        let is_quoted =
+            is_always_quoted || !self.is_brief && is_keyword(name, self.program.dialect);
+        let quote = if is_quoted { "\"" } else { "" };
         self.text.extend([quote, name, quote]);
     }
 }

@@ -1,5 +1,6 @@
 //! Prints IMP's syntax tree in any of its notations.
 
+mod definition;
 mod expression;
 mod notation;
 mod statement;

@@ -1,67 +1,9 @@
 //! Statements, one on each line.
 
 use super::{Notation, Precedence, Printer};
-use crate::syntax::imp::ast::{
-    Block, Expr, ExprKind, If, Loop, Name, Predicate, Statement, StatementKind,
-};
+use crate::syntax::imp::ast::{Block, Expr, If, Loop, Name, Statement, StatementKind};
 
 impl Printer<'_> {
-    pub(super) fn program(&mut self) {
-        self.program.predicates.iter().for_each(|predicate| self.predicate(predicate));
-        let statements = &self.program.body.statements[..];
-        self.is_at_opening = true;
-        match (self.notation, statements) {
-            (Notation::SoftwareFoundations, _) => {
-                self.line_at(self.program.body.span.start);
-                self.put("<{");
-                self.body([statements], self.program.body.span.end, "}>");
-            }
-            (
-                Notation::Bertot,
-                [Statement { kind: StatementKind::Declare(all), span, .. }, rest @ ..],
-            ) if all.iter().all(|(_, value)| is_literal_range(value)) => {
-                self.line_at(span.start);
-                self.variables(all);
-                self.body([rest], self.program.body.span.end, "end");
-            }
-            _ => self.sequence([statements]),
-        }
-        self.put(if self.notation == Notation::Arusoaie { "." } else { "" });
-        self.line_at(u32::MAX);
-    }
-
-    fn predicate(&mut self, predicate: &Predicate) {
-        self.line_at(predicate.span.start.min(self.program.body.span.start + 1));
-        self.put("predicate ");
-        self.name(&predicate.name, false);
-        self.put("(");
-        self.list(&predicate.parameters, ", ", |this, &var| this.variable(var));
-        self.put(") := ");
-        self.claim(&predicate.body, ["", ";"]);
-    }
-
-    /// Bertot's `variables x 0 y 1 9 in`.
-    fn variables(&mut self, all: &[(Name, Expr)]) {
-        self.put("variables");
-        for (name, value) in all {
-            self.put(" ");
-            self.variable(name.var);
-            let bounds = match &value.kind {
-                ExprKind::Any(bounds) => &bounds[..],
-                _ => &[Some(value.clone())],
-            };
-            for (bound, infinity) in bounds.iter().zip(["minfty", "pinfty"]) {
-                self.put(" ");
-                match bound {
-                    Some(bound) => self.whole(bound),
-                    None => self.put(infinity),
-                }
-            }
-        }
-        self.put(" in");
-        self.is_at_opening = false;
-    }
-
     /// Prints `parts` as one sequence, without the brackets of groups.
     pub(super) fn sequence<const N: usize>(&mut self, parts: [&[Statement]; N]) {
         let mut pending = parts.map(<[Statement]>::iter).into_iter().rev().collect::<Vec<_>>();
@@ -100,7 +42,12 @@ impl Printer<'_> {
         }
     }
 
-    fn body<const N: usize>(&mut self, parts: [&[Statement]; N], end: u32, closer: &str) {
+    pub(super) fn body<const N: usize>(
+        &mut self,
+        parts: [&[Statement]; N],
+        end: u32,
+        closer: &str,
+    ) {
         self.depth += 1;
         self.sequence(parts);
         self.comments_before(end);
@@ -112,11 +59,16 @@ impl Printer<'_> {
     fn statement(&mut self, statement: &Statement) {
         self.line_at(statement.span.start);
         let is_annotation = matches!(statement.kind, StatementKind::Annotation(_));
-        if std::mem::take(&mut self.is_at_opening) && is_annotation {
+        let is_opening = std::mem::take(&mut self.is_at_opening);
+        if is_opening && is_annotation {
             self.text.extend([self.spelling.skip, self.spelling.separator]);
             self.line();
         }
         match &statement.kind {
+            // A contract may have several, and only the opening annotation is assumed.
+            StatementKind::Precondition(claim) if !is_opening && !self.is_brief => {
+                self.command("assume", std::slice::from_ref(claim));
+            }
             StatementKind::If(it) => self.conditional(it),
             StatementKind::Loop(it) => self.repetition(it, &it.init),
             StatementKind::Declare(all) if self.notation != Notation::Braces && !self.is_brief => {
@@ -139,6 +91,19 @@ impl Printer<'_> {
             StatementKind::Havoc(names) => {
                 self.put("havoc ");
                 self.list(names, ", ", |this, name| this.variable(name.var));
+            }
+            StatementKind::Call(targets, call) => {
+                match targets[..] {
+                    [] => self.put(if is_called { "" } else { "call " }),
+                    [only] => self.variable(only.var),
+                    _ => self.tuple(&Vec::from_iter(targets.iter().map(|it| it.var))),
+                }
+                self.put(if targets.is_empty() { "" } else { self.spelling.assign });
+                self.call(call);
+            }
+            StatementKind::Return(result) => {
+                self.put(if result.is_some() { "return " } else { "return" });
+                result.iter().for_each(|(_, value)| self.whole(value));
             }
             StatementKind::Break => self.put(self.spelling.leave),
             StatementKind::Continue => self.put("continue"),
@@ -203,6 +168,7 @@ impl Printer<'_> {
             self.whole(&it.condition);
             self.put(after_condition);
         }
+        self.variant(&it.variant);
         if let (Notation::Bertot, [invariant]) = (self.notation, &it.invariants[..]) {
             self.put(open);
             self.claim(invariant, [" [ ", " ]"]);
@@ -212,6 +178,11 @@ impl Printer<'_> {
             self.is_at_opening = !self.is_brief && self.spelling.annotation[0] != "{{ ";
         }
         self.body([&it.body.statements, step], it.body.span.end, close);
+    }
+
+    pub(super) fn variant(&mut self, numbers: &[Expr]) {
+        self.put(if numbers.is_empty() { "" } else { " decreases " });
+        self.list(numbers, ", ", Self::whole);
     }
 
     fn for_head(&mut self, init: &[Statement], condition: &Expr, step: &[Statement]) {
@@ -224,7 +195,7 @@ impl Printer<'_> {
         self.put(")");
     }
 
-    fn claim(&mut self, claim: &Expr, [open, close]: [&str; 2]) {
+    pub(super) fn claim(&mut self, claim: &Expr, [open, close]: [&str; 2]) {
         let outside = self.spelling;
         (self.spelling.logic, self.spelling.prime) = (outside.claim_logic, "");
         self.put(open);
@@ -233,7 +204,7 @@ impl Printer<'_> {
         self.spelling = outside;
     }
 
-    fn whole(&mut self, expr: &Expr) {
+    pub(super) fn whole(&mut self, expr: &Expr) {
         self.expr(expr, Precedence::Implication);
     }
 }
@@ -248,11 +219,4 @@ fn continues(block: &Block) -> bool {
         }
         _ => false,
     })
-}
-
-fn is_literal_range(value: &Expr) -> bool {
-    match &value.kind {
-        ExprKind::Any(bounds) => bounds.iter().flatten().all(|bound| bound.literal().is_some()),
-        _ => value.literal().is_some(),
-    }
 }

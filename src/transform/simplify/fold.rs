@@ -73,7 +73,7 @@ impl Simplifier<'_> {
         match (&expr.kind, operands) {
             _ if self.facts.has_effect(expr.span) => Effect,
             _ if operands.iter().any(|operand| matches!(operand, Effect)) => Effect,
-            (ExprKind::Any(_) | ExprKind::Call(_), _) => Effect,
+            (ExprKind::Any(_) | ExprKind::Call(_) | ExprKind::ProcedureCall(_), _) => Effect,
             (ExprKind::Var(var), _) => Number((*var).into()),
             (ExprKind::Negate(_), [Number(a)]) => self.operation(Arithmetic::Sub, &0.into(), a),
             (ExprKind::Arithmetic(op, _), [Number(a), Number(b)]) => self.operation(*op, a, b),

@@ -9,6 +9,7 @@
 mod editor;
 mod facts;
 mod fold;
+mod procedures;
 mod prune;
 
 use std::collections::BTreeSet;
@@ -22,8 +23,10 @@ use crate::source::Span;
 use crate::syntax::imp::{self, ast};
 use crate::syntax::print::{Notation, print};
 
-/// After this many changes that cannot be written, the text from the next such one on is left.
-const MAX_REFUSALS: usize = 32;
+/// The search for changes that cannot be written may read this much text, and in any case make
+/// [`MIN_ATTEMPTS`]. After that, the text from the next such change on is left as it is.
+const MAX_BYTES_READ_BACK: usize = 1 << 20;
+const MIN_ATTEMPTS: usize = 16;
 
 /// Replaces a part of the main file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,23 +45,29 @@ impl Analysis<'_> {
 
 fn simplify(analysis: &Analysis) -> Option<String> {
     let job = Job::new(analysis)?;
+    let mut attempts_left = MIN_ATTEMPTS.max(MAX_BYTES_READ_BACK / (job.text.len() + 1));
     let mut refused = BTreeSet::new();
-    loop {
+    // The changes before `settled`, less the refused ones, are known to give the text `best`.
+    let (mut settled, mut best) = (Span::default(), job.text.to_owned());
+    while attempts_left > 0 {
         let all = job.attempt(&|span| !refused.contains(&span));
         if all.is_faithful {
             return Some(all.text);
         }
-        let before = |end| job.attempt(&|span| span < end && !refused.contains(&span));
-        let faithful = all.changes.partition_point(|&end| before(end).is_faithful);
-        let Some(&culprit) = all.changes[..faithful].last() else {
-            return Some(job.text.to_owned());
-        };
-        if refused.len() == MAX_REFUSALS {
-            let start = before(culprit);
-            return Some(if start.is_faithful { start.text } else { job.text.to_owned() });
-        }
+        let open = &all.changes[all.changes.partition_point(|&it| it <= settled)..];
+        let faithful = open.partition_point(|&last| {
+            attempts_left = attempts_left.saturating_sub(1);
+            let start = job.attempt(&|span| span <= last && !refused.contains(&span));
+            if start.is_faithful && last > settled {
+                (settled, best) = (last, start.text);
+            }
+            start.is_faithful
+        });
+        let Some(&culprit) = open.get(faithful) else { break };
         refused.insert(culprit);
+        attempts_left = attempts_left.saturating_sub(1);
     }
+    Some(best)
 }
 
 /// The edit that removes one region of dead IMP code and keeps its comments, if there is one.
@@ -81,6 +90,8 @@ struct Job<'a> {
     facts: Facts<'a>,
     /// The settings that the text asks for, by its notation and its comments.
     own_settings: Settings,
+    /// What else the reading of the text depends on: a name with a range is a variable.
+    options: ReadOptions,
 }
 
 struct Attempt {
@@ -93,8 +104,13 @@ struct Attempt {
 impl<'a> Job<'a> {
     fn new(analysis: &'a Analysis<'a>) -> Option<Job<'a>> {
         let (tree, text) = (analysis.program().imp()?, analysis.program().source().main().text());
-        let own_settings = imp::parse(text, &ReadOptions::default()).ok()?.settings;
-        Some(Job { text, tree, facts: Facts::new(analysis), own_settings })
+        let ranges = tree
+            .input_ranges
+            .iter()
+            .map(|(var, range)| (tree.names[var.index()].clone(), range.clone()));
+        let options = ReadOptions { input_ranges: ranges.collect(), ..ReadOptions::default() };
+        let own_settings = imp::own_settings(text, tree.dialect);
+        Some(Job { text, tree, facts: Facts::new(analysis), own_settings, options })
     }
 
     /// Makes each change whose span `permits` accepts.
@@ -103,7 +119,7 @@ impl<'a> Job<'a> {
         let mut simplifier =
             Simplifier { tree: self.tree, facts: &self.facts, permits, editor, changes: vec![] };
         let mut intended = self.tree.clone();
-        simplifier.program(&mut intended.body);
+        simplifier.program(&mut intended);
         let Simplifier { editor, mut changes, .. } = simplifier;
         changes.sort_unstable();
         let text = editor.finish();
@@ -115,9 +131,9 @@ impl<'a> Job<'a> {
         let plain = |tree| print(tree, Notation::DoOd, vec![]);
         // Where variables start at zero, each is part of the final state just by being named.
         let shows_every_name = self.tree.settings.unset == Unset::Zero;
-        imp::parse(text, &ReadOptions::default()).as_ref().is_ok_and(|found| {
+        imp::parse(text, &self.options).as_ref().is_ok_and(|found| {
             found.settings == self.own_settings
-                && (!shows_every_name || found.variable_count == intended.variable_count)
+                && (!shows_every_name || found.variables().count() == intended.variables().count())
                 && plain(found) == plain(intended)
         })
     }

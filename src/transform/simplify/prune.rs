@@ -4,7 +4,9 @@ use super::Simplifier;
 use super::fold::truth_of;
 use crate::facade::Point;
 use crate::source::Span;
-use crate::syntax::imp::ast::{Block, Expr, ExprKind, If, Loop, Name, Statement, StatementKind};
+use crate::syntax::imp::ast::{
+    Block, Expr, ExprKind, If, Loop, LoopForm, Name, Program, Statement, StatementKind,
+};
 
 /// What becomes of a statement.
 enum Fate {
@@ -15,23 +17,26 @@ enum Fate {
 }
 
 impl Simplifier<'_> {
-    pub(super) fn program(&mut self, body: &mut Block) {
-        self.editor.style.ends_with_separator = last_simple_statement(body)
+    pub(super) fn choose_style(&mut self, program: &Program) {
+        let mut bodies =
+            [&program.body].into_iter().chain(program.procedures.iter().map(|it| &it.body));
+        self.editor.style.ends_with_separator = bodies
+            .find_map(last_simple_statement)
             .is_some_and(|last| self.editor.separator_after(last.span).is_some());
-        // The program needs no brackets to hold several statements.
-        body.span = Span::default();
-        self.block(body, false);
     }
 
     /// IMP has no `goto`, so all that follows a dead statement in its block is dead.
-    fn block(&mut self, block: &mut Block, mut is_dead: bool) {
+    pub(super) fn block(&mut self, block: &mut Block, mut is_dead: bool) {
         let mut goes = vec![];
         for statement in &mut block.statements {
             is_dead |= self.facts.is_dead(statement);
             let is_bare_body = block.span == statement.span;
-            let fate = match is_dead && self.begins_change(statement.span) {
-                true => Fate::Goes,
-                false => self.statement(statement),
+            let fate = if is_part_of_syntax(statement) {
+                Fate::Stays
+            } else if is_dead && self.begins_change(statement.span) {
+                Fate::Goes
+            } else {
+                self.statement(statement)
             };
             goes.push(matches!(fate, Fate::Goes));
             if let Fate::Becomes(arm) = fate {
@@ -89,6 +94,10 @@ impl Simplifier<'_> {
                 // What held before the statement is out of date after its first assignment.
                 all.iter_mut().for_each(|(name, value)| self.assignment(name, value, point.take()));
             }
+            StatementKind::Return(Some((_, value))) => _ = self.fold(value, point),
+            StatementKind::Call(_, call) => {
+                call.arguments.iter_mut().for_each(|it| _ = self.fold(it, point))
+            }
             StatementKind::Print(values) => {
                 values.iter_mut().for_each(|it| _ = self.fold(it, point))
             }
@@ -120,6 +129,11 @@ impl Simplifier<'_> {
     }
 
     fn repetition(&mut self, it: &mut Loop, span: Span) -> Fate {
+        // The text of these loops has no condition and no step to edit.
+        if it.form != LoopForm::While {
+            self.block(&mut it.body, self.facts.rules_out(span, true));
+            return Fate::Stays;
+        }
         for statement in it.init.statements.iter_mut().chain(&mut it.step.statements) {
             self.simple(&mut statement.kind, None);
         }
@@ -145,6 +159,12 @@ impl Simplifier<'_> {
     }
 }
 
+/// Whether this is implicit, or the `until` of a loop, and so cannot be edited as a statement.
+fn is_part_of_syntax(statement: &Statement) -> bool {
+    statement.is_implicit
+        || matches!(&statement.kind, StatementKind::If(it) if it.then.span == statement.span)
+}
+
 fn is_annotation(statement: &Statement) -> bool {
     matches!(statement.kind, StatementKind::Annotation(_) | StatementKind::Precondition(_))
 }
@@ -161,6 +181,6 @@ fn last_simple_statement(block: &Block) -> Option<&Statement> {
         StatementKind::If(it) => {
             it.otherwise.iter().chain([&it.then]).find_map(last_simple_statement)
         }
-        _ => Some(statement).filter(|it| !is_annotation(it)),
+        _ => Some(statement).filter(|it| !is_annotation(it) && !it.is_implicit),
     })
 }

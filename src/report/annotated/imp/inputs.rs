@@ -10,7 +10,7 @@ use crate::cfg::imp::{WhereSet, where_set};
 use crate::cfg::{Mark, StatementId};
 use crate::facade::{Analysis, Point};
 use crate::options::Unset;
-use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, Loop, StatementKind};
+use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, Loop};
 
 pub struct Inputs<'a> {
     analysis: &'a Analysis<'a>,
@@ -39,7 +39,7 @@ impl<'a> Inputs<'a> {
         let cond = point.readable_condition();
         let mut unset = self.maybe_unset(&point, &cond, id);
         let started: Vec<Var> =
-            it.init.statements.iter().flat_map(|it| assigned(&it.kind)).collect();
+            it.init.statements.iter().flat_map(|it| it.targets()).map(|it| it.var).collect();
         unset.retain(|var| !started.contains(var));
         // The input that the condition takes first may as well be taken just before it.
         if it.invariants.is_empty() && self.tree.settings.unset != Unset::Error {
@@ -123,14 +123,6 @@ fn first_input(expr: &ast::Expr, is_set: &impl Fn(Var) -> bool) -> Result<(), Op
         ExprKind::Number(_) | ExprKind::Var(_) | ExprKind::Compare(..) | ExprKind::Not(_) => Ok(()),
         ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Mul, _) => Ok(()),
         _ => Err(None),
-    }
-}
-
-fn assigned(statement: &StatementKind) -> Vec<Var> {
-    match statement {
-        StatementKind::Assign(name, _) => vec![name.var],
-        StatementKind::Declare(all) => all.iter().map(|(name, _)| name.var).collect(),
-        _ => vec![],
     }
 }
 

@@ -10,7 +10,7 @@ use impcheck_domains::Cond;
 use super::Insertion;
 use crate::cfg::{Mark, StatementId};
 use crate::facade::Analysis;
-use crate::syntax::imp::ast::{Block, Loop, Program, Statement, StatementKind};
+use crate::syntax::imp::ast::{Block, Loop, Procedure, Program, Statement, StatementKind};
 use crate::syntax::imp::{Kind, Tokens, follows_condition, is_annotated, settings_comment};
 use formula::Notation;
 use inputs::Inputs;
@@ -18,7 +18,7 @@ use layout::Layout;
 
 pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
     let Some(tree) = analysis.program().imp() else { return vec![] };
-    let tokens = Tokens::new(analysis.program().source().main().text());
+    let tokens = Tokens::new(analysis.program().source().main().text(), tree.dialect);
     let mut annotator = Annotator {
         tokens: &tokens,
         notation: Notation::of(&tokens, tree),
@@ -48,10 +48,24 @@ struct Annotator<'a> {
 impl<'a> Annotator<'a> {
     fn program(&mut self, tree: &Program) {
         if !self.is_annotated {
-            self.layout.at_start(self.notation.comment(&settings_comment(tree.settings)));
+            self.layout.at_start(self.notation.comment(&settings_comment(tree)));
         }
+        let (before, after) = tree.procedures.split_at(tree.procedures_before_body);
+        before.iter().for_each(|procedure| self.procedure(procedure));
         self.block(&tree.body);
-        let Some(last) = last_statement(&tree.body) else { return };
+        self.end(&tree.body);
+        after.iter().for_each(|procedure| self.procedure(procedure));
+    }
+
+    fn procedure(&mut self, procedure: &Procedure) {
+        self.written = None;
+        self.block(&procedure.body);
+        self.written = None;
+    }
+
+    /// Writes what holds at the end, unless a postcondition is checked on the way there.
+    fn end(&mut self, body: &Block) {
+        let Some(last) = last_statement(body).filter(|last| !last.is_implicit) else { return };
         let known = self.inputs.known(Mark::End, self.next);
         if !self.repeats_written(&known) {
             let next = self.tokens.index_at(last.span.end);
@@ -60,7 +74,7 @@ impl<'a> Annotator<'a> {
     }
 
     fn block(&mut self, block: &Block) {
-        block.statements.iter().for_each(|statement| self.statement(statement));
+        block.statements.iter().filter(|it| !it.is_implicit).for_each(|it| self.statement(it));
     }
 
     fn statement(&mut self, statement: &Statement) {

@@ -4,7 +4,8 @@ use chumsky::prelude::*;
 use impcheck_domains::{Int, Relation};
 
 use super::mistake::{Mistake, Problem};
-use super::{Grammar, Parse, Rule, UNRESOLVED, between, list, required, token, token_if};
+use super::rule::*;
+use super::{Grammar, UNRESOLVED};
 use crate::source::Span;
 use crate::syntax::MAX_NESTING;
 use crate::syntax::imp::MAX_DIGITS;
@@ -89,8 +90,10 @@ impl<'a> Grammar<'a> {
     /// Never fails.
     pub(super) fn expression(&'a self) -> Rule<'a, Expr> {
         let tree = recursive(|tree| {
-            let operand = required(self.operand(self.nested(tree, Tree::missing)), "an expression")
-                .map(|operand| operand.unwrap_or_else(Tree::missing));
+            let operand =
+                required(self.operand(nested(tree.rule(), Tree::missing)), "an expression")
+                    .map(|operand| operand.unwrap_or_else(Tree::missing))
+                    .rule();
             let signed = self.prefixed(Kind::Minus, operand);
             let product =
                 self.chain(signed, |it| matches!(it, Kind::Times | Kind::Divide | Kind::Modulo));
@@ -107,31 +110,27 @@ impl<'a> Grammar<'a> {
             }
             tree.expr
         })
-        .boxed()
+        .rule()
     }
 
     /// Operands with operators between them that group to the left.
-    fn chain(
-        &'a self,
-        operand: Rule<'a, Tree>,
-        is_operator: impl Fn(Kind) -> bool + Copy + 'a,
-    ) -> Rule<'a, Tree> {
+    fn chain(&'a self, operand: Rule<'a, Tree>, is_operator: fn(Kind) -> bool) -> Rule<'a, Tree> {
         let later = token_if(is_operator).then(operand.clone()).repeated();
         operand
             .foldl_with(later, |left, (operator, right): (Token, Tree), extra| {
                 Tree::binary(left, operator.kind, right, self.span(extra.span()))
             })
-            .boxed()
+            .rule()
     }
 
-    fn prefixed(&'a self, operator: Kind, operand: impl Parse<'a, Tree>) -> Rule<'a, Tree> {
+    fn prefixed(&'a self, operator: Kind, operand: Rule<'a, Tree>) -> Rule<'a, Tree> {
         token(operator)
             .repeated()
             .foldr_with(operand, |operator: Token, operand, extra| {
                 let span = Span { end: self.span(extra.span()).end, ..operator.span };
                 Tree::unary(operator.kind, operand, span)
             })
-            .boxed()
+            .rule()
     }
 
     /// These group to the right.
@@ -148,10 +147,10 @@ impl<'a> Grammar<'a> {
                     Tree::binary(premise, Kind::Implies, conclusion, span)
                 })
             })
-            .boxed()
+            .rule()
     }
 
-    fn operand(&'a self, tree: Rule<'a, Tree>) -> impl Parse<'a, Tree> {
+    fn operand(&'a self, tree: Rule<'a, Tree>) -> Rule<'a, Tree> {
         let name = token(Kind::Name).map(|name| Tree::leaf(ExprKind::Var(UNRESOLVED), name.span));
         let number = self.number().map(|expr| Tree { expr, height: 0 });
         let no_arguments = token(Kind::OpenParen).then(token(Kind::CloseParen));
@@ -164,29 +163,30 @@ impl<'a> Grammar<'a> {
                 };
                 Tree::leaf(kind, self.span(extra.span()))
             });
-        let group = between(Kind::OpenParen, tree.clone(), Kind::CloseParen);
-        let simple = choice((name, number, group, constant)).boxed();
-        let compound = choice((self.range(tree.clone()), self.call(tree, simple.clone())));
-        simple.or(compound)
+        let group = parenthesized(tree.clone());
+        let simple = choice((name, number, group, constant)).rule();
+        first_of(vec![simple.clone(), self.range(tree.clone()), self.application(tree, simple)])
     }
 
-    pub(super) fn number(&'a self) -> impl Parse<'a, Expr> {
-        token(Kind::Number).validate(|number, extra, errors| {
-            let digits = self.tokens.slice(number.span);
-            let value = Some(digits).filter(|_| digits.len() <= MAX_DIGITS);
-            let value =
-                value.and_then(|digits| Int::from_digits(digits, 10)).unwrap_or_else(|| {
-                    let tokens: SimpleSpan = extra.span();
-                    errors.emit(Mistake { at: tokens.start, problem: Problem::TooManyDigits });
-                    Int::ZERO
-                });
-            Expr { kind: ExprKind::Number(value), span: number.span }
-        })
+    pub(super) fn number(&'a self) -> Rule<'a, Expr> {
+        token(Kind::Number)
+            .validate(|number, extra, errors| {
+                let digits = self.tokens.slice(number.span);
+                let value = Some(digits).filter(|_| digits.len() <= MAX_DIGITS);
+                let value =
+                    value.and_then(|digits| Int::from_digits(digits, 10)).unwrap_or_else(|| {
+                        let tokens: SimpleSpan = extra.span();
+                        errors.emit(Mistake { at: tokens.start, problem: Problem::TooManyDigits });
+                        Int::ZERO
+                    });
+                Expr { kind: ExprKind::Number(value), span: number.span }
+            })
+            .rule()
     }
 
     /// An infinite bound on one side: `-oo` or `minfty` below, `+oo` or `pinfty` above.
-    pub(super) fn infinity(&'a self, is_low: bool) -> impl Parse<'a, ()> {
-        super::ahead(move |rest| match rest {
+    pub(super) fn infinity(&'a self, is_low: bool) -> Rule<'a, ()> {
+        ahead(move |rest| match rest {
             [sign, word, ..] if word.kind == Kind::Infinity && sign.kind.is_infix() => {
                 sign.kind == if is_low { Kind::Minus } else { Kind::Plus }
             }
@@ -196,49 +196,50 @@ impl<'a> Grammar<'a> {
             _ => false,
         })
         .then_ignore(token_if(Kind::is_infix).or_not().then(token(Kind::Infinity)))
+        .rule()
     }
 
     /// `[a, b]` or `rand(a, b)`.
     fn range(&'a self, tree: Rule<'a, Tree>) -> Rule<'a, Tree> {
-        let bound = |is_low| self.infinity(is_low).map(|()| None).or(tree.clone().map(Some));
-        let comma = required(token(Kind::Comma), "`,` and the range's upper bound");
-        let bounds = bound(true).then_ignore(comma).then(bound(false)).boxed();
-        let rand = super::ahead(|rest| match rest {
+        let bound = |is_low| self.infinity(is_low).map(|()| None).or(tree.clone().map(Some)).rule();
+        let comma = expect(Kind::Comma, "`,` and the range's upper bound");
+        let bounds = bound(true).then_ignore(comma).then(bound(false)).rule();
+        let rand = ahead(|rest| match rest {
             [name, _, first, ..] if name.kind == Kind::Callee => {
-                matches!(self.tokens.slice(name.span), "rand" | "random")
+                let name = self.tokens.slice(name.span);
+                matches!(name, "rand" | "random")
+                    && !self.tokens.procedures.contains(name)
                     && first.kind != Kind::CloseParen
             }
             _ => false,
         });
-        let in_parentheses = between(Kind::OpenParen, bounds.clone(), Kind::CloseParen);
-        between(Kind::OpenBracket, bounds, Kind::CloseBracket)
-            .or(rand.then(any()).ignore_then(in_parentheses))
+        let called = when(rand, after(Kind::Callee, parenthesized(bounds.clone())));
+        first_of(vec![between(Kind::OpenBracket, bounds, &[Kind::CloseBracket]), called])
             .map_with(|(low, high), extra| {
                 let bounds = [low, high];
                 let height = bounds.iter().flatten().map(|it| it.height).max().unwrap_or(0);
                 let bounds = bounds.map(|bound| Some(bound?.expr));
                 Tree::node(ExprKind::Any(Box::new(bounds)), self.span(extra.span()), height)
             })
-            .boxed()
+            .rule()
     }
 
-    /// `p(a, b)`, or `p a b` in an annotation.
-    fn call(&'a self, tree: Rule<'a, Tree>, simple: Rule<'a, Tree>) -> Rule<'a, Tree> {
-        let none = token(Kind::CloseParen).rewind().map(|_| vec![]);
-        let listed = between(Kind::OpenParen, none.or(list(tree)), Kind::CloseParen);
-        let juxtaposed = token(Kind::CoqCallee).then(simple.repeated().collect());
-        token(Kind::Callee)
-            .then(listed)
-            .or(juxtaposed)
-            .map_with(|(name, arguments): (Token, Vec<Tree>), extra| {
-                let height = arguments.iter().map(|it| it.height).max().unwrap_or(0);
-                let call = Call {
-                    name: self.tokens.name(name.span).to_owned(),
-                    predicate: None,
-                    arguments: arguments.into_iter().map(|it| it.expr).collect(),
-                };
-                Tree::node(ExprKind::Call(Box::new(call)), self.span(extra.span()), height)
-            })
-            .boxed()
+    /// `p(a, b)`, or `p a b` in an annotation. Typing tells a predicate from a procedure.
+    fn application(&'a self, tree: Rule<'a, Tree>, simple: Rule<'a, Tree>) -> Rule<'a, Tree> {
+        let applied = |kind, arguments| token(kind).then(arguments).rule();
+        first_of(vec![
+            applied(Kind::Callee, tuple(list(tree))),
+            applied(Kind::CoqCallee, many(simple)),
+        ])
+        .map_with(|(name, arguments): (Token, Vec<Tree>), extra| {
+            let height = arguments.iter().map(|it| it.height).max().unwrap_or(0);
+            let call = Call {
+                name: self.tokens.name(name.span).to_owned(),
+                predicate: None,
+                arguments: arguments.into_iter().map(|it| it.expr).collect(),
+            };
+            Tree::node(ExprKind::Call(Box::new(call)), self.span(extra.span()), height)
+        })
+        .rule()
     }
 }

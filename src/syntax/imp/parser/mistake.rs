@@ -5,7 +5,7 @@ use chumsky::error::{Error, LabelError};
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
 
-use super::Input;
+use super::rule::Input;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::MAX_NESTING;
@@ -111,13 +111,16 @@ impl Mistake {
                 let message = format!("this number has more than {MAX_DIGITS} digits");
                 Diagnostic::error("limit", span, message)
             }
-            _ if tokens.kind(place) == Kind::Invalid => invalid_text(tokens, span),
+            _ if matches!(tokens.kind(place), Kind::Invalid | Kind::Label) => invalid_text(tokens, span),
             Problem::Unexpected => Diagnostic::error("syntax", span, format!("unexpected {found}")),
             Problem::Expected(what) => with_advice(expected(what), tokens, place),
             Problem::Unclosed(opener) => unclosed(tokens, opener, self.at, expected),
             Problem::Stray if matches!(tokens.kind(place), Kind::Else | Kind::ElseIf) => {
                 Diagnostic::error("syntax", span, format!("this {found} belongs to no `if`"))
                     .with_help("put a branch of several statements in brackets, or close each `if` with `fi` or `end`")
+            }
+            Problem::Stray if tokens.kind(place) == Kind::Until => {
+                Diagnostic::error("syntax", span, format!("this {found} belongs to no `repeat`"))
             }
             Problem::Stray => {
                 Diagnostic::error("syntax", span, format!("this {found} closes nothing"))
@@ -190,11 +193,8 @@ fn invalid_text(tokens: &Tokens<'_>, span: Span) -> Diagnostic {
 fn with_advice(error: Diagnostic, tokens: &Tokens<'_>, at: usize) -> Diagnostic {
     let is_keyword = || Kind::of_keyword(tokens.spelling(at)).is_some_and(|(_, is_core)| is_core);
     let advice = match (tokens.kind_before(at), tokens.kind(at), tokens.kind(at + 1)) {
-        (Kind::Number, Kind::Period, Kind::Number) => "IMP has whole numbers only",
         (Kind::Number, Kind::Name, next) if !next.is_assignment() => "write a product with `*`",
-        (Kind::Name, Kind::OpenBracket, _) => "IMP has no arrays",
         (Kind::Name, Kind::Equal, _) => "assign with `:=` or `=`",
-        (_, Kind::Callee, _) => "IMP has no procedures",
         (_, Kind::Assign, _) if !tokens.list[at - at.min(1)].starts_line => {
             "compare with `=` or `==`"
         }

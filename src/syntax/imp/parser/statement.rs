@@ -1,23 +1,20 @@
-//! Statements that hold no others, annotations and declarations.
+//! Statements that hold no others, and annotations.
 
 use chumsky::prelude::*;
 use impcheck_domains::Int;
 
 use super::expression::operation;
-use super::{Definition, Grammar, Parse, Rule, UNRESOLVED};
-use super::{ahead, between, list, required, token, token_if};
+use super::rule::*;
+use super::{Grammar, UNRESOLVED};
 use crate::source::Span;
-use crate::syntax::imp::ast::{Expr, ExprKind, Name, Statement, StatementKind};
+use crate::syntax::imp::Dialect;
+use crate::syntax::imp::ast::{Expr, ExprKind, Name, ProcedureCall, Statement, StatementKind};
+use crate::syntax::imp::brackets::starts_with_annotation;
 use crate::syntax::imp::token::{Kind, Token};
 
 impl<'a> Grammar<'a> {
-    pub(super) fn placed(&'a self, rule: impl Parse<'a, StatementKind>) -> Rule<'a, Statement> {
-        rule.map_with(|kind, extra| Statement {
-            kind,
-            span: self.span(extra.span()),
-            is_in_head: false,
-        })
-        .boxed()
+    pub(super) fn placed(&'a self, rule: Rule<'a, StatementKind>) -> Rule<'a, Statement> {
+        rule.map_with(|kind, extra| Statement::new(kind, self.span(extra.span()))).rule()
     }
 
     pub(super) fn simple_statement(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, Statement> {
@@ -29,37 +26,132 @@ impl<'a> Grammar<'a> {
             Kind::PrintAll => Some(StatementKind::PrintAll),
             _ => None,
         });
-        let no_arguments = ahead(|rest| matches!(kinds(rest), [Kind::OpenParen, Kind::CloseParen]))
-            .then(any().then(any()));
-        let names = between(Kind::OpenParen, names(), Kind::CloseParen).or(names());
-        let listed = between(Kind::OpenParen, list(expression.clone()), Kind::CloseParen);
-        let printed = ahead(opens_list).ignore_then(listed).or(list(expression.clone()));
-        self.placed(choice((
+        let no_arguments = token(Kind::OpenParen).then(token(Kind::CloseParen));
+        let claim = |word, make: fn(Expr) -> StatementKind| {
+            after(word, expression.clone()).map(make).rule()
+        };
+        let names = first_of(vec![parenthesized(names()), names()]);
+        let values = list(expression.clone());
+        let printed =
+            first_of(vec![when(ahead(opens_list), parenthesized(values.clone())), values]);
+        let plain = first_of(vec![
+            self.call(expression),
             self.assignment(expression),
-            token(Kind::Assert).ignore_then(expression.clone()).map(StatementKind::Assert).boxed(),
-            token(Kind::Assume).ignore_then(expression.clone()).map(StatementKind::Assume).boxed(),
-            word.then_ignore(no_arguments.or_not()).boxed(),
-            token(Kind::Havoc).ignore_then(names).map(StatementKind::Havoc).boxed(),
-            token(Kind::Print).ignore_then(printed).map(StatementKind::Print).boxed(),
-            declaration(expression),
-        )))
+            claim(Kind::Assert, StatementKind::Assert),
+            claim(Kind::Assume, StatementKind::Assume),
+            word.then_ignore(no_arguments.or_not()).rule(),
+            after(Kind::Havoc, names).map(StatementKind::Havoc).rule(),
+            after(Kind::Print, printed).map(StatementKind::Print).rule(),
+            self.declaration(expression),
+            self.exit(expression),
+        ]);
+        let labelled =
+            required(plain.clone(), "a statement").map(|it| it.unwrap_or(StatementKind::Skip));
+        self.placed(first_of(vec![
+            plain,
+            between(Kind::OpenLabel, labelled.rule(), &[Kind::CloseLabel]),
+        ]))
+    }
+
+    /// `f(a)`, `call f(a)` or `(x, y) := f(a)`. With one name, `x := f(a)` is an assignment.
+    fn call(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, StatementKind> {
+        let called = token_if(|kind| matches!(kind, Kind::Callee | Kind::Name))
+            .ignore_then(tuple(list(expression.clone())).or_not())
+            .map_with(|arguments, extra| {
+                let (arguments, span) = (arguments.unwrap_or_default(), self.span(extra.span()));
+                Box::new(ProcedureCall {
+                    procedure: usize::MAX,
+                    arguments,
+                    span,
+                    is_entry: false,
+                    nesting: 0,
+                })
+            });
+        let called = required(called.rule(), "the name of a procedure");
+        let targets = first_of(vec![tuple(names()), names()]).then_ignore(any()).rule();
+        first_of(vec![
+            token(Kind::Call)
+                .ignored()
+                .or(token(Kind::Callee).rewind().ignored())
+                .map(|()| vec![])
+                .rule(),
+            when(ahead(opens_targets), targets),
+        ])
+        .then(called)
+        .map(|(targets, call)| {
+            call.map_or(StatementKind::Skip, |it| StatementKind::Call(targets, it))
+        })
+        .rule()
+    }
+
+    /// `return e`; or `fail` and `error e`, which assert that they are not reached.
+    fn exit(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, StatementKind> {
+        let has_operand = ahead(|rest| {
+            rest.first().is_some_and(|next| {
+                next.kind.fits_expression()
+                    && next.kind != Kind::CloseParen
+                    && !starts_with_annotation(rest)
+                    && (!next.starts_line || self.tokens.dialect == Dialect::Tip)
+            })
+        });
+        token_if(|kind| matches!(kind, Kind::Return | Kind::Fail))
+            .then(when(has_operand, expression.clone()).or_not())
+            .map_with(|(word, value), extra| match word.kind {
+                Kind::Return => {
+                    let result = Name { var: UNRESOLVED, span: word.span };
+                    StatementKind::Return(value.map(|value| (result, value)))
+                }
+                _ => StatementKind::Assert(Expr {
+                    kind: ExprKind::Bool(false),
+                    span: self.span(extra.span()),
+                }),
+            })
+            .rule()
+    }
+
+    /// `int x, y = 1`, where `x` starts at 0. With a type, as in `var x: int`, or in TIP, it is unset.
+    fn declaration(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, StatementKind> {
+        let type_mark = when(ahead(|_| self.tokens.dialect != Dialect::Core), self.type_mark());
+        let value = token_if(is_plain_assignment).ignore_then(expression.clone());
+        let variable =
+            required(name().rule(), "a name").then(type_mark.or_not()).then(value.or_not());
+        after(Kind::Declare, list(variable.rule()))
+            .validate(|variables, extra, _| {
+                let starts_unset = self.tokens.dialect == Dialect::Tip
+                    || variables.iter().any(|((_, type_mark), _)| type_mark.is_some());
+                let mut assigned = vec![];
+                for ((name, _), value) in variables {
+                    match (name, value) {
+                        (None, _) => {}
+                        (Some(name), Some(value)) => assigned.push((name, value)),
+                        (Some(name), None) if starts_unset => {
+                            extra.state().parsed.declared.push(name.span)
+                        }
+                        (Some(name), None) => assigned.push((name, number_at(0, name.span))),
+                    }
+                }
+                StatementKind::Declare(assigned)
+            })
+            .rule()
     }
 
     /// `x := e`, `x <- e`, `x += e`, `x++` and `++x`.
     fn assignment(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, StatementKind> {
-        let pair = |wanted| ahead(move |rest| kinds(rest) == wanted).ignore_then(any().then(any()));
-        let step = pair([Kind::Plus; 2]).or(pair([Kind::Minus; 2])).map(
-            |(first, sign): (Token, Token)| (sign.kind, number_at(1, first.span.to(sign.span))),
-        );
+        let doubled = |kind| token(kind).then(token(kind));
+        let step = doubled(Kind::Plus)
+            .or(doubled(Kind::Minus))
+            .map(|(first, sign)| (sign.kind, number_at(1, first.span.to(sign.span))))
+            .rule();
         let operator = token_if(|kind| kind == Kind::Equals || kind.is_assignment())
             .map(|operator| operator.kind)
-            .or(pair([Kind::Less, Kind::Minus]).to(Kind::Assign));
-        let change = operator.then(expression.clone()).or(step);
+            .or(token(Kind::Less).then(token(Kind::Minus)).to(Kind::Assign));
+        let change = first_of(vec![operator.then(expression.clone()).rule(), step.clone()]);
         let postfix = name()
             .then(required(change, "`:=` or `=`"))
             .map(|(name, change)| change.map(|it| (it, name)));
-        let prefix =
-            step.then(required(name(), "a name")).map(|(change, name)| Some((change, name?)));
+        let prefix = step
+            .then(required(name().rule(), "a name"))
+            .map(|(change, name)| Some((change, name?)));
         postfix
             .or(prefix)
             .map_with(|parts, extra| match parts {
@@ -73,35 +165,16 @@ impl<'a> Grammar<'a> {
                     StatementKind::Assign(name, Expr { kind, span: self.span(extra.span()) })
                 }
             })
-            .boxed()
+            .rule()
     }
 
     /// `[ P ]`, `{ P }` or `{{ P }}`, and the `->>` that may lead to the next.
     pub(super) fn annotation(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, Statement> {
         let next = token_if(|kind| matches!(kind, Kind::OpenBracket | Kind::OpenClaim)).rewind();
-        let link = token(Kind::Consequence).then(required(next, "an annotation"));
-        self.placed(claim(expression).map(StatementKind::Annotation))
+        let link = after(Kind::Consequence, required(next.rule(), "an annotation"));
+        self.placed(claim(expression).map(StatementKind::Annotation).rule())
             .then_ignore(link.or_not())
-            .boxed()
-    }
-
-    /// `predicate p(x, y) := P`, which is put aside.
-    pub(super) fn definition(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, ()> {
-        let name = token_if(|kind| matches!(kind, Kind::Name | Kind::Callee));
-        let none = token(Kind::CloseParen).rewind().map(|_| vec![]);
-        let parameters = between(Kind::OpenParen, none.or(names()), Kind::CloseParen).or_not();
-        token(Kind::Predicate)
-            .ignore_then(required(name, "the predicate's name"))
-            .then(parameters)
-            .then_ignore(required(token_if(is_plain_assignment), "`:=`"))
-            .then(expression.clone())
-            .validate(|((name, parameters), body), extra, _| {
-                let (parameters, span) = (parameters.unwrap_or_default(), self.span(extra.span()));
-                let definition =
-                    name.map(|name| Definition { name: name.span, parameters, body, span });
-                self.definitions.borrow_mut().extend(definition);
-            })
-            .boxed()
+            .rule()
     }
 
     /// Bertot's `variables x 0 y 1 9 in`: a value or a range for each.
@@ -110,8 +183,9 @@ impl<'a> Grammar<'a> {
             span: sign.span.to(digits.span),
             kind: ExprKind::Negate(Box::new(digits)),
         });
-        let number = self.number().or(negative).boxed();
-        let bound = |is_low| self.infinity(is_low).map(|()| None).or(number.clone().map(Some));
+        let number = self.number().or(negative).rule();
+        let bound =
+            |is_low| self.infinity(is_low).map(|()| None).or(number.clone().map(Some)).rule();
         let value =
             bound(true).then(bound(false).or_not()).map_with(|bounds, extra| match bounds {
                 (Some(value), None) => value,
@@ -121,27 +195,40 @@ impl<'a> Grammar<'a> {
                 },
             });
         let variable = name()
-            .then(required(value, "a value or two bounds"))
+            .then(required(value.rule(), "a value or two bounds"))
             .then_ignore(token_if(|kind| matches!(kind, Kind::Comma | Kind::Semicolon)).or_not())
             .map(|(name, value)| (name, value.unwrap_or_else(|| number_at(0, name.span))));
         self.placed(
-            token(Kind::Variables)
-                .ignore_then(variable.repeated().collect())
-                .then_ignore(required(token(Kind::In), "a variable or `in`"))
-                .map(StatementKind::Declare),
+            after(Kind::Variables, many(variable.rule()))
+                .then_ignore(expect(Kind::In, "a variable or `in`"))
+                .map(StatementKind::Declare)
+                .rule(),
         )
     }
 }
 
 /// A condition in the brackets of an annotation.
-pub fn claim<'a>(expression: &Rule<'a, Expr>) -> Rule<'a, Expr> {
-    between(Kind::OpenBracket, expression.clone(), Kind::CloseBracket)
-        .or(between(Kind::OpenClaim, expression.clone(), Kind::CloseClaim))
-        .boxed()
+pub(super) fn claim<'a>(expression: &Rule<'a, Expr>) -> Rule<'a, Expr> {
+    first_of(vec![
+        between(Kind::OpenBracket, expression.clone(), &[Kind::CloseBracket]),
+        between(Kind::OpenClaim, expression.clone(), &[Kind::CloseClaim]),
+    ])
 }
 
-fn kinds(tokens: &[Token]) -> [Kind; 2] {
-    [0, 1].map(|index| tokens.get(index).map_or(Kind::EndOfFile, |token| token.kind))
+/// Whether `(x, y) := f` or `x, y := f` comes first.
+fn opens_targets(tokens: &[Token]) -> bool {
+    let in_parentheses = kinds(tokens) == [Kind::OpenParen];
+    let inside = &tokens[usize::from(in_parentheses)..];
+    let count = inside.iter().take_while(|it| matches!(it.kind, Kind::Name | Kind::Comma)).count();
+    match kinds(&inside[count..]) {
+        [Kind::CloseParen, sign, Kind::Callee] => in_parentheses && is_plain_assignment(sign),
+        [sign, Kind::Callee, _] => {
+            !in_parentheses
+                && kinds(inside) == [Kind::Name, Kind::Comma]
+                && is_plain_assignment(sign)
+        }
+        _ => false,
+    }
 }
 
 /// Whether a parenthesis comes first and holds a list, unlike that of `print (a + b) * c`.
@@ -161,30 +248,20 @@ fn opens_list(tokens: &[Token]) -> bool {
     false
 }
 
-fn is_plain_assignment(kind: Kind) -> bool {
+pub(super) fn is_plain_assignment(kind: Kind) -> bool {
     matches!(kind, Kind::Assign | Kind::Equals)
 }
 
-fn number_at(value: i64, span: Span) -> Expr {
+pub(super) fn number_at(value: i64, span: Span) -> Expr {
     Expr { kind: ExprKind::Number(Int::new(value)), span }
 }
 
-fn name<'a>() -> impl Parse<'a, Name> + Copy {
+pub(super) fn name<'a>() -> impl Parse<'a, Name> + Copy {
     token(Kind::Name).map(|name| Name { var: UNRESOLVED, span: name.span })
 }
 
-fn names<'a>() -> Rule<'a, Vec<Name>> {
-    list(required(name(), "a name")).map(|names| names.into_iter().flatten().collect()).boxed()
-}
-
-/// `int x, y = 1`
-fn declaration<'a>(expression: &Rule<'a, Expr>) -> Rule<'a, StatementKind> {
-    let value = token_if(is_plain_assignment).ignore_then(expression.clone()).or_not();
-    let variable = required(name(), "a name").then(value).map(|(name, value)| {
-        name.map(|name| (name, value.unwrap_or_else(|| number_at(0, name.span))))
-    });
-    token(Kind::Declare)
-        .ignore_then(list(variable))
-        .map(|variables| StatementKind::Declare(variables.into_iter().flatten().collect()))
-        .boxed()
+pub(super) fn names<'a>() -> Rule<'a, Vec<Name>> {
+    list(required(name().rule(), "a name"))
+        .map(|names| names.into_iter().flatten().collect())
+        .rule()
 }

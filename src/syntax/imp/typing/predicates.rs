@@ -4,29 +4,29 @@ use impcheck_domains::Relation;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::expression::{Type, is_repeatable};
-use super::{Checker, Place};
+use super::{Checker, Place, counted};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::MAX_NESTING;
-use crate::syntax::imp::MAX_EXPANSION;
 use crate::syntax::imp::ast::{Call, Expr, ExprKind, Predicate};
-use crate::syntax::imp::parser::Definition;
-
-/// The functions that give an arbitrary number.
-const CHOICES: [&str; 6] = ["rand", "random", "nondet", "unknown", "input", "read"];
+use crate::syntax::imp::parser::PredicateDefinition;
+use crate::syntax::imp::{INPUT_WORDS, MAX_EXPANSION};
 
 impl Checker<'_> {
-    pub(super) fn declare_predicates(&mut self, definitions: &[Definition]) {
+    pub(super) fn declare_predicates(&mut self, definitions: &[PredicateDefinition]) {
         for (index, definition) in definitions.iter().enumerate() {
             let name = self.tokens.name(definition.name);
-            if self.signatures.insert(name, (index, definition.parameters.len())).is_some() {
+            if self.predicates.insert(name, (index, definition.parameters.len())).is_some() {
                 self.error(definition.name, format!("the predicate `{name}` is defined twice"));
             }
         }
     }
 
     /// Checks the predicates, once all the program's variables are known.
-    pub(super) fn define_predicates(&mut self, definitions: Vec<Definition>) -> Vec<Predicate> {
+    pub(super) fn define_predicates(
+        &mut self,
+        definitions: Vec<PredicateDefinition>,
+    ) -> Vec<Predicate> {
         self.place = Place::Predicate;
         let predicates: Vec<Predicate> =
             definitions.into_iter().map(|it| self.define(it)).collect();
@@ -36,13 +36,13 @@ impl Checker<'_> {
         predicates
     }
 
-    fn define(&mut self, mut definition: Definition) -> Predicate {
-        let first = self.names.len();
+    fn define(&mut self, mut definition: PredicateDefinition) -> Predicate {
+        let first = self.usage.len();
         let (mut parameters, mut hidden) = (vec![], vec![]);
         for parameter in &definition.parameters {
             let name = self.tokens.name(parameter.span);
-            let var = self.new_name(name);
-            let outer = self.variables.insert(name, var);
+            let var = self.new_variable(name.to_owned());
+            let outer = self.scope.variables.insert(name, var);
             if outer.is_some_and(|outer| outer.index() >= first) {
                 self.error(parameter.span, format!("two parameters are called `{name}`"));
             }
@@ -51,8 +51,8 @@ impl Checker<'_> {
         }
         self.expect(Type::Condition, &mut definition.body);
         for (name, outer) in hidden.into_iter().rev() {
-            self.variables.remove(name);
-            self.variables.extend(outer.map(|var| (name, var)));
+            self.scope.variables.remove(name);
+            self.scope.variables.extend(outer.map(|var| (name, var)));
         }
         let name = self.tokens.name(definition.name).to_owned();
         Predicate { name, parameters, body: definition.body, span: definition.span }
@@ -64,8 +64,12 @@ impl Checker<'_> {
             ExprKind::Compare(relation, Box::new([left.clone(), right.clone()]))
         };
         Some(match (call.name.as_str(), &call.arguments[..]) {
-            (name, _) if self.signatures.contains_key(name) => return None,
-            (name, []) if CHOICES.contains(&name) => ExprKind::Any(Box::new([None, None])),
+            (name, _)
+                if self.predicates.contains_key(name) || self.procedures.contains_key(name) =>
+            {
+                return None;
+            }
+            (name, []) if INPUT_WORDS.contains(&name) => ExprKind::Any(Box::new([None, None])),
             ("le", [left, right]) => compare(left, Relation::Le, right),
             ("lt", [left, right]) => compare(left, Relation::Lt, right),
             ("between", [low, high, value]) if is_repeatable(value) => {
@@ -80,7 +84,7 @@ impl Checker<'_> {
     pub(super) fn call(&mut self, wanted: Type, call: &mut Call, span: Span) -> Type {
         call.arguments.iter_mut().for_each(|argument| self.expect(Type::Number, argument));
         let (name, given) = (&call.name, call.arguments.len());
-        let signature = self.signatures.get(name.as_str()).copied();
+        let signature = self.predicates.get(name.as_str()).copied();
         let arity = signature.map(|(_, arity)| arity).or(match name.as_str() {
             "le" | "lt" => Some(2),
             "between" => Some(3),
@@ -88,15 +92,17 @@ impl Checker<'_> {
         });
         match arity {
             Some(arity) if arity != given => {
-                let noun = if arity == 1 { "argument" } else { "arguments" };
-                self.error(span, format!("`{name}` takes {arity} {noun}, not {given}"));
+                self.error(
+                    span,
+                    format!("`{name}` takes {}, not {given}", counted(arity, "argument")),
+                );
             }
             Some(_) if signature.is_none() => {
                 self.error(span, format!("the last argument of `{name}` must be plain arithmetic"));
             }
             Some(_) => call.predicate = signature.map(|(index, _)| index),
             None => {
-                self.undefined(name, span);
+                self.undefined(name, span, wanted);
                 return wanted;
             }
         }
@@ -106,18 +112,29 @@ impl Checker<'_> {
         Type::Condition
     }
 
-    fn undefined(&mut self, name: &str, span: Span) {
-        let help = format!("a predicate is defined as in `predicate {name}(x) := x > 0;`");
-        if self.place == Place::Annotation {
-            self.notes.entry(name.to_owned()).or_insert_with(|| {
+    fn undefined(&mut self, name: &str, span: Span, wanted: Type) {
+        let help = match wanted {
+            Type::Number if self.place == Place::Statement => {
+                format!("a procedure is defined as in `fun {name}(x) {{ return x + 1; }}`")
+            }
+            _ => format!("a predicate is defined as in `predicate {name}(x) := x > 0;`"),
+        };
+        match self.place {
+            Place::Statement if !self.procedures.is_empty() => self.unknown_procedure(name, span),
+            Place::Statement | Place::Predicate => {
+                self.report(
+                    Diagnostic::error("type", span, format!("`{name}` is not defined"))
+                        .with_help(help),
+                );
+            }
+            _ if self.undefined.insert(name.to_owned()) => {
                 let message =
                     format!("`{name}` is not defined, so annotations that use it are unknown");
-                Diagnostic::note("undefined-predicate", span, message).with_help(help)
-            });
-        } else {
-            self.report(
-                Diagnostic::error("type", span, format!("`{name}` is not defined")).with_help(help),
-            );
+                self.program
+                    .warnings
+                    .push(Diagnostic::note("undefined-predicate", span, message).with_help(help));
+            }
+            _ => {}
         }
     }
 }
