@@ -14,8 +14,7 @@ const EXTRA_DOMAINS: [&str; 4] = [
     "partitioned-z-polyhedra",
 ];
 /// In the order in which `auto` takes them.
-const STEPS: [&str; 7] =
-    ["interval", "polyhedra", "paths", "phases", "claims", "unrolling", "induction"];
+const STEPS: [&str; 6] = ["interval", "polyhedra", "unrolling", "paths", "phases", "induction"];
 
 #[derive(Parser)]
 struct Args {

@@ -35,6 +35,9 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// The rule of a conflict between the analyzer's own results. Nothing turns it off.
+    pub(crate) const INTERNAL_ERROR: &str = "internal-error";
+
     pub(crate) fn error(rule: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
         let message = message.into();
         Diagnostic { rule, severity: Severity::Error, span, message, labels: vec![], help: None }
@@ -54,7 +57,7 @@ impl Diagnostic {
 
     /// Whether it reports a fault of the analyzer, and not of the program.
     pub(crate) fn is_internal_error(&self) -> bool {
-        self.rule == "internal-error"
+        self.rule == Diagnostic::INTERNAL_ERROR
     }
 
     pub(crate) fn with_label(mut self, span: Span, text: impl Into<String>) -> Diagnostic {

@@ -36,6 +36,8 @@ pub struct Analyzer<'a> {
     runner: Runner<'a>,
     cutter: OnceCell<Cutter>,
     search: InputSearch<'a>,
+    /// What a first stage may spend.
+    allowance: u64,
     /// The reading of the work meter at which the budget is spent.
     deadline: u64,
 }
@@ -87,8 +89,39 @@ impl<'a> Analyzer<'a> {
             is_small: size <= MAX_SMALL_SIZE,
             runner,
             cutter: OnceCell::new(),
+            allowance,
             search: InputSearch::new(program),
             deadline: work::spent().saturating_add(budget),
+        }
+    }
+
+    /// Takes the first stage again with short loops unrolled, if some check is open. All later steps
+    /// build on the result.
+    pub fn unroll<S: State>(&mut self, configuration: &Configuration<S>) {
+        let open = self.open_checks();
+        if open.is_empty() {
+            return;
+        }
+        let configuration = Configuration { unrolls: true, ..configuration.clone() };
+        let Evidence { statics, whole, .. } = &mut self.evidence;
+        let mut region = whole::region(&self.runner, statics);
+        let (start, trace) = (work::spent(), std::mem::take(&mut self.runner.trace));
+        let solution =
+            whole::solve(&mut self.runner, &configuration, statics, &mut region, self.allowance);
+        self.deadline = self.deadline.saturating_add(work::spent() - start);
+        let stage = solution.map(|solution| Stage {
+            name: configuration.name,
+            region,
+            solution,
+            by_paths: None,
+        });
+        let alarms = |stage: &Stage| stage.solution.observations.alarms.len();
+        match stage {
+            Ok(stage) if alarms(&stage) <= alarms(&whole[0]) => {
+                whole[0] = stage;
+                self.cutter.take();
+            }
+            _ => self.runner.trace = trace,
         }
     }
 

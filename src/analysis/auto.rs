@@ -1,11 +1,9 @@
 //! `auto`: start cheap, and spend more only on the checks that are still open.
 
-use impcheck_domains::{Cond, Expr, Op};
-
 use super::analyzer::Analyzer;
 use super::method::built_in;
 use crate::cfg::CheckId;
-use crate::engine::{Cases, Configuration, Failure};
+use crate::engine::{Configuration, Failure};
 use crate::options::Options;
 
 /// In a large program, a function with open checks may spend on relations, for each this many of its
@@ -24,8 +22,6 @@ enum Step {
     Refine(Refinement),
     /// Hands guessed invariants of a small program to the proof checker.
     Induce,
-    /// The same, for the checks that multiply variables, which a linear domain seldom proves.
-    InduceProducts,
 }
 
 /// The steps after intervals, each with the thousandths of the budget that it may spend.
@@ -35,6 +31,7 @@ const FIRST_STEPS: &[(Step, u64)] = &[
     (Step::SplitPaths, 20),
     (Step::Search, 4),
     (Step::RunOn, 60),
+    (Step::Refine(UNROLLING), 40),
 ];
 
 /// These leave overflow alone. Most overflow checks that are still open do fail, but only on runs
@@ -42,11 +39,8 @@ const FIRST_STEPS: &[(Step, u64)] = &[
 const LATER_STEPS: &[(Step, u64)] = &[
     (Step::Refine(PATHS), 60),
     (Step::Search, 10),
-    (Step::InduceProducts, 60),
-    (Step::Refine(PHASES), 200),
+    (Step::Refine(PHASES), 400),
     (Step::Search, 40),
-    (Step::Refine(CLAIMS), 100),
-    (Step::Refine(UNROLLING), 60),
     (Step::Induce, 60),
     (Step::Search, 600),
 ];
@@ -55,19 +49,19 @@ const LATER_STEPS: &[(Step, u64)] = &[
 struct Refinement {
     name: &'static str,
     domain: &'static str,
-    cases: Cases,
-    /// The iterations that stay apart, beyond the widening delay.
-    unrolled: u32,
+    /// Whether the phases of a loop, and the cases of a recursion, are kept apart.
+    has_cases: bool,
+    unrolls: bool,
 }
 
 const POLYHEDRA: Refinement =
-    Refinement { name: "polyhedra", domain: "polyhedra", cases: Cases::None, unrolled: 0 };
+    Refinement { name: "polyhedra", domain: "polyhedra", has_cases: false, unrolls: false };
 const PATHS: Refinement =
     Refinement { name: "paths", domain: "partitioned-polyhedra", ..POLYHEDRA };
 const PHASES: Refinement =
-    Refinement { name: "phases", domain: "partitioned-z-polyhedra", cases: Cases::Tests, ..PATHS };
-const CLAIMS: Refinement = Refinement { name: "claims", cases: Cases::Claims, ..PATHS };
-const UNROLLING: Refinement = Refinement { name: "unrolling", unrolled: 40, ..PATHS };
+    Refinement { name: "phases", domain: "partitioned-z-polyhedra", has_cases: true, ..PATHS };
+const UNROLLING: Refinement =
+    Refinement { name: "unrolling", domain: "interval", unrolls: true, ..POLYHEDRA };
 
 /// Takes the steps that follow the first stage.
 pub fn refine(analyzer: &mut Analyzer<'_>) {
@@ -121,36 +115,19 @@ impl Step {
             Step::Refine(by) => {
                 analyzer.solve_regions(&by.configuration(options), open, allowance)?
             }
-            Step::Induce | Step::InduceProducts if !analyzer.is_small => {}
+            Step::Induce if !analyzer.is_small => {}
             Step::Induce => analyzer.induce(open, allowance),
-            Step::InduceProducts => {
-                let is_nonlinear = |&id: &CheckId| {
-                    analyzer.evidence.alarm(id).is_some_and(|it| has_product(&it.cond))
-                };
-                let nonlinear: Vec<_> = open.iter().copied().filter(is_nonlinear).collect();
-                Step::Induce.take(analyzer, &nonlinear, allowance)?;
-            }
         }
         Ok(())
     }
-}
-
-fn has_product(cond: &Cond) -> bool {
-    let mut found = false;
-    let mut visit = |part: &Expr| {
-        found |= matches!(part, Expr::Binary(Op::Mul, factors)
-            if factors.iter().all(|it| it.as_const().is_none()));
-    };
-    cond.for_each_expr(&mut |expr| expr.for_each_part(&mut visit));
-    found
 }
 
 impl Refinement {
     fn configuration(&self, options: &Options) -> Configuration {
         let mut configuration = built_in(self.domain, options);
         self.name.clone_into(&mut configuration.name);
-        configuration.guesses.cases = self.cases;
-        configuration.widening.delay = configuration.widening.delay.saturating_add(self.unrolled);
+        configuration.guesses.cases = self.has_cases;
+        configuration.unrolls = self.unrolls;
         configuration
     }
 }

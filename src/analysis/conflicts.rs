@@ -2,6 +2,7 @@
 
 use super::Evidence;
 use crate::cfg::{CheckKind, Mark, Program, StatementId};
+use crate::diagnostic::Diagnostic;
 use crate::trials;
 
 /// Replays each counterexample, and fills in [`Evidence::conflicts`].
@@ -27,5 +28,9 @@ pub fn find(program: &Program, evidence: &mut Evidence) {
     let dead = program.statement_ids().find(is_missed).map(|id| {
         (program[id].span, "the analysis found this unreachable, but a run gets here".to_owned())
     });
-    evidence.conflicts = proved.chain(dead).collect();
+    let report = |(span, message)| {
+        Diagnostic::error(Diagnostic::INTERNAL_ERROR, span, message)
+            .with_help("this is a fault in impcheck or in the domain: trust no proof in this file, and please report it")
+    };
+    evidence.conflicts = proved.chain(dead).map(report).collect();
 }

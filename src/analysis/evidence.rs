@@ -12,6 +12,7 @@ use super::statics::Statics;
 use crate::cfg::{
     CheckId, CheckKind, FunctionId, Graph, Instruction, Mark, Program, StatementId, has_end,
 };
+use crate::diagnostic::Diagnostic;
 use crate::engine::{Alarm, Arrival, Interface};
 use crate::proof::Certificate;
 use crate::source::Span;
@@ -61,7 +62,7 @@ pub struct Evidence {
     /// Where precision was given up, in the user's terms.
     pub losses: Vec<(Span, String)>,
     /// Where a run contradicts an analysis, which is a fault of the analyzer.
-    pub conflicts: Vec<(Span, String)>,
+    pub conflicts: Vec<Diagnostic>,
     /// By function.
     pub(super) interfaces: Rc<[Interface]>,
     pub(super) statics: Statics,

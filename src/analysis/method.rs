@@ -5,7 +5,7 @@ use impcheck_domains::{AnyDomain, Domain, UnknownDomain, by_name, work};
 use super::analyzer::Analyzer;
 use super::{Evidence, Iteration, auto};
 use crate::cfg::Program;
-use crate::engine::{Cases, Configuration, Guesses};
+use crate::engine::{Configuration, Guesses};
 use crate::options::Options;
 
 /// With one domain, each further step may take this much work beyond what the domain took.
@@ -64,7 +64,6 @@ pub fn built_in(name: &str, options: &Options) -> Configuration {
 }
 
 fn plain(name: String, top: AnyDomain, options: &Options) -> Configuration {
-    let cases = if top.is_relational() { Cases::Tests } else { Cases::None };
-    let guesses = Guesses { candidates: top.is_relational(), cases };
-    Configuration { name, top, widening: options.widening, guesses }
+    let guesses = Guesses { candidates: top.is_relational(), cases: top.is_relational() };
+    Configuration { name, top, widening: options.widening, guesses, unrolls: false }
 }

@@ -12,9 +12,11 @@ use rustc_hash::FxHashMap;
 
 use super::runner::Runner;
 use super::stage::Stage;
-use super::statics::confine;
-use crate::cfg::{self, BlockId, Call, CheckId, Criterion, Exit, FunctionId, Graph, Instruction};
-use crate::engine::{Bodies, Summary};
+use super::statics::{confine, within};
+use crate::cfg::{
+    self, BlockId, Call, CheckId, Criterion, Exit, FunctionId, Graph, Instruction, Program,
+};
+use crate::engine::{Bodies, Observations, Summary};
 
 /// The instructions that callers and helpers may add to a region.
 const MAX_ADDED_SIZE: usize = 1_500;
@@ -195,6 +197,23 @@ fn admit(
     is_added
 }
 
+/// Tells a domain that knows nothing of memory which values each load and computation was `seen` to give.
+pub fn assume_results(graph: &mut Graph, program: &Program, seen: &Observations) {
+    let is_opaque =
+        |it: &Instruction| matches!(it, Instruction::Memory(_) | Instruction::Compute(_));
+    for block in graph.node_weights_mut().filter(|block| block.instructions.iter().any(is_opaque)) {
+        let mut code = vec![];
+        for instruction in block.instructions.iter() {
+            code.push(instruction.clone());
+            for &var in instruction.targets().iter().filter(|_| is_opaque(instruction)) {
+                let range = seen.results.get(&var).filter(|range| !program[var].range.leq(range));
+                code.extend(range.map(|range| Instruction::Assume(within(var, range))));
+            }
+        }
+        block.instructions = code.into();
+    }
+}
+
 /// The functions that may end a run, or block it, and so tell their callers something.
 fn stopping(graphs: &[(FunctionId, Graph)]) -> BTreeSet<FunctionId> {
     let mut found = BTreeSet::new();
@@ -246,6 +265,7 @@ impl Cut<'_> {
     /// So is a call of a helper that never returns.
     fn without_outer_calls(&self, function: FunctionId) -> Graph {
         let mut graph = self.first.region.bodies[&function].graph.clone();
+        assume_results(&mut graph, self.runner.program, &self.first.solution.observations);
         for block in graph.node_indices() {
             let Exit::Call(call) = graph[block].exit.clone() else { continue };
             let outputs = self.outputs_at(function, block);
@@ -264,7 +284,7 @@ impl Cut<'_> {
         let (summaries, contexts) =
             (&self.first.solution.summaries, &self.cutter.contexts[function.index()]);
         work::charge(contexts.len());
-        let callees = contexts.iter().filter_map(|&at| summaries[at].callee_at(block));
+        let callees = contexts.iter().flat_map(|&at| summaries[at].callees_at(block));
         let outputs =
             BTreeSet::from_iter(callees).into_iter().map(|at| Summary::output(&summaries[at]));
         outputs.filter(|output| !output.is_bottom()).collect()

@@ -14,6 +14,8 @@ use crate::options::Options;
 
 /// The thousandths of the budget that a stage may spend before it limits the contexts of functions.
 const GENEROUS_SHARE: u64 = 100;
+/// Likewise, before it stops unrolling loops.
+const UNROLLING_SHARE: u64 = 200;
 
 pub struct Runner<'a> {
     pub program: &'a Program,
@@ -50,6 +52,8 @@ impl<'a> Runner<'a> {
             roots: &region.roots,
             keep_states: self.options.invariants,
             generous_until: work::spent() + generosity,
+            unroll_until: work::spent()
+                + self.options.budget.saturating_mul(UNROLLING_SHARE).min(left / 3),
             deadline,
         }
     }

@@ -3,8 +3,8 @@
 use impcheck_domains::{AnyDomain, Cond, Domain, Var};
 
 use super::region::Region;
-use crate::cfg::{CheckId, Exit, FunctionId, Graph};
-use crate::engine::{CheckFacts, Interface, Observations, Solution, Summary};
+use crate::cfg::{CheckId, Exit, FunctionId, Graph, Loop};
+use crate::engine::{CheckFacts, Interface, Observations, Solution, Summary, states_at_heads};
 use crate::proof;
 use crate::source::Span;
 
@@ -60,18 +60,17 @@ impl Stage {
 
             let mut all = [&interface.outputs[..], &interface.private].concat();
             all.sort_unstable();
+            let describe = |each: &Loop, states: Vec<&AnyDomain>| {
+                let own = (all.len() > MAX_DESCRIBED_VARIABLES)
+                    .then(|| body.variables_of(each, interfaces));
+                Cond::any(states.into_iter().map(|state| match &own {
+                    None => state.describe(&all),
+                    Some(own) => concerning(state, own, &all),
+                }))
+            };
+            let loops = body.order.loops.iter().zip(states_at_heads(&summary.invariants));
             let invariants =
-                body.order.loops.iter().zip(&summary.invariants).map(|(each, state)| {
-                    let cond = match state {
-                        None => Cond::Bool(false),
-                        Some(state) if all.len() <= MAX_DESCRIBED_VARIABLES => state.describe(&all),
-                        Some(state) => {
-                            let own = body.variables_of(each, interfaces);
-                            concerning(state, &own, &all)
-                        }
-                    };
-                    (body.order.head(each), cond)
-                });
+                loops.map(|(each, states)| (body.order.head(each), describe(each, states)));
             proof::Summary {
                 function,
                 graph: graph_of(function).unwrap_or(&body.graph),

@@ -228,7 +228,7 @@ pub fn confine(var: Var, range: &Interval) -> [Instruction; 2] {
     [Instruction::Havoc(var, Choice::Untracked), Instruction::Assume(within(var, range))]
 }
 
-fn within(var: Var, range: &Interval) -> Cond {
+pub fn within(var: Var, range: &Interval) -> Cond {
     if range.is_bottom() {
         return Cond::Bool(false);
     }

@@ -8,7 +8,7 @@ use super::fixpoint::Tracer;
 use super::hints::HintSource;
 use super::solver::Solver;
 use super::summary::Summaries;
-use super::{Failure, Observations, State, Summary, System};
+use super::{Failure, Invariant, Observations, State, Summary, System};
 use crate::cfg::FunctionId;
 use crate::options::Widening;
 
@@ -20,6 +20,8 @@ pub struct Configuration<S = AnyDomain> {
     pub top: S,
     pub widening: Widening,
     pub guesses: Guesses,
+    /// Whether short loops are followed pass by pass.
+    pub unrolls: bool,
 }
 
 /// What to analyze, and what to keep.
@@ -31,6 +33,8 @@ pub struct Task<'a> {
     pub keep_states: bool,
     /// The reading of the work meter until which each input of a function gets its own summary.
     pub generous_until: u64,
+    /// The reading until which loops are unrolled, if the configuration does that.
+    pub unroll_until: u64,
     /// The reading at which to give up.
     pub deadline: u64,
 }
@@ -68,7 +72,7 @@ impl<S: State> Configuration<S> {
     pub fn solve_trivially(&self, task: &Task<'_>) -> Solution {
         let claims = Summaries::new(task.system.bodies.iter().map(|(&function, body)| {
             let mut summary = Summary::new(function, self.top.clone());
-            summary.invariants = vec![Some(self.top.clone()); body.order.loops.len()];
+            summary.invariants = vec![Invariant::at_head(self.top.clone()); body.order.loops.len()];
             summary.set_output(self.top.clone(), task.system.interface(function));
             summary
         }));

@@ -4,12 +4,14 @@
 //! sound for recursion too, by induction on the length of a run. Every verdict comes from this pass
 //! alone, so a fault in the solver can cost precision but not soundness.
 
+use std::ops::Range;
+
 use impcheck_domains::work;
 use rustc_hash::FxHashMap;
 
 use super::summary::Summaries;
 use super::system::merge;
-use super::{Arrival, Failure, Observations, Solution, State, Summary, Task};
+use super::{Arrival, Body, Failure, Invariant, Observations, Solution, State, Summary, Task};
 use crate::cfg::{BlockId, Call, Exit};
 
 /// Confirms the summaries at `roots`, which are distinct and come first in the solution.
@@ -50,7 +52,18 @@ struct Confirmation<'a, S> {
     positions: FxHashMap<usize, usize>,
 }
 
-impl<S: State> Confirmation<'_, S> {
+/// The way through one function.
+struct Walk<'a, S> {
+    summary: &'a Summary<S>,
+    body: &'a Body,
+    /// By position, the states that wait for their block to run.
+    arrived: Vec<Option<S>>,
+    /// By loop, the invariant in force. Without one, what comes round waits for the next pass.
+    heads: Vec<Option<&'a S>>,
+    calls: Vec<(BlockId, usize)>,
+}
+
+impl<'a, S: State> Confirmation<'a, S> {
     fn position_of(&mut self, claim: usize, caller: Option<(usize, BlockId)>) -> usize {
         *self.positions.entry(claim).or_insert_with(|| {
             self.used.push((claim, caller));
@@ -58,69 +71,121 @@ impl<S: State> Confirmation<'_, S> {
         })
     }
 
-    /// Runs each block once. Gives the summary of each call that is reached.
-    fn check_body(&mut self, summary: &Summary<S>) -> Result<Vec<(BlockId, usize)>, Failure> {
+    /// Gives the summary of each call that is reached.
+    fn check_body(&mut self, summary: &'a Summary<S>) -> Result<Vec<(BlockId, usize)>, Failure> {
         let system = self.task.system;
-        let (body, interface) = (system.body(summary.function), system.interface(summary.function));
-        let (graph, order) = (&body.graph, &body.order);
-        let invariant_at = |head: usize| {
-            let index = order.loops.binary_search_by_key(&head, |each| each.blocks.start);
-            summary
-                .invariants
-                .get(index.expect("only a head is the target of a back edge"))?
-                .as_ref()
+        let body = system.body(summary.function);
+        let (blocks, loops) = (body.order.blocks.len(), body.order.loops.len());
+        let mut walk = Walk {
+            summary,
+            body,
+            arrived: vec![None; blocks],
+            heads: vec![None; loops],
+            calls: vec![],
         };
-        let arrive = |observations: &mut Observations, head: usize, arrival, state: &S| {
-            observations.observe_arrival(graph, order.blocks[head], arrival, state.numbers());
-            require(invariant_at(head).is_some_and(|invariant| state.leq(invariant)))
-        };
+        walk.arrived[0].insert(summary.input.clone()).start(system.interface(summary.function));
+        self.sweep(&mut walk, 0..blocks, 0, &summary.invariants)?;
+        walk.calls.sort_unstable();
+        walk.calls.dedup();
+        Ok(walk.calls)
+    }
 
-        let mut arrived = vec![None; order.blocks.len()];
-        arrived[0].insert(summary.input.clone()).start(interface);
-        let (mut calls, mut returning) = (vec![], vec![]);
-        let mut heads = order.loops.iter().map(|each| each.blocks.start).peekable();
-        for (position, &block) in order.blocks.iter().enumerate() {
-            let mut state = arrived[position].take();
-            if heads.next_if_eq(&position).is_some() {
-                if let Some(entry) = &state {
-                    arrive(&mut self.observations, position, Arrival::FromOutside, entry)?;
-                }
-                state = invariant_at(position).filter(|invariant| !invariant.is_bottom()).cloned();
+    /// Runs the blocks at `positions`: once, and once more for each unrolled pass of a loop round
+    /// them. `invariants` are those of the loops from `first_loop` on.
+    fn sweep(
+        &mut self,
+        walk: &mut Walk<'a, S>,
+        positions: Range<usize>,
+        first_loop: usize,
+        invariants: &'a [Invariant<S>],
+    ) -> Result<(), Failure> {
+        let mut loops = (first_loop..).zip(&walk.body.order.loops[first_loop..]).peekable();
+        for position in positions.clone() {
+            if let Some((index, _)) = loops.next_if(|(_, each)| each.blocks.start == position) {
+                let invariant = invariants.get(index - first_loop).ok_or(Failure::NotInductive)?;
+                self.enter_loop(walk, index, invariant)?;
             }
-            let Some(state) = state else { continue };
-            if work::spent() > self.task.deadline {
-                return Err(Failure::OutOfBudget);
-            }
-            let observations = Some(&mut self.observations);
-            let Some(mut state) = system.execute(&graph[block].instructions, state, observations)
-            else {
-                continue;
-            };
-            if let Some(statics) = body.exports.get(&block) {
-                self.observations.observe_exports(statics, state.numbers());
-            }
-            match &graph[block].exit {
-                Exit::Call(call) => {
-                    let callee = self.check_call(summary, block, call, &mut state)?;
-                    calls.extend(callee.map(|callee| (block, callee)));
-                }
-                Exit::Return if body.has_output => {
-                    state.leave(interface);
-                    require(state.leq(summary.output()))?;
-                }
-                Exit::Return => require(self.top.leq(summary.output()))?,
-                Exit::Jump | Exit::Branch(_) | Exit::Halt => {}
-            }
-            body.follow(block, state, |target, state| match target {
-                head if head <= position => returning.push((head, state)),
-                later => merge(&mut arrived[later], state),
-            });
-            for (head, state) in returning.drain(..) {
-                arrive(&mut self.observations, head, Arrival::AfterIteration, &state)?;
-            }
+            self.check_block(walk, position)?;
         }
-        calls.sort_unstable();
-        Ok(calls)
+        // What came round a loop that has no invariant is still there.
+        require(walk.arrived[positions].iter().all(Option::is_none))
+    }
+
+    /// Makes the unrolled passes, and then puts the invariant in the place of the state at the head.
+    fn enter_loop(
+        &mut self,
+        walk: &mut Walk<'a, S>,
+        index: usize,
+        invariant: &'a Invariant<S>,
+    ) -> Result<(), Failure> {
+        let Body { graph, order, .. } = walk.body;
+        let Range { start, end } = order.loops[index].blocks;
+        if let Some(entry) = &walk.arrived[start] {
+            self.observations.observe_arrival(
+                graph,
+                order.blocks[start],
+                Arrival::FromOutside,
+                entry.numbers(),
+            );
+        }
+        walk.heads[index] = None;
+        for pass in &invariant.unrolled {
+            self.check_block(walk, start)?;
+            self.sweep(walk, start + 1..end, index + 1, &pass.inner)?;
+        }
+        let head = invariant.head.as_ref().filter(|head| !head.is_bottom());
+        walk.heads[index] = head;
+        let entry = std::mem::replace(&mut walk.arrived[start], head.cloned());
+        require(entry.is_none_or(|entry| head.is_some_and(|head| entry.leq(head))))
+    }
+
+    fn check_block(&mut self, walk: &mut Walk<'a, S>, position: usize) -> Result<(), Failure> {
+        let Some(state) = walk.arrived[position].take() else { return Ok(()) };
+        if work::spent() > self.task.deadline {
+            return Err(Failure::OutOfBudget);
+        }
+        let (system, Walk { summary, body, .. }) = (self.task.system, &*walk);
+        let (summary, body, block) = (*summary, *body, body.order.blocks[position]);
+        let observations = Some(&mut self.observations);
+        let Some(mut state) = system.execute(&body.graph[block].instructions, state, observations)
+        else {
+            return Ok(());
+        };
+        if let Some(statics) = body.exports.get(&block) {
+            self.observations.observe_exports(statics, state.numbers());
+        }
+        match &body.graph[block].exit {
+            Exit::Call(call) => {
+                let callee = self.check_call(summary, block, call, &mut state)?;
+                walk.calls.extend(callee.map(|callee| (block, callee)));
+            }
+            Exit::Return if body.has_output => {
+                state.leave(system.interface(summary.function));
+                require(state.leq(summary.output()))?;
+            }
+            Exit::Return => require(self.top.leq(summary.output()))?,
+            Exit::Jump | Exit::Branch(_) | Exit::Halt => {}
+        }
+        let mut is_inductive = true;
+        body.follow(block, state, |target, state| {
+            if target <= position {
+                let head = body.order.blocks[target];
+                self.observations.observe_arrival(
+                    &body.graph,
+                    head,
+                    Arrival::AfterIteration,
+                    state.numbers(),
+                );
+                let index =
+                    body.order.loops.binary_search_by_key(&target, |each| each.blocks.start);
+                if let Some(invariant) = walk.heads[index.expect("a back edge leads to a head")] {
+                    is_inductive &= state.leq(invariant);
+                    return;
+                }
+            }
+            merge(&mut walk.arrived[target], state);
+        });
+        require(is_inductive)
     }
 
     /// Applies a summary that covers the call to `state`, and gives its position.
@@ -138,7 +203,7 @@ impl<S: State> Confirmation<'_, S> {
             state.set_bottom();
             return Ok(None);
         }
-        let claim = self.claims.covering(callee, &input, caller.callee_at(block));
+        let claim = self.claims.covering(callee, &input, caller.callees_at(block).next());
         let claim = claim.ok_or(Failure::NotInductive)?;
         match &self.claims.list[claim] {
             summary if summary.output().is_bottom() => state.set_bottom(),

@@ -18,18 +18,8 @@ const MAX_BLOCKS: usize = 48;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Guesses {
     pub candidates: bool,
-    pub cases: Cases,
-}
-
-/// Which comparisons tell the phases of a loop apart.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Cases {
-    #[default]
-    None,
-    /// Those that the loop tests.
-    Tests,
-    /// Those that are asserted or tested in or after the loop.
-    Claims,
+    /// Whether the comparisons that a loop tests tell its phases apart.
+    pub cases: bool,
 }
 
 /// Conditions that a configuration offers to one loop.
@@ -42,7 +32,7 @@ pub struct Conjectures {
 impl Guesses {
     /// The guesses for the loop at `index` in the order.
     pub fn for_loop(self, body: &Body, index: usize) -> Conjectures {
-        if !self.candidates && self.cases == Cases::None {
+        if !self.candidates && !self.cases {
             return Conjectures::default();
         }
         let blocks = &body.order.loops[index].blocks;
@@ -51,19 +41,13 @@ impl Guesses {
         let (inside, after) =
             (Atoms::of(body, inside), Atoms::of(body, &after[..after.len().min(MAX_BLOCKS)]));
 
-        let claimed = inside.claimed.iter().chain(&after.claimed);
-        let all = || claimed.clone().chain(&inside.tested).chain(&after.tested);
-        let candidates = all().filter(|_| self.candidates).flat_map(bounds_near);
-        let cases: Vec<&Cond> = match self.cases {
-            Cases::None => vec![],
-            Cases::Tests => inside.tested.iter().collect(),
-            Cases::Claims => {
-                after.tested.iter().chain(claimed.clone()).chain(&inside.tested).collect()
-            }
-        };
+        let all =
+            inside.claimed.iter().chain(&after.claimed).chain(&inside.tested).chain(&after.tested);
+        let candidates = all.filter(|_| self.candidates).flat_map(bounds_near);
+        let cases = inside.tested.iter().filter(|_| self.cases);
         let mut seen = FxHashSet::default();
         let is_new = |&case: &&Cond| !seen.contains(&!case.clone()) && seen.insert(case.clone());
-        let cases = cases.into_iter().filter(is_new).take(MAX_CASES).cloned().collect();
+        let cases = cases.filter(is_new).take(MAX_CASES).cloned().collect();
         let mut seen = FxHashSet::default();
         let candidates = candidates.filter(|each| seen.insert(each.clone()));
         Conjectures { candidates: candidates.take(MAX_CANDIDATES).collect(), cases }
@@ -77,7 +61,7 @@ impl Guesses {
         function: FunctionId,
         input: &AnyDomain,
     ) -> Conjectures {
-        if self.cases == Cases::None {
+        if !self.cases {
             return Conjectures::default();
         }
         let (body, interface) = (system.body(function), system.interface(function));

@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use impcheck_domains::{AnyDomain, Domain, work};
 
+use super::invariant::{Invariant, UnrolledPass};
 use super::solver::{Interruption, Solver};
-use super::summary::Invariants;
 use super::system::merge;
+use super::unrolling::{Approach, Approaches, Unrolling};
 use super::warm_start::WarmStart;
 use super::{Body, Configuration, State};
 use crate::cfg::{Exit, FunctionId, Loop};
@@ -41,6 +42,8 @@ pub enum Phase {
     Stable,
     /// Found a smaller invariant.
     Narrow,
+    /// Took the states of one iteration by themselves.
+    Unroll,
 }
 
 impl std::fmt::Display for Phase {
@@ -52,6 +55,7 @@ impl std::fmt::Display for Phase {
             Phase::GiveUp => "give up",
             Phase::Stable => "stable",
             Phase::Narrow => "narrow",
+            Phase::Unroll => "unroll",
         })
     }
 }
@@ -65,7 +69,7 @@ pub struct Fixpoint<'s, 'a, 't, D> {
     body: &'a Body,
     /// By position, the states that wait for their block to run.
     arrived: Vec<Option<D>>,
-    invariants: Invariants<D>,
+    invariants: Vec<Invariant<D>>,
     output: Option<D>,
     starts: Vec<usize>,
     warm_starts: Vec<Option<WarmStart>>,
@@ -77,11 +81,13 @@ struct Pass<D> {
     blocks: Range<usize>,
     returning: Vec<D>,
     leaving: Vec<(usize, D)>,
+    /// What an unrolled pass has seen at the exits.
+    approaches: Option<Approaches>,
 }
 
 impl<D: Domain> Pass<D> {
     fn new(blocks: Range<usize>) -> Pass<D> {
-        Pass { blocks, returning: vec![], leaving: vec![] }
+        Pass { blocks, returning: vec![], leaving: vec![], approaches: None }
     }
 
     fn route(&mut self, arrived: &mut [Option<D>], target: usize, state: D) {
@@ -122,7 +128,7 @@ impl<'s, 'a, 't, D: State> Fixpoint<'s, 'a, 't, D> {
         solver: &'s mut Solver<'a, 't, D>,
         function: FunctionId,
         state: D,
-    ) -> Result<(Invariants<D>, Option<D>), Interruption> {
+    ) -> Result<(Vec<Invariant<D>>, Option<D>), Interruption> {
         let body = solver.system.body(function);
         let (blocks, loops) = (&body.order.blocks, &body.order.loops);
         let (end, output) = if body.has_output {
@@ -138,7 +144,7 @@ impl<'s, 'a, 't, D: State> Fixpoint<'s, 'a, 't, D> {
             function,
             body,
             arrived: vec![None; blocks.len()],
-            invariants: vec![None; loops.len()],
+            invariants: vec![Invariant::default(); loops.len()],
             output,
             starts: vec![0; loops.len()],
             warm_starts: vec![None; loops.len()],
@@ -168,7 +174,8 @@ impl<'s, 'a, 't, D: State> Fixpoint<'s, 'a, 't, D> {
                     continue;
                 }
                 Some(_) => {
-                    self.invariants[next_loop] = Some(self.solver.configuration.top.clone());
+                    self.invariants[next_loop] =
+                        Invariant::at_head(self.solver.configuration.top.clone());
                     self.arrived[position] = Some(self.solver.configuration.top.clone());
                     next_loop += 1;
                 }
@@ -207,6 +214,11 @@ impl<'s, 'a, 't, D: State> Fixpoint<'s, 'a, 't, D> {
             Exit::Return | Exit::Halt => None,
         };
         if let Some(state) = after {
+            if let Some(approaches) = &mut pass.approaches
+                && let Some((cond, leaves_if)) = body.exit_test(block, &pass.blocks)
+            {
+                approaches.push(Approach::new(block, cond, !leaves_if, &state));
+            }
             body.follow(block, state, |target, state| pass.route(&mut self.arrived, target, state));
         }
         Ok(())
@@ -216,13 +228,19 @@ impl<'s, 'a, 't, D: State> Fixpoint<'s, 'a, 't, D> {
     fn stabilize(&mut self, index: usize) -> Result<Vec<(usize, D)>, Interruption> {
         let this = &self.body.order.loops[index];
         work::charge(this.blocks.len());
-        let entry = self.arrived[this.blocks.start].take();
+        let mut entry = self.arrived[this.blocks.start].take();
         let waiting = this.blocks.clone().zip(&mut self.arrived[this.blocks.clone()]);
         let side_entries: Vec<_> =
             waiting.filter_map(|(at, state)| Some((at, state.take()?))).collect();
-        if entry.is_none() && side_entries.is_empty() {
-            self.invariants[index..this.inner.end].fill(None);
-            return Ok(vec![]);
+        let mut leaving = vec![];
+        self.invariants[index].unrolled.clear();
+        if side_entries.is_empty() {
+            self.unroll(index, &mut entry, &mut leaving)?;
+            if entry.is_none() {
+                self.invariants[index].head = None;
+                self.invariants[this.inner.clone()].fill(Invariant::default());
+                return Ok(leaving);
+            }
         }
         let entry = entry.unwrap_or_else(|| {
             let mut bottom = self.solver.configuration.top.clone();
@@ -241,14 +259,44 @@ impl<'s, 'a, 't, D: State> Fixpoint<'s, 'a, 't, D> {
         {
             self.descend(&visit, &mut head, &mut pass)?;
         }
-        self.invariants[index] = Some(head);
-        Ok(pass.leaving)
+        self.invariants[index].head = Some(head);
+        leaving.append(&mut pass.leaving);
+        Ok(leaving)
+    }
+
+    /// Follows the first iterations of a loop one by one, for as long as that looks worthwhile.
+    /// Afterwards `entry` is the state that is left at the head.
+    fn unroll(
+        &mut self,
+        index: usize,
+        entry: &mut Option<D>,
+        leaving: &mut Vec<(usize, D)>,
+    ) -> Result<(), Interruption> {
+        let this = &self.body.order.loops[index];
+        let Some(mut unrolling) = Unrolling::start(self.solver.unroll_until) else { return Ok(()) };
+        while let Some(head) = entry.take() {
+            self.trace(this, Phase::Unroll, &head);
+            self.starts[this.inner.clone()].fill(0);
+            let start = head.numbers().clone();
+            let mut pass =
+                Pass { approaches: Some(Approaches::new()), ..Pass::new(this.blocks.clone()) };
+            self.go_round(index, head, &mut pass)?;
+            let inner =
+                self.invariants[this.inner.clone()].iter_mut().map(std::mem::take).collect();
+            self.invariants[index].unrolled.push(UnrolledPass { start, inner });
+            leaving.append(&mut pass.leaving);
+            pass.returning.into_iter().for_each(|state| merge(entry, state));
+            if !unrolling.goes_on(pass.approaches.unwrap_or_default()) {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// The entry, with all or part of the last invariant.
     fn first_guess(&mut self, visit: &Visit<D>, is_fresh: bool) -> D {
         let (system, body, mut head) = (self.solver.system, self.body, visit.entry.clone());
-        match self.invariants[visit.index].take() {
+        match self.invariants[visit.index].head.take() {
             Some(last) if !is_fresh => head.join_with(&last),
             last if self.depth > 0 && !head.is_relational() => self.warm_starts[visit.index]
                 .get_or_insert_with(|| {
@@ -333,17 +381,22 @@ impl<'s, 'a, 't, D: State> Fixpoint<'s, 'a, 't, D> {
     }
 
     fn pass(&mut self, visit: &Visit<D>, head: &D) -> Result<Pass<D>, Interruption> {
-        let blocks = self.body.order.loops[visit.index].blocks.clone();
-        let mut pass = Pass::new(blocks.clone());
+        let mut pass = Pass::new(self.body.order.loops[visit.index].blocks.clone());
         for (position, state) in &visit.side_entries {
             self.arrived[*position] = Some(state.clone());
         }
+        self.go_round(visit.index, head.clone(), &mut pass)?;
+        Ok(pass)
+    }
+
+    fn go_round(&mut self, index: usize, head: D, pass: &mut Pass<D>) -> Result<(), Interruption> {
+        let blocks = pass.blocks.clone();
         if !head.is_bottom() {
-            self.execute(blocks.start, head.clone(), &mut pass)?;
+            self.execute(blocks.start, head, pass)?;
         }
         self.depth += 1;
-        self.sweep(blocks.start + 1..blocks.end, visit.index + 1, &mut pass)?;
+        self.sweep(blocks.start + 1..blocks.end, index + 1, pass)?;
         self.depth -= 1;
-        Ok(pass)
+        Ok(())
     }
 }

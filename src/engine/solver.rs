@@ -34,6 +34,8 @@ pub struct Solver<'a, 't, S> {
     pub hints: &'a HintSource<'a>,
     /// The reading of the work meter at which to stop.
     pub deadline: u64,
+    /// The reading until which loops are unrolled.
+    pub unroll_until: u64,
     pub trace: &'a mut Tracer<'t>,
     contexts: Contexts<'a, S>,
     /// By summary.
@@ -61,13 +63,17 @@ impl<'a, 't, S: State> Solver<'a, 't, S> {
         hints: &'a HintSource<'a>,
         trace: &'a mut Tracer<'t>,
     ) -> Solver<'a, 't, S> {
+        let unroll_until = if configuration.unrolls { task.unroll_until } else { 0 };
+        // Each pass of an unrolled loop makes its calls with other values.
+        let generous_until = task.generous_until.max(unroll_until);
         Solver {
+            unroll_until,
             configuration,
             system: task.system,
             hints,
             deadline: task.deadline,
             trace,
-            contexts: Contexts::new(&configuration.top, hints, task.generous_until),
+            contexts: Contexts::new(&configuration.top, hints, generous_until),
             progress: vec![],
             stack: vec![],
             running: FxHashMap::default(),

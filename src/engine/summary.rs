@@ -4,18 +4,17 @@ use impcheck_domains::{AnyDomain, Cond, Domain};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Interface, State};
+use super::{Interface, Invariant, State};
 use crate::cfg::{BlockId, FunctionId};
-
-/// For each loop of a function, in its order, the state at its head; `None` if it is never entered.
-pub type Invariants<S> = Vec<Option<S>>;
 
 /// Each call of `function` that starts within `input`, and returns, ends within the output.
 pub struct Summary<S> {
     pub function: FunctionId,
     pub input: S,
-    pub invariants: Invariants<S>,
-    /// Each call that is reached, sorted, and the position of its summary. Set once it is confirmed.
+    /// For each loop of the function, in its order.
+    pub invariants: Vec<Invariant<S>>,
+    /// Each call that is reached, sorted, and the position of its summary; in an unrolled loop, of each
+    /// of its summaries. Set once it is confirmed.
     pub calls: Vec<(BlockId, usize)>,
     /// The summary and the call through which a shortest chain of calls leads here. Likewise.
     pub caller: Option<(usize, BlockId)>,
@@ -56,9 +55,10 @@ impl<S: State> Summary<S> {
         self.output = output;
     }
 
-    /// The summary that the call at the end of `block` uses, once that is confirmed.
-    pub fn callee_at(&self, block: BlockId) -> Option<usize> {
-        Some(self.calls[self.calls.binary_search_by_key(&block, |call| call.0).ok()?].1)
+    /// The summaries that the call at the end of `block` uses, once that is confirmed.
+    pub fn callees_at(&self, block: BlockId) -> impl Iterator<Item = usize> {
+        let calls = &self.calls[self.calls.partition_point(|call| call.0 < block)..];
+        calls.iter().take_while(move |call| call.0 == block).map(|call| call.1)
     }
 
     /// The same summary, with `convert` applied to each state.
@@ -66,7 +66,7 @@ impl<S: State> Summary<S> {
         Summary {
             function: self.function,
             input: convert(&self.input),
-            invariants: self.invariants.iter().map(|it| it.as_ref().map(&convert)).collect(),
+            invariants: self.invariants.iter().map(|it| it.map(&convert)).collect(),
             calls: self.calls.clone(),
             caller: self.caller,
             is_merged: self.is_merged,

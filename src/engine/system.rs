@@ -1,9 +1,10 @@
 //! The equations that are solved: the graphs of some functions, and the meaning of their blocks.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 use std::rc::Rc;
 
-use impcheck_domains::{Lattice, Var, work};
+use impcheck_domains::{Cond, Lattice, Var, work};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
@@ -94,6 +95,14 @@ impl Body {
         vars.sort_unstable();
         vars.dedup();
         vars
+    }
+
+    /// The test of `block` if it can leave the blocks at `positions`, and the outcome that does.
+    pub fn exit_test(&self, block: BlockId, positions: &Range<usize>) -> Option<(&Cond, bool)> {
+        let Exit::Branch(cond) = &self.graph[block].exit else { return None };
+        let mut edges = self.graph.edges(block);
+        let exit = edges.find(|edge| !positions.contains(&self.order.position(edge.target())))?;
+        Some((cond, *exit.weight() == Edge::When(true)))
     }
 
     /// Gives `send` the state on each edge from `block` that can be taken, and its target's position.

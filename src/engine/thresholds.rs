@@ -8,11 +8,10 @@ use std::cell::OnceCell;
 
 use impcheck_domains::{Cond, Expr, Int, Interval, Op, Relation, Var};
 use petgraph::unionfind::UnionFind;
-use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::Body;
-use crate::cfg::{Edge, Exit, Instruction, Loop, Program};
+use crate::cfg::{Exit, Instruction, Loop, Program};
 
 /// How many thresholds a variable takes from its own uses, and how many from its relatives'.
 const MAX_PER_SOURCE: usize = 10;
@@ -92,11 +91,10 @@ pub fn of_counters(program: &Program, body: &Body, this: &Loop) -> Vec<(Var, Vec
     let (mut counters, mut others) = (Vec::<(Var, Vec<Int>)>::new(), vec![]);
     for &block in &order.blocks[this.blocks.clone()] {
         let Exit::Branch(cond) = &graph[block].exit else { continue };
-        let mut edges = graph.edges(block);
-        let exit = edges.find(|edge| !this.blocks.contains(&order.position(edge.target())));
+        let exit = body.exit_test(block, &this.blocks);
         cond.for_each_atom(&mut |atom| {
             let Some((var, relation, bound)) = as_bound(atom) else { return };
-            let Some(Edge::When(truth)) = exit.map(|edge| *edge.weight()) else {
+            let Some((_, truth)) = exit else {
                 return others.extend(neighbours(relation, &bound).map(|each| (var, each)));
             };
             let ending = if truth { relation } else { relation.negated() };

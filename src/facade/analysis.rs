@@ -48,7 +48,8 @@ impl<'a> Analysis<'a> {
             dead: &dead,
             certification: certification.as_ref(),
         };
-        let diagnostics = checks::run(&context, &options.rule_levels);
+        let mut diagnostics = checks::run(&context, &options.rule_levels);
+        diagnostics.splice(..0, evidence.conflicts.iter().cloned());
         let (scopes, has_points) = (Scopes::new(cfg), options.invariants);
         let hidden_violations =
             checks::hidden_violations(&context, &options.rule_levels, &diagnostics);

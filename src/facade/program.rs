@@ -128,7 +128,10 @@ impl Program {
         options: &Options,
         solver: Option<&Solver>,
     ) -> Result<Analysis<'_>, UnknownDomain> {
-        Ok(Analysis::new(self, Method::named(&options.domain)?, options, solver))
+        let analysis = Analysis::new(self, Method::named(&options.domain)?, options, solver);
+        // So that every test that meets a conflict fails.
+        debug_assert_eq!(analysis.evidence.conflicts, []);
+        Ok(analysis)
     }
 
     /// Analyzes it with any domain, given as its set of all states. Results call the domain by the

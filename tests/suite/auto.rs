@@ -9,7 +9,7 @@ fn read(name: &str, text: &str) -> Program {
     Program::read(Source::new(name, text), &ReadOptions::default()).unwrap()
 }
 
-/// The verdict on the last assertion, and the set-up that proved it.
+/// The verdict on the last assertion, and the configuration that proved it.
 fn last_assertion(program: &Program, options: &Options) -> (Verdict, Option<String>) {
     let analysis = program.analyze(options).unwrap();
     let check = analysis.checks().iter().rfind(|it| it.kind == CheckKind::Assertion).unwrap();
@@ -48,10 +48,10 @@ fn paths_keep_the_first_iteration_apart() {
 
 #[test]
 fn phases_tell_the_way_up_from_the_way_down() {
-    let text = "t := 0; height := 0;
-        while t < 600 do if t < 300 then height++ else height-- fi; t++ done;
+    let text = "assume 0 <= n; t := 0; height := 0;
+        while t < 2 * n do if t < n then height++ else height-- fi; t++ done;
         assert height = 0";
-    needs("phases", text, ["t < 300", "t <= 300"]);
+    needs("phases", text, ["t < n", "t <= n"]);
 }
 
 #[test]
@@ -72,6 +72,20 @@ fn unrolling_follows_a_loop_over_the_bits_of_a_word() {
           assert(width <= 32);
         }";
     needs("unrolling", text, ["<= 32", "<= 30"]);
+}
+
+#[test]
+fn unrolling_follows_nested_loops_and_the_calls_in_them() {
+    let text = "int next(void);
+        static int square(int x) { return x * x; }
+        int main(void) {
+          int sum = 0;
+          for (int i = 0; i < 12; i++)
+            for (int j = 0; j < i; j++)
+              if (next()) sum += square(i - j) % 5;
+          assert(sum <= 141);
+        }";
+    needs("unrolling", text, ["<= 141", "<= 60"]);
 }
 
 #[test]
