@@ -27,6 +27,19 @@ pub const WORKLOADS: &[Workload] = &[
     scaling("straight-line", 20_000, straight_line),
     scaling("live-variables", 1_000, live_variables),
     Workload { is_c_only: true, ..scaling("functions", 1_000, functions) },
+    Workload { is_c_only: true, ..scaling("call-tree", 1_000, |to, size| call_tree(to, size, "")) },
+    Workload {
+        is_c_only: true,
+        ..scaling("call-tree-arrays", 1_000, |to, size| call_tree(to, size, CLEARS))
+    },
+    Workload {
+        is_c_only: true,
+        ..scaling("call-tree-structs", 1_000, |to, size| call_tree(to, size, APPENDS))
+    },
+    Workload {
+        is_c_only: true,
+        ..scaling("call-tree-relations", 1_000, |to, size| call_tree(to, size, COPIES))
+    },
     Workload { scales: false, ..scaling("squarings", 200, squarings) },
     Workload { scales: false, ..scaling("nested-loops", 30, nested_loops) },
     Workload { scales: false, ..scaling("dense-relations", 12, dense_relations) },
@@ -135,6 +148,46 @@ fn functions(to: &mut Writer<'_>, count: usize) -> io::Result<()> {
     for name in numbered("clamp", count) {
         writeln!(to.out, "  assert(1000 / {name}(sensor()) <= 1000);")?;
     }
+    to.end()
+}
+
+/// What the functions of a call tree may also do. `#` stands for the function's number.
+const CLEARS: &str = "clear(samples#, sizeof samples# / sizeof(int));";
+const APPENDS: &str = "static struct ring ring# = { samples#, sizeof samples# / sizeof(int) };
+  append(&ring#, slot);";
+const COPIES: &str = "int window[slot + 1];\n  for (int i = slot; i >= 0; i--) window[i] = level;";
+
+/// Ten layers of functions. Each has its own statics, and calls three of the layer below.
+fn call_tree(to: &mut Writer<'_>, count: usize, also: &str) -> io::Result<()> {
+    const HELPERS: &str = "\
+static int within(int x, int size) { return x < 0 ? 0 : x < size ? x : size - 1; }
+void clear(int *cells, int count) { for (int i = 0; i < count; i++) cells[i] = 0; }
+struct ring { int *cells, size, head; };
+void append(struct ring *ring, int value) {
+  ring->cells[ring->head] = value;
+  ring->head = ring->head + 1 < ring->size ? ring->head + 1 : 0;
+}";
+    let (width, mut rng) = (count / 10, Rng::with_seed(1));
+    to.header()?;
+    writeln!(to.out, "{HELPERS}")?;
+    for id in 0..count {
+        let size = rng.usize(4..64);
+        writeln!(to.out, "static int samples{id}[{size}], latest{id};")?;
+        writeln!(
+            to.out,
+            "static void task{id}(int level) {{\n  int slot = within(sensor(), {size});"
+        )?;
+        writeln!(to.out, "  {}", also.replace('#', &id.to_string()))?;
+        writeln!(to.out, "  samples{id}[slot] = 1;\n  latest{id} = slot;")?;
+        if let Some(below) = (id / width).checked_sub(1) {
+            for place in [id % width, rng.usize(..width), rng.usize(..width)] {
+                writeln!(to.out, "  if (sensor()) task{}(slot);", below * width + place)?;
+            }
+        }
+        writeln!(to.out, "}}")?;
+    }
+    writeln!(to.out, "int main(void) {{")?;
+    (count - width..count).try_for_each(|id| writeln!(to.out, "  task{id}(0);"))?;
     to.end()
 }
 

@@ -4,6 +4,7 @@ mod annotated_imp;
 mod auto;
 mod binary;
 mod c;
+mod calls;
 mod cli;
 mod convert;
 mod corpus;

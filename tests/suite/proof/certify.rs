@@ -109,6 +109,20 @@ fn a_wrong_proof_and_wrongly_dead_code_are_rejected() {
 }
 
 #[test]
+fn a_run_that_contradicts_a_proof_is_an_internal_error() {
+    // The last check stays open, so that runs are made.
+    let text = "assume x <= 5;\nassert x < 5;\nassert x * y * y != 2 * x || x = 0";
+    let program = Program::read(Source::new("a.imp", text), &ReadOptions::default()).unwrap();
+    let analysis =
+        program.analyze_with(TooStrict(by_name("interval").unwrap()), &Options::default());
+    let errors = analysis.diagnostics().iter().filter(|it| it.rule == "internal-error");
+    assert_eq!(
+        Vec::from_iter(errors.map(|it| &it.message)),
+        ["`custom` proved this check, but a run fails it"]
+    );
+}
+
+#[test]
 fn the_corpus_and_random_linear_programs_are_certified() {
     let files = ["imp", "c"].into_iter().flat_map(corpus::programs);
     let files = files.map(|path| Source::new(&path, std::fs::read_to_string(&path).unwrap()));
