@@ -12,6 +12,7 @@ mod facade;
 mod files;
 mod lambda;
 mod lsp;
+mod memory;
 mod options;
 mod panics;
 mod proof;

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::fmt;
 use std::rc::Rc;
 
-use crate::{Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Var};
+use crate::{Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Strided, Var};
 
 /// A state of any domain, so that an engine is compiled once for all of them.
 ///
@@ -83,12 +83,14 @@ forward! {
     }
     Domain {
         read bounds(value: &Expr) -> Interval;
+        read strided_bounds(value: &Expr) -> Strided;
         read describe(vars: &[Var]) -> Cond;
         read entails(cond: &Cond) -> bool;
         read is_relational() -> bool;
         write set_bottom();
         write assign(var: Var, value: &Expr);
         write assign_range(var: Var, range: &Interval);
+        write assign_strided(var: Var, values: &Strided);
         write forget(var: Var);
         write assume(cond: &Cond, truth: bool);
         write assume_relation(left: &Expr, relation: Relation, right: &Expr);

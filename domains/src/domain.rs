@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use crate::{Cond, Expr, Int, Interval, Relation, Var};
+use crate::{Cond, Congruence, Expr, Int, Interval, Relation, Strided, Value, Var};
 
 /// Descriptions of sets, ordered by inclusion. Each operation may err towards larger sets only.
 pub trait Lattice: Clone + Debug {
@@ -98,6 +98,19 @@ pub trait Domain: Lattice {
     fn assign_range(&mut self, var: Var, range: &Interval) {
         self.forget(var);
         self.assume_range(&Expr::Var(var), range);
+    }
+
+    /// As [`Domain::bounds`], with the spacing of the values where that is known.
+    fn strided_bounds(&self, value: &Expr) -> Strided {
+        Strided::new(self.bounds(value), Congruence::ALL)
+    }
+
+    /// Lets `var` take any of `values`.
+    fn assign_strided(&mut self, var: Var, values: &Strided) {
+        self.assign_range(var, values.interval());
+        if *values.congruence().modulus() > Int::ONE {
+            self.assume(&values.describe(var), true);
+        }
     }
 
     /// Keeps the states in which `value` lies in `range`.

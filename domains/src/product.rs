@@ -8,7 +8,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Var};
+use crate::{Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Strided, Value, Var};
 
 /// The states that lie in two domains at once. Descriptions read best if `A` is the more precise.
 #[derive(Clone, Debug, Default)]
@@ -101,6 +101,10 @@ impl<A: Domain, B: Domain> Domain for Product<A, B> {
 
     fn bounds(&self, value: &Expr) -> Interval {
         self.0.bounds(value).intersection(&self.1.bounds(value))
+    }
+
+    fn strided_bounds(&self, value: &Expr) -> Strided {
+        self.0.strided_bounds(value).meet(&self.1.strided_bounds(value))
     }
 
     fn describe(&self, vars: &[Var]) -> Cond {

@@ -1,6 +1,6 @@
 //! The trait for descriptions of one integer.
 
-use crate::{Cond, Int, IntType, Interval, Lattice, Op, Var};
+use crate::{Cond, Congruence, Int, IntType, Interval, Lattice, Op, Strided, Var};
 
 /// A set of integers, such as an interval or a sign. [`Env`](crate::Env) lifts it to states.
 ///
@@ -21,6 +21,18 @@ pub trait Value: Lattice + PartialEq {
 
     /// A total condition that holds exactly when `var` is a member.
     fn describe(&self, var: Var) -> Cond;
+
+    /// Evenly spaced integers that include every member.
+    #[inline]
+    fn to_strided(&self) -> Strided {
+        Strided::new(self.to_interval(), Congruence::ALL)
+    }
+
+    /// Includes every member of `values`.
+    #[inline]
+    fn from_strided(values: &Strided) -> Self {
+        Self::top().restrict(values.interval())
+    }
 
     /// Whether this is [`Value::top`].
     #[inline]

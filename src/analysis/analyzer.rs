@@ -33,11 +33,11 @@ pub struct Analyzer<'a> {
     pub options: &'a Options,
     pub evidence: Evidence,
     pub is_small: bool,
-    runner: Runner<'a>,
+    pub(super) runner: Runner<'a>,
     cutter: OnceCell<Cutter>,
     search: InputSearch<'a>,
     /// What a first stage may spend.
-    allowance: u64,
+    pub(super) allowance: u64,
     /// The reading of the work meter at which the budget is spent.
     deadline: u64,
 }
@@ -96,11 +96,11 @@ impl<'a> Analyzer<'a> {
     }
 
     /// Takes the first stage again with short loops unrolled, if some check is open. All later steps
-    /// build on the result.
-    pub fn unroll<S: State>(&mut self, configuration: &Configuration<S>) {
+    /// build on the result. Says whether it was better.
+    pub fn unroll<S: State>(&mut self, configuration: &Configuration<S>) -> bool {
         let open = self.open_checks();
         if open.is_empty() {
-            return;
+            return false;
         }
         let configuration = Configuration { unrolls: true, ..configuration.clone() };
         let Evidence { statics, whole, .. } = &mut self.evidence;
@@ -120,8 +120,12 @@ impl<'a> Analyzer<'a> {
             Ok(stage) if alarms(&stage) <= alarms(&whole[0]) => {
                 whole[0] = stage;
                 self.cutter.take();
+                true
             }
-            _ => self.runner.trace = trace,
+            _ => {
+                self.runner.trace = trace;
+                false
+            }
         }
     }
 
@@ -156,9 +160,9 @@ impl<'a> Analyzer<'a> {
     }
 
     /// Solves the whole program again, within `allowance`.
-    pub fn solve_whole(
+    pub fn solve_whole<S: State>(
         &mut self,
-        configuration: &Configuration,
+        configuration: &Configuration<S>,
         allowance: u64,
     ) -> Result<(), Failure> {
         let first = &self.evidence.whole[0].region;
@@ -261,9 +265,9 @@ impl<'a> Analyzer<'a> {
     }
 
     /// Solves `region`. A part of the program is kept only if it proves something new.
-    fn attempt(
+    fn attempt<S: State>(
         &mut self,
-        configuration: &Configuration,
+        configuration: &Configuration<S>,
         region: Region,
         deadline: u64,
     ) -> Result<(), Failure> {
@@ -313,7 +317,7 @@ impl<'a> Analyzer<'a> {
     }
 
     /// The reading of the work meter at which `allowance`, or else the budget, is spent.
-    fn deadline_for(&self, allowance: u64) -> u64 {
+    pub(super) fn deadline_for(&self, allowance: u64) -> u64 {
         work::spent() + allowance.min(self.remaining())
     }
 }

@@ -1,14 +1,18 @@
 //! `auto`: start cheap, and spend more only on the checks that are still open.
 
 use super::analyzer::Analyzer;
+use super::cells::CellAnalyzer;
 use super::method::built_in;
-use crate::cfg::CheckId;
+use crate::cfg::{CheckId, CheckKind, Program};
 use crate::engine::{Configuration, Failure};
 use crate::options::Options;
 
 /// In a large program, a function with open checks may spend on relations, for each this many of its
 /// instructions, a thousandth of the budget.
 const INSTRUCTIONS_PER_SHARE: u64 = 10;
+
+/// The thousandths of the budget for relations between variables and cells.
+const RELATING_SHARE: u64 = 100;
 
 enum Step {
     /// Runs the program on trials.
@@ -63,20 +67,50 @@ const PHASES: Refinement =
 const UNROLLING: Refinement =
     Refinement { name: "unrolling", domain: "interval", unrolls: true, ..POLYHEDRA };
 
-/// Takes the steps that follow the first stage.
-pub fn refine(analyzer: &mut Analyzer<'_>) {
-    let budget = analyzer.options.budget;
-    for (step, share) in FIRST_STEPS {
-        let open = analyzer.open_checks();
-        _ = step.take(analyzer, &open, budget.saturating_mul(*share));
+/// Takes all the steps, from a stage with `first` on.
+pub fn apply<'a>(
+    program: &'a Program,
+    options: &'a Options,
+    first: Configuration,
+    has_memory: bool,
+) -> Analyzer<'a> {
+    if !has_memory {
+        let mut analyzer = Analyzer::start(program, options, &[first]);
+        take_all(&mut analyzer, FIRST_STEPS);
+        persist(&mut analyzer, |kind| kind != CheckKind::Overflow);
+        return analyzer;
     }
-    let (mut outcome, mut open) = (Ok(()), analyzer.open_checks_but_overflow());
+    let (polyhedra, allowance) =
+        (POLYHEDRA.configuration(options), options.budget.saturating_mul(RELATING_SHARE));
+    let mut cells = CellAnalyzer::start(program, options, &[first]);
+    cells.sharpen(Some((&polyhedra, allowance)));
+    take_all(&mut cells.analyzer, &[(Step::Search, 1)]);
+    cells.relate(&polyhedra, allowance);
+    let mut analyzer = cells.analyzer;
+    take_all(&mut analyzer, &[(Step::Search, 4), (Step::RunOn, 60)]);
+    // The later steps know the range of each load, but nothing else of memory.
+    persist(&mut analyzer, |kind| kind == CheckKind::Assertion);
+    analyzer
+}
+
+fn take_all(analyzer: &mut Analyzer<'_>, steps: &[(Step, u64)]) {
+    for (step, share) in steps {
+        let open = analyzer.open_checks();
+        _ = step.take(analyzer, &open, analyzer.options.budget.saturating_mul(*share));
+    }
+}
+
+/// Takes the later steps, for the open checks of the kinds that `is_wanted` accepts.
+fn persist(analyzer: &mut Analyzer<'_>, is_wanted: fn(CheckKind) -> bool) {
+    let (program, budget) = (analyzer.program, analyzer.options.budget);
+    let (mut outcome, mut open) = (Ok(()), analyzer.open_checks());
+    open.retain(|&id| is_wanted(program[id].kind));
     for (step, share) in LATER_STEPS {
         if open.is_empty() {
             return;
         }
         outcome = step.take(analyzer, &open, budget.saturating_mul(*share)).and(outcome);
-        open = analyzer.open_checks_but_overflow();
+        open.retain(|&id| analyzer.evidence.is_open(id));
     }
     if outcome == Err(Failure::OutOfBudget) && !open.is_empty() {
         analyzer.note_spent_budget(&open);

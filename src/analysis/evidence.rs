@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use impcheck_domains::{AnyDomain, Cond, Domain, Int, Lattice, Var};
+use impcheck_domains::{AnyDomain, Cond, Domain, Int, Interval, Lattice, Var};
 use rustc_hash::FxHashMap;
 
 use super::induction::Induction;
@@ -14,6 +14,7 @@ use crate::cfg::{
 };
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Alarm, Arrival, Interface};
+use crate::memory::Record;
 use crate::proof::Certificate;
 use crate::source::Span;
 use crate::trials::Counterexamples;
@@ -46,6 +47,8 @@ pub struct CheckResult {
     pub verdict: Verdict,
     /// The first configuration to show that it never fails, if one did.
     pub proved_by: Option<String>,
+    /// What the proof assumes of a library's callers, in sentences.
+    pub assumes: Vec<String>,
 }
 
 /// What a function does, over all its calls. In both parts a parameter stands for its entry value.
@@ -55,10 +58,19 @@ pub struct FunctionSummary {
     pub post: Cond,
 }
 
+/// A proof that rests on several stages together, and of which no invariants are kept.
+pub struct FurtherProof {
+    pub by: String,
+    pub assumes: Vec<String>,
+}
+
 /// Each stage is sound by itself, so whatever one of them rules out is ruled out.
 pub struct Evidence {
     pub inductions: Vec<Induction>,
     pub counterexamples: Counterexamples,
+    pub further: FxHashMap<CheckId, FurtherProof>,
+    /// What the first stage saw of memory.
+    pub record: Record,
     /// Where precision was given up, in the user's terms.
     pub losses: Vec<(Span, String)>,
     /// Where a run contradicts an analysis, which is a fault of the analyzer.
@@ -89,6 +101,8 @@ impl Evidence {
         Evidence {
             inductions: vec![],
             counterexamples: Counterexamples::default(),
+            further: FxHashMap::default(),
+            record: Record::default(),
             losses: vec![],
             conflicts: vec![],
             interfaces,
@@ -144,26 +158,38 @@ impl Evidence {
         Box::new(with_alarm.take(1).flatten())
     }
 
+    /// The values that loads give to `var`, if any is reached.
+    pub fn loaded_range(&self, var: Var) -> Option<Interval> {
+        let ranges =
+            self.whole.iter().map(|stage| stage.solution.observations.results.get(&var).cloned());
+        ranges.reduce(|all, next| Some(all?.intersection(&next?)))?
+    }
+
     pub fn may_pass(&self, id: CheckId) -> bool {
         self.stages_with(id).all(|stage| stage.facts(id).may_pass)
     }
 
     /// Whether more work could change the verdict.
     pub fn is_open(&self, id: CheckId) -> bool {
-        self.prover(id).is_none() && !self.counterexamples.contains_key(&id)
+        self.prover(id).is_none()
+            && !self.further.contains_key(&id)
+            && !self.counterexamples.contains_key(&id)
     }
 
     pub fn result(&self, program: &Program, id: CheckId) -> CheckResult {
-        let (check, prover) = (&program[id], self.prover(id));
+        let (check, further) = (&program[id], self.further.get(&id));
+        let prover = further.map(|proof| &*proof.by).or(self.prover(id));
         let verdict = match (self.counterexamples.get(&id), prover) {
             (Some(run), _) => Verdict::Violated { inputs: run.inputs.clone() },
-            (None, Some(_)) if !self.may_pass(id) => Verdict::Unreachable,
+            (None, Some(_)) if further.is_none() && !self.may_pass(id) => Verdict::Unreachable,
             (None, Some(_)) if !check.is_opaque => Verdict::Proved,
             (None, _) => Verdict::Unknown,
         };
         let prover = prover.filter(|_| matches!(verdict, Verdict::Proved | Verdict::Unreachable));
         let proved_by = prover.map(str::to_owned);
-        CheckResult { kind: check.kind, span: check.span, verdict, proved_by }
+        let assumes =
+            further.filter(|_| prover.is_some()).map(|it| it.assumes.clone()).unwrap_or_default();
+        CheckResult { kind: check.kind, span: check.span, verdict, proved_by, assumes }
     }
 
     /// What the best stage on the whole program knows of `function`, unless it is never called.
@@ -212,7 +238,8 @@ impl Evidence {
     pub(super) fn prover(&self, id: CheckId) -> Option<&str> {
         let by_induction = self.inductions.iter().any(|it| it.proves(id));
         let stage = self.stages_with(id).find(|stage| !stage.facts(id).may_fail);
-        stage.map(|stage| &*stage.name).or(by_induction.then_some(Induction::NAME))
+        let further = self.further.get(&id).filter(|it| it.assumes.is_empty()).map(|it| &*it.by);
+        stage.map(|stage| &*stage.name).or(further).or(by_induction.then_some(Induction::NAME))
     }
 
     /// Only the first certificate has to show that the invariants of statics hold.

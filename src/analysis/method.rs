@@ -3,6 +3,7 @@
 use impcheck_domains::{AnyDomain, Domain, UnknownDomain, by_name, work};
 
 use super::analyzer::Analyzer;
+use super::cells::{self, CellAnalyzer};
 use super::{Evidence, Iteration, auto};
 use crate::cfg::Program;
 use crate::engine::{Configuration, Guesses};
@@ -13,8 +14,10 @@ const MIN_ALLOWANCE: u64 = 20_000;
 
 pub enum Method {
     Auto,
-    /// A name, and the set of all states.
-    Fixed(String, AnyDomain),
+    /// A built-in domain.
+    Named(String),
+    /// A name for another domain, and its set of all states.
+    Given(String, AnyDomain),
 }
 
 impl Method {
@@ -24,39 +27,43 @@ impl Method {
         Ok(if name == Method::AUTO {
             Method::Auto
         } else {
-            Method::Fixed(name.to_owned(), by_name(name)?)
+            by_name(name)?;
+            Method::Named(name.to_owned())
         })
     }
 
     /// The evidence on `program`, and the trace if the options ask for one.
     pub fn apply(self, program: &Program, options: &Options) -> (Evidence, Vec<Iteration>) {
-        let Method::Fixed(name, top) = self else {
-            let mut analyzer = start(program, options, &[built_in("interval", options)]);
-            auto::refine(&mut analyzer);
-            return analyzer.finish();
+        let has_memory = cells::are_needed(program);
+        let configuration = |name: String, top, is_built_in| {
+            let top = if has_memory { cells::with_offsets(&name, top, is_built_in) } else { top };
+            plain(name, top, options)
         };
-        let mut configurations = vec![plain(name, top, options)];
-        if configurations[0].top.is_relational() {
-            configurations.push(built_in("interval", options));
-        }
+        let named = |name: &str| configuration(name.to_owned(), built_in(name, options).top, true);
+        let first = match self {
+            Method::Auto => {
+                return auto::apply(program, options, named("interval"), has_memory).finish();
+            }
+            Method::Named(name) => named(&name),
+            Method::Given(name, top) => configuration(name, top, false),
+        };
+        let fallback = first.top.is_relational().then(|| named("interval"));
+        let configurations = Vec::from_iter([first].into_iter().chain(fallback));
         let before = work::spent();
-        let mut analyzer = start(program, options, &configurations);
+        let mut analyzer = if has_memory {
+            let mut cells = CellAnalyzer::start(program, options, &configurations);
+            cells.sharpen(None);
+            cells.analyzer
+        } else {
+            Analyzer::start(program, options, &configurations)
+        };
         let allowance = MIN_ALLOWANCE + (work::spent() - before);
         analyzer.refute(&analyzer.open_checks(), allowance / 2);
-        if !analyzer.open_checks_but_overflow().is_empty() {
+        if !has_memory && !analyzer.open_checks_but_overflow().is_empty() {
             _ = analyzer.split_paths(allowance);
         }
         analyzer.finish()
     }
-}
-
-/// Runs the first stage. This is where its kind of state is chosen.
-fn start<'a>(
-    program: &'a Program,
-    options: &'a Options,
-    numeric: &[Configuration],
-) -> Analyzer<'a> {
-    Analyzer::start(program, options, numeric)
 }
 
 pub fn built_in(name: &str, options: &Options) -> Configuration {

@@ -2,12 +2,15 @@
 
 mod analyzer;
 mod auto;
+mod callers;
+mod cells;
 mod conflicts;
 mod evidence;
 mod induction;
 mod losses;
 mod method;
 mod region;
+mod relations;
 mod runner;
 mod stage;
 mod statics;

@@ -47,6 +47,13 @@ impl Pointer<Interval> {
     }
 }
 
+impl Pointer<Var> {
+    /// The variables of the pointer whose object is in `object`.
+    pub fn starting_at(object: Var) -> Pointer<Var> {
+        Pointer([0, 1, 2].map(|part| Var(object.0 + part)))
+    }
+}
+
 impl From<Pointer<Var>> for Pointer {
     fn from(vars: Pointer<Var>) -> Pointer {
         Pointer(vars.0.map(Expr::Var))
@@ -63,6 +70,21 @@ pub enum Scalar {
     Float(FloatFormat),
     /// As many bytes as [`super::Program::pointer_bytes`].
     Pointer,
+}
+
+impl Scalar {
+    pub fn shift(self) -> u8 {
+        if let Scalar::Integer { shift, .. } = self { shift } else { 0 }
+    }
+
+    /// How many bits it takes, where a pointer has `pointer_bytes`.
+    pub fn bits(self, pointer_bytes: u8) -> u64 {
+        match self {
+            Scalar::Integer { ty, .. } => ty.bits.into(),
+            Scalar::Float(format) => format.rank_type().bits.into(),
+            Scalar::Pointer => 8 * u64::from(pointer_bytes),
+        }
+    }
 }
 
 /// An instruction on memory. Lowering has put the checks before it: each access lies within a live
@@ -240,10 +262,18 @@ impl Memory {
 
     /// Visits each operand.
     pub fn for_each_expr(&self, visit: &mut impl FnMut(&Expr)) {
-        let mut visit_all = |pointers: &[&Pointer], numbers: &[&Expr]| {
+        self.operands(|pointers, numbers| {
             let parts = pointers.iter().flat_map(|pointer| &pointer.0);
             parts.chain(numbers.iter().copied()).for_each(&mut *visit);
-        };
+        });
+    }
+
+    /// Visits each operand that is a whole pointer.
+    pub fn for_each_pointer(&self, mut visit: impl FnMut(&Pointer)) {
+        self.operands(|pointers, _| pointers.iter().copied().for_each(&mut visit));
+    }
+
+    fn operands(&self, mut visit_all: impl FnMut(&[&Pointer], &[&Expr])) {
         match self {
             Memory::Load { from: pointer, .. }
             | Memory::LoadPointer { from: pointer, .. }

@@ -100,4 +100,9 @@ impl ObjectId {
     pub fn number(self) -> Int {
         Int::new(ObjectId::FIRST_NUMBER + i64::from(self.0))
     }
+
+    /// The inverse of [`Self::number`].
+    pub fn with_number(number: &Int) -> Option<ObjectId> {
+        u32::try_from(number.to_i64()? - ObjectId::FIRST_NUMBER).ok().map(ObjectId)
+    }
 }

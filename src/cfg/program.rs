@@ -90,6 +90,13 @@ pub enum Role {
     Home(ObjectId),
 }
 
+impl Role {
+    /// Whether the integer is the number of an object.
+    pub fn holds_object(&self) -> bool {
+        matches!(self, Role::Pointer { .. } | Role::Home(_))
+    }
+}
+
 /// An array of integers.
 ///
 /// An analysis knows two made-up variables that bound all its cells. [`super::Builder`] lowers
@@ -179,6 +186,14 @@ pub enum CheckKind {
     Conversion,
     /// An unset variable is read, where that is an error. It is a finding, and not listed as a check.
     Unset,
+}
+
+impl CheckKind {
+    /// Whether it guards a use of a pointer or a float.
+    pub(crate) fn is_of_memory(self) -> bool {
+        use CheckKind::{Bounds, Conversion, Free, Lifetime, Null, Pointer};
+        matches!(self, Null | Bounds | Lifetime | Free | Pointer | Conversion)
+    }
 }
 
 /// Something that must hold whenever it is reached. Several instructions may share one.

@@ -3,7 +3,7 @@
 use impcheck_domains::Var;
 use rustc_hash::FxHashMap;
 
-use super::{Mark, Program, StatementId, StatementKind};
+use super::{Mark, Program, Role, StatementId, StatementKind};
 
 /// With no more variables in scope than this, all are relevant.
 const FEW_VARIABLES: usize = 10;
@@ -40,8 +40,23 @@ impl<'a> Scopes<'a> {
         Scopes { program, globals, locals, namesakes }
     }
 
-    /// The variables that can be named at `mark`, sorted.
+    /// Those of [`Self::all_visible`] that are integers in the source, and so can stand in a condition.
     pub fn visible(&self, mark: Mark) -> Vec<Var> {
+        self.integers(self.all_visible(mark))
+    }
+
+    /// Likewise, of [`Self::all_relevant`].
+    pub fn relevant(&self, id: StatementId) -> Vec<Var> {
+        self.integers(self.all_relevant(id))
+    }
+
+    fn integers(&self, mut vars: Vec<Var>) -> Vec<Var> {
+        vars.retain(|&var| matches!(self.program[var].role, Role::Integer));
+        vars
+    }
+
+    /// The variables that can be named at `mark`, sorted.
+    pub fn all_visible(&self, mark: Mark) -> Vec<Var> {
         let mut vars: Vec<Var> = match mark {
             Mark::Before(at) | Mark::Enter(at) | Mark::Outcome(at, _) => {
                 let candidates = self.globals.iter().chain(self.locals_at(at));
@@ -70,10 +85,10 @@ impl<'a> Scopes<'a> {
 
     /// The variables that a reader of a statement wants to know about, sorted: all, if they are few;
     /// otherwise those of the statement, of the assignment before it, and of the body of a loop.
-    pub fn relevant(&self, id: StatementId) -> Vec<Var> {
+    pub fn all_relevant(&self, id: StatementId) -> Vec<Var> {
         let program = self.program;
         if self.most_visible(id) <= FEW_VARIABLES {
-            return self.visible(Mark::Before(id));
+            return self.all_visible(Mark::Before(id));
         }
         let mut vars = program[id].mentions.to_vec();
         if let Some(StatementKind::Assign(var)) =

@@ -54,9 +54,7 @@ impl<S: State> Configuration<S> {
         let mut solver = Solver::new(self, task, &hints, trace);
         let mut roots = vec![];
         for (function, alternatives) in task.roots {
-            let is_entry = *function == task.system.program.entry;
-            let all = if is_entry { self.top.at_start() } else { self.top.clone() };
-            let input = union_of(&all, alternatives, task.deadline)?;
+            let input = union_of(&self.top.at_root(*function), alternatives, task.deadline)?;
             if !input.is_bottom() {
                 roots.push(solver.solve(*function, input.clone())?);
                 let root = &solver.summaries().list[roots[roots.len() - 1]];

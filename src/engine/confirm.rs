@@ -33,6 +33,7 @@ pub fn confirm<S: State>(
     let (root_count, mut summaries) = (pass.used.len(), vec![]);
     while let Some(&(id, caller)) = pass.used.get(summaries.len()) {
         pass.observations.context = summaries.len();
+        claims.list[id].input.observe_input(summaries.len());
         let mut summary = claims.list[id].map(|state| state.numbers().clone());
         (summary.calls, summary.caller) = (pass.check_body(&claims.list[id])?, caller);
         summaries.push(summary);

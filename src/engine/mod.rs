@@ -26,6 +26,7 @@ pub use conjectures::Guesses;
 pub use fixpoint::Phase;
 pub use interface::Interface;
 pub use invariant::{Invariant, states_at_heads};
+pub use numbers::resume;
 pub use observations::{Alarm, Arrival, CheckFacts, Observations};
 pub use state::State;
 pub use summary::Summary;

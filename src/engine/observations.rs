@@ -140,6 +140,10 @@ impl Observations {
         join_ranges(&mut self.results, targets, state);
     }
 
+    pub fn keeps_states(&self) -> bool {
+        self.keep_states
+    }
+
     pub fn facts(&self, id: CheckId) -> CheckFacts {
         self.checks.get(&id).copied().unwrap_or_default()
     }

@@ -3,7 +3,7 @@
 use impcheck_domains::{AnyDomain, Domain};
 
 use super::{Interface, Observations, Summary};
-use crate::cfg::{Call, Instruction, Program};
+use crate::cfg::{Call, FunctionId, Instruction, Program};
 
 /// A set of states of one running function. [`AnyDomain`] is one, for integer variables.
 ///
@@ -14,10 +14,13 @@ pub trait State: Domain {
     /// What is known of the integer variables. Results keep only this.
     fn numbers(&self) -> &AnyDomain;
 
-    /// From the set of all states, those in which the program starts.
-    fn at_start(&self) -> Self {
+    /// From the set of all states, those in which an analysis starts at `function`.
+    fn at_root(&self, _function: FunctionId) -> Self {
         self.clone()
     }
+
+    /// Is told that the confirming pass starts on the summary at `position`, which has this input.
+    fn observe_input(&self, _position: usize) {}
 
     /// Runs an instruction, and says whether that can change a state.
     ///

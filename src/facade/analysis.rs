@@ -1,5 +1,9 @@
 //! The results of analyzing a program.
 
+use std::cell::OnceCell;
+
+use impcheck_domains::Var;
+
 use super::{Point, Program};
 use crate::analysis::{CheckResult, Evidence, Iteration, Method};
 use crate::cfg::{CheckId, CheckKind, Mark, Scopes};
@@ -7,6 +11,7 @@ use crate::checks::{self, DeadRegion, HiddenViolation};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::proof::{self, Certificate, Certification, Solver};
+use crate::source::Span;
 
 /// What the analyzer found in a program.
 pub struct Analysis<'a> {
@@ -18,6 +23,8 @@ pub struct Analysis<'a> {
     hidden_violations: Vec<HiddenViolation>,
     trace: Vec<Iteration>,
     pub(super) scopes: Scopes<'a>,
+    /// Found when a point is first described.
+    pub(super) loads: OnceCell<Vec<(Span, Var)>>,
     has_points: bool,
     certification: Option<Certification>,
 }
@@ -62,6 +69,7 @@ impl<'a> Analysis<'a> {
             hidden_violations,
             trace,
             scopes,
+            loads: OnceCell::new(),
             has_points,
             certification,
         }

@@ -162,14 +162,14 @@ impl<'a> Point<'a> {
         self.analysis.scopes.visible(self.mark)
     }
 
-    fn statement(&self) -> Option<StatementId> {
+    pub(super) fn statement(&self) -> Option<StatementId> {
         match self.mark {
             Mark::Before(id) | Mark::Enter(id) | Mark::Outcome(id, _) => Some(id),
             Mark::End => None,
         }
     }
 
-    fn program(&self) -> &'a Program {
+    pub(super) fn program(&self) -> &'a Program {
         self.analysis.program().cfg()
     }
 }

@@ -138,7 +138,7 @@ impl Program {
     /// name in `options`, or `custom` if that is `auto`.
     pub fn analyze_with(&self, top: impl Domain + 'static, options: &Options) -> Analysis<'_> {
         let name = if options.domain == Method::AUTO { "custom" } else { &options.domain };
-        Analysis::new(self, Method::Fixed(name.to_owned(), AnyDomain::new(top)), options, None)
+        Analysis::new(self, Method::Given(name.to_owned(), AnyDomain::new(top)), options, None)
     }
 
     /// Runs it.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::View;
 use super::protocol::Position;
-use crate::cfg::{Instruction, Mark, Program, StatementId, StatementKind};
+use crate::cfg::{Instruction, Mark, Program, Role, StatementId, StatementKind};
 use crate::facade::Analysis;
 use crate::source::Span;
 
@@ -24,10 +24,15 @@ pub fn at(view: View<'_>, position: Position) -> Option<Value> {
     let before = point.variable(name).map(|var| (point.range_of(var), place));
     let after = written(analysis, id, name).map(|range| (range, "after this statement"));
     let facts: Vec<_> = before.into_iter().chain(after).collect();
+    let of_memory =
+        (point.fact_of_name(name).map(|fact| format!("`{fact}` {place}"))).or_else(|| {
+            analysis.fact_of_read(cfg[id].span, word.end).map(|fact| format!("`{fact}` here"))
+        });
     let value = match facts[..] {
+        _ if let Some(fact) = of_memory.filter(|_| point.is_reachable()) => fact,
         [] if word.start != cfg[id].span.start => return None,
         _ if !point.is_reachable() => "No execution gets here.".to_owned(),
-        [] => format!("`{}` holds {place}", point.summary()),
+        [] => format!("`{}` holds {place}", point.description()),
         _ => {
             let lines = facts.iter().map(|(range, place)| format!("{} {place}", fact(name, range)));
             lines.collect::<Vec<_>>().join("\n\n")
@@ -58,7 +63,8 @@ fn word_at(text: &str, offset: usize) -> Option<Span> {
 fn written(analysis: &Analysis<'_>, id: StatementId, name: &str) -> Option<Interval> {
     let cfg = analysis.program().cfg();
     let (own, next) = instructions_of(cfg, id)?;
-    let is_named = |var: &Var| cfg.name(*var) == Some(name);
+    let is_named =
+        |var: &Var| cfg.name(*var) == Some(name) && matches!(cfg[*var].role, Role::Integer);
     let var = own.iter().flat_map(Instruction::targets).copied().find(is_named)?;
     if let Some(mark) = next {
         return Some(analysis.point(mark).range_of(var));

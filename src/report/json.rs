@@ -177,6 +177,8 @@ struct Check<'a> {
     verdict: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     proved_by: Option<&'a str>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    assumes: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     inputs: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -196,6 +198,7 @@ impl<'a> Check<'a> {
             place: Place::new(program.source(), check.span),
             verdict,
             proved_by: check.proved_by.as_deref(),
+            assumes: &check.assumes,
             inputs: inputs.map(|inputs| inputs.iter().map(Int::to_string).collect()),
             replay: inputs.map(|inputs| replay.command(program, inputs)),
         }
@@ -289,9 +292,12 @@ fn serialize_point<S: Serializer>(point: &Point<'_>, out: S) -> Result<S::Ok, S:
         #[serde(serialize_with = "serialize_bounds")]
         bounds: Vec<(&'a str, Interval)>,
         invariant: String,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        memory: Vec<String>,
     }
     let (bounds, invariant) = (point.bounds(), point.invariant());
-    Fields { reachable: point.is_reachable(), bounds, invariant }.serialize(out)
+    Fields { reachable: point.is_reachable(), bounds, invariant, memory: point.memory() }
+        .serialize(out)
 }
 
 fn serialize_bounds<S: Serializer>(bounds: &[(&str, Interval)], out: S) -> Result<S::Ok, S::Error> {

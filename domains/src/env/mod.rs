@@ -10,7 +10,7 @@ mod table;
 use std::fmt;
 
 use self::table::Table;
-use crate::{Cond, Domain, Expr, Hints, Int, Interval, Lattice, Op, Relation, Value, Var};
+use crate::{Cond, Domain, Expr, Hints, Int, Interval, Lattice, Op, Relation, Strided, Value, Var};
 
 /// A value of `V` for each variable. The default is the set of all states.
 ///
@@ -208,6 +208,14 @@ impl<V: Value> Domain for Env<V> {
             Expr::Const(value) => Interval::singleton(value.clone()),
             _ => self.with_value(value, V::to_interval),
         }
+    }
+
+    fn strided_bounds(&self, value: &Expr) -> Strided {
+        if self.is_bottom { Strided::bottom() } else { self.with_value(value, V::to_strided) }
+    }
+
+    fn assign_strided(&mut self, var: Var, values: &Strided) {
+        self.set(var, V::from_strided(values));
     }
 
     fn describe(&self, vars: &[Var]) -> Cond {

@@ -2,7 +2,9 @@
 
 use super::random::{Point, Random, VARS};
 use super::{Verdict, require};
-use crate::{Cond, Domain, Expr, Int, Interval, Lattice, Relation, Var};
+use crate::{
+    Cond, Congruence, Domain, Expr, Int, Interval, Lattice, Relation, Strided, Value, Var,
+};
 
 const MAX_POINTS: usize = 12;
 /// Concrete states with larger numbers are dropped.
@@ -13,6 +15,7 @@ const MAX_BITS: u64 = 4 * Int::MAX_TRACKED_BITS as u64;
 pub enum Step {
     Assign(Var, Expr),
     AssignRange(Var, Interval),
+    AssignStrided(Var, Strided),
     Forget(Var),
     Assume(Cond, bool),
     AssumeRange(Expr, Interval),
@@ -24,7 +27,13 @@ impl Step {
         let var = random.var();
         match random.below(12) {
             0 => Step::Forget(var),
-            1 | 2 => Step::AssignRange(var, random.range()),
+            1 => Step::AssignRange(var, random.range()),
+            2 => {
+                let range = random.range();
+                let spacing =
+                    Congruence::new(Int::from(1 + random.below(8) as i64), random.member(&range));
+                Step::AssignStrided(var, Strided::new(range, spacing))
+            }
             3 => Step::Assign(var, Expr::Var(var) + random.small(4)),
             4..7 => Step::Assign(var, random.expr(3)),
             7 => {
@@ -44,6 +53,7 @@ impl Step {
         match self {
             Step::Assign(var, value) => state.assign(*var, value),
             Step::AssignRange(var, range) => state.assign_range(*var, range),
+            Step::AssignStrided(var, values) => state.assign_strided(*var, values),
             Step::Forget(var) => state.forget(*var),
             Step::Assume(cond, truth) => state.assume(cond, *truth),
             Step::AssumeRange(value, range) => state.assume_range(value, range),
@@ -57,6 +67,11 @@ impl Step {
                 Some(point.with(*var, value))
             }
             Step::AssignRange(var, range) => Some(point.with(*var, random.member(range))),
+            Step::AssignStrided(var, values) => {
+                let near = random.member(values.interval());
+                let up_to_near = values.restrict(&Interval::at_most(near));
+                Some(point.with(*var, up_to_near.interval().high()?.clone()))
+            }
             Step::Forget(var) => Some(point.with(*var, random.int())),
             Step::Assume(cond, truth) => (point.truth(cond)? == *truth).then(|| point.clone()),
             Step::AssumeRange(value, range) => {
@@ -137,6 +152,7 @@ impl<D: Domain> Sample<D> {
         let near = self.some_point(random);
         let expr = random.expr(2);
         let bounds = self.state.bounds(&expr);
+        let spaced = self.state.strided_bounds(&expr);
         let cond = random.cond(2, &near);
         let is_entailed = self.state.entails(&cond);
         let some_vars: Vec<_> = VARS.into_iter().filter(|_| random.percent(50)).collect();
@@ -148,6 +164,11 @@ impl<D: Domain> Sample<D> {
                 point.value(&expr).is_none_or(|value| bounds.contains(&value)),
                 "bounds hold every value",
                 || case(format!("bounds {expr:?} by {bounds}")),
+            )?;
+            require(
+                point.value(&expr).is_none_or(|value| Strided::constant(&value).leq(&spaced)),
+                "strided bounds hold every value",
+                || case(format!("bounds {expr:?} by {spaced:?}")),
             )?;
             require(
                 !is_entailed || point.truth(&cond) != Some(false),

@@ -15,7 +15,7 @@ mod split;
 use std::rc::Rc;
 
 use self::cells::Cells;
-use crate::{Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Var, work};
+use crate::{Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Strided, Value, Var, work};
 
 /// The most parts that a state keeps apart, beside its cells.
 const MAX_PARTS: usize = 24;
@@ -161,6 +161,12 @@ impl<D: Domain> Domain for Partitioned<D> {
     fn bounds(&self, value: &Expr) -> Interval {
         let mut hull = Interval::EMPTY;
         self.members().for_each(|member| hull.join_with(&member.bounds(value)));
+        hull
+    }
+
+    fn strided_bounds(&self, value: &Expr) -> Strided {
+        let mut hull = Strided::bottom();
+        self.members().for_each(|member| hull.join_with(&member.strided_bounds(value)));
         hull
     }
 

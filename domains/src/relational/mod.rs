@@ -155,6 +155,10 @@ impl<S: Shape> Domain for Relational<S> {
         self.range_of_expr(value)
     }
 
+    fn strided_bounds(&self, value: &Expr) -> Strided {
+        self.values.strided_bounds(value).restrict(&self.range_of_expr(value))
+    }
+
     fn entails(&self, cond: &Cond) -> bool {
         let fits = matches!(cond, Cond::Fits(ty, value) if self.values.bounds(value).fits(*ty));
         fits || crate::domain::entails_by_refutation(self, cond)

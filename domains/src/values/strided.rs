@@ -112,6 +112,16 @@ impl Value for Strided {
         self.interval.clone()
     }
 
+    #[inline]
+    fn to_strided(&self) -> Strided {
+        self.clone()
+    }
+
+    #[inline]
+    fn from_strided(values: &Strided) -> Strided {
+        values.clone()
+    }
+
     fn describe(&self, var: Var) -> Cond {
         let has_gaps = *self.congruence.modulus() > Int::ONE;
         let gaps = has_gaps.then(|| self.congruence.describe_given(var, self.is_natural()));

@@ -27,7 +27,7 @@ pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
 }
 
 fn comment(point: &Point<'_>, label: &str) -> Option<String> {
-    match point.summary().as_str() {
+    match point.description().as_str() {
         "true" => None,
         known => Some(format!("{OPENING} {label}{known} */")),
     }

@@ -120,7 +120,7 @@ impl<'a> Writer<'a> {
         let checks = analysis.checks().iter();
         Results {
             invariants: points
-                .map(|it| it.is_reachable().then(|| self.text(it.summary())))
+                .map(|it| it.is_reachable().then(|| self.text(it.description())))
                 .collect(),
             untaken: untaken.map(|(id, value)| (id.0, value)).collect(),
             dead: analysis.dead().iter().filter_map(|region| self.place(region.span)).collect(),

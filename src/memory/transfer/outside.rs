@@ -1,0 +1,106 @@
+//! Pointers that pass through integers or through code outside the program.
+
+use impcheck_domains::{Congruence, Domain, Int, Interval, Lattice, Strided, Value, Var};
+
+use super::{Result, Transfer};
+use crate::cfg::{Foreign, ObjectId, Pointer};
+use crate::memory::base::{Base, Bases, Renaming};
+use crate::memory::cells::{CellValue, Cells, Offsets, Pointers, WHOLE, unsigned};
+
+impl Transfer<'_, '_> {
+    pub(super) fn address_of(&mut self, target: Var, pointer: &Pointer) -> Result<()> {
+        let bases = self.bases(pointer.object())?;
+        let ty = unsigned(8 * u64::from(self.context.program.pointer_bytes));
+        let offsets = self.numbers.strided_bounds(pointer.offset());
+        let address = if bases.iter().all(|base| matches!(base, Base::Null | Base::Absolute)) {
+            offsets.wrap(ty)
+        } else {
+            // No object starts at address 0, or lies so high that its end wraps.
+            let sizes = self.store.sizes(&bases, self.context).to_interval();
+            let is_inside = bases.iter().all(|base| base.site().is_some() || base.is_callers())
+                && offsets.interval().leq(&Interval::new(Some(Int::ZERO), sizes.low().cloned()));
+            Strided::new(Interval::between(i64::from(is_inside), ty.max()), Congruence::ALL)
+        };
+        self.store.expose(&bases, true);
+        self.set_number(target, &address);
+        Ok(())
+    }
+
+    /// The pointers that have one of `addresses`.
+    pub(super) fn pointers_at(&self, addresses: &Strided) -> Pointers {
+        if addresses.is_bottom() {
+            return Pointers { bases: Bases::default(), offset: Strided::bottom() };
+        }
+        if addresses.interval().as_singleton() == Some(&Int::ZERO) {
+            return Pointers { bases: Base::Null.into(), offset: addresses.clone() };
+        }
+        let mut bases = self.store.outside.exposed.clone();
+        bases.add_all(&Bases::foreign());
+        bases.insert(Base::Absolute);
+        if addresses.interval().contains(&Int::ZERO) {
+            bases.insert(Base::Null);
+        }
+        Pointers { bases, offset: Strided::top() }
+    }
+
+    pub(super) fn foreign(&mut self, call: &Foreign) -> Result<()> {
+        for argument in &call.arguments {
+            let bases = self.bases(argument.pointer.object())?;
+            self.store.expose(&bases, !argument.is_const);
+        }
+        // What is stored in an object that the outside can read is no longer protected by `const`.
+        for base in self.store.reachable(self.store.outside.exposed.clone(), self.context).iter() {
+            if let Some(region) = self.store.region(base, self.context) {
+                self.store.expose(region.pointees(), true);
+            }
+        }
+        if call.has_effects {
+            let mut changed = self.store.outside.escaped.clone();
+            for base in changed.iter() {
+                if self.context.is_heap(base) || base.is_callers() {
+                    self.end_life(base, false);
+                }
+            }
+            self.store.release_foreign(self.numbers);
+            changed.add_all(&self.store.provided().chain([Base::Foreign]).collect());
+            self.overwrite_unseen(&changed);
+        }
+        if let Some(result) = call.result {
+            let mut bases = self.store.outside.exposed.clone();
+            bases.add_all(&Bases::foreign());
+            bases.insert(Base::Null);
+            self.set_pointer(result, &Pointers { bases, offset: Strided::top() });
+        }
+        Ok(())
+    }
+
+    /// Lets any number, or any exposed pointer, be written anywhere in the objects with these bases.
+    pub(super) fn overwrite_unseen(&mut self, bases: &Bases) {
+        self.store.links.overwrite(bases, 0..WHOLE, self.numbers);
+        for base in bases.iter() {
+            let bits = self.store.region(base, self.context).map_or(0, |region| region.bits());
+            if bits > 0 {
+                let any = Cells::of(CellValue::any(1), 1, bits);
+                self.write_region(base, &Offsets::one(0), &any, false);
+            }
+        }
+    }
+
+    /// A shared object describes all times at once, so it cannot name an object by its age. Such a
+    /// pointer is stored as its address.
+    pub(super) fn write_shared(&mut self, id: ObjectId, offsets: &Offsets, patch: &Cells) {
+        let (mut patch, mut dynamic) = (patch.clone(), Bases::default());
+        patch.collect_bases(&mut dynamic);
+        dynamic.retain(|it| self.context.is_dynamic(it) || it.is_foreign() || it.is_callers());
+        if !dynamic.is_empty() {
+            self.store.expose(&dynamic, false);
+            patch.rename(&Renaming(
+                dynamic.iter().map(|base| (base, Base::Foreign.into())).collect(),
+            ));
+            patch = patch.joined(&Cells::of(CellValue::any(1), 1, patch.len()));
+        }
+        if let Some(initial) = self.context.initial(id).filter(|_| self.is_confirming) {
+            self.context.shared.borrow_mut().record(id, initial, offsets, &patch);
+        }
+    }
+}
