@@ -2,10 +2,11 @@
 
 use impcheck_domains::{AnyDomain, Domain, UnknownDomain, by_name, work};
 
-use super::auto;
-use super::inquiry::Inquiry;
+use super::analyzer::Analyzer;
+use super::cells::{self, CellAnalyzer};
+use super::{Evidence, Iteration, auto};
 use crate::cfg::Program;
-use crate::engine::{Cases, Guesses, Setup};
+use crate::engine::{Configuration, Guesses};
 use crate::options::Options;
 
 /// With one domain, each further step may take this much work beyond what the domain took.
@@ -13,8 +14,10 @@ const MIN_ALLOWANCE: u64 = 20_000;
 
 pub enum Method {
     Auto,
-    /// A name, and the set of all states.
-    Fixed(String, AnyDomain),
+    /// A built-in domain.
+    Named(String),
+    /// A name for another domain, and its set of all states.
+    Given(String, AnyDomain),
 }
 
 impl Method {
@@ -24,33 +27,50 @@ impl Method {
         Ok(if name == Method::AUTO {
             Method::Auto
         } else {
-            Method::Fixed(name.to_owned(), by_name(name)?)
+            by_name(name)?;
+            Method::Named(name.to_owned())
         })
     }
 
-    pub fn apply<'a>(self, program: &'a Program, options: &'a Options) -> Inquiry<'a> {
-        let Method::Fixed(name, top) = self else { return auto::investigate(program, options) };
-        let mut setups = vec![plain_setup(name, top, options)];
-        if setups[0].top.is_relational() {
-            setups.push(built_in_setup("interval", options));
+    /// The evidence on `program`, and the trace if the options ask for one.
+    pub fn apply(self, program: &Program, options: &Options) -> (Evidence, Vec<Iteration>) {
+        let has_memory = cells::are_needed(program);
+        let configuration = |name: String, top, is_built_in| {
+            let top = if has_memory { cells::with_offsets(&name, top, is_built_in) } else { top };
+            plain(name, top, options)
+        };
+        let named = |name: &str| configuration(name.to_owned(), built_in(name, options).top, true);
+        let first = match self {
+            Method::Auto => {
+                return auto::apply(program, options, named("interval"), has_memory).finish();
+            }
+            Method::Named(name) => named(&name),
+            Method::Given(name, top) => configuration(name, top, false),
+        };
+        let fallback = first.top.is_relational().then(|| named("interval"));
+        let configurations = Vec::from_iter([first].into_iter().chain(fallback));
+        let before = work::spent();
+        let mut analyzer = if has_memory {
+            let mut cells = CellAnalyzer::start(program, options, &configurations);
+            cells.sharpen(None);
+            cells.analyzer
+        } else {
+            Analyzer::start(program, options, &configurations)
+        };
+        let allowance = MIN_ALLOWANCE + (work::spent() - before);
+        analyzer.refute(&analyzer.open_checks(), allowance / 2);
+        if !has_memory && !analyzer.open_checks_but_overflow().is_empty() {
+            _ = analyzer.split_paths(allowance);
         }
-        let start = work::spent();
-        let mut inquiry = Inquiry::open(program, options, &setups);
-        let allowance = MIN_ALLOWANCE + (work::spent() - start);
-        inquiry.refute(&inquiry.open_checks(), allowance / 2);
-        if !inquiry.open_checks_but_overflow().is_empty() {
-            _ = inquiry.retrace(allowance);
-        }
-        inquiry
+        analyzer.finish()
     }
 }
 
-pub fn built_in_setup(name: &str, options: &Options) -> Setup {
-    plain_setup(name.to_owned(), by_name(name).expect("the domain is built in"), options)
+pub fn built_in(name: &str, options: &Options) -> Configuration {
+    plain(name.to_owned(), by_name(name).expect("the domain is built in"), options)
 }
 
-fn plain_setup(name: String, top: AnyDomain, options: &Options) -> Setup {
-    let cases = if top.is_relational() { Cases::Tests } else { Cases::None };
-    let guesses = Guesses { candidates: top.is_relational(), cases };
-    Setup { name, top, widening: options.widening, guesses }
+fn plain(name: String, top: AnyDomain, options: &Options) -> Configuration {
+    let guesses = Guesses { candidates: top.is_relational(), cases: top.is_relational() };
+    Configuration { name, top, widening: options.widening, guesses, unrolls: false }
 }

@@ -24,6 +24,7 @@ pub struct Program {
     pub pointer_bytes: u8,
     /// The target, which gives a format the sizes of its arguments.
     pub architecture: Architecture,
+    pub callers: super::callers::Callers,
     /// The functions whose bodies were not lowered.
     pub skipped: Vec<Skipped>,
     /// The global that holds what `main` has returned, or what `exit` was given.
@@ -87,6 +88,13 @@ pub enum Role {
     PointerPart,
     /// The number of the object in which a local lies. It carries the local's name.
     Home(ObjectId),
+}
+
+impl Role {
+    /// Whether the integer is the number of an object.
+    pub fn holds_object(&self) -> bool {
+        matches!(self, Role::Pointer { .. } | Role::Home(_))
+    }
 }
 
 /// An array of integers.
@@ -178,6 +186,14 @@ pub enum CheckKind {
     Conversion,
     /// An unset variable is read, where that is an error. It is a finding, and not listed as a check.
     Unset,
+}
+
+impl CheckKind {
+    /// Whether it guards a use of a pointer or a float.
+    pub(crate) fn is_of_memory(self) -> bool {
+        use CheckKind::{Bounds, Conversion, Free, Lifetime, Null, Pointer};
+        matches!(self, Null | Bounds | Lifetime | Free | Pointer | Conversion)
+    }
 }
 
 /// Something that must hold whenever it is reached. Several instructions may share one.

@@ -1,7 +1,7 @@
 use impcheck_domains::Cond;
 
 use super::regions::{Cause, DeadRegion};
-use super::{Context, Rule};
+use super::{Context, Judges, Rule};
 use crate::cfg::{CheckKind, Instruction, Program, StatementId, StatementKind, called_from};
 use crate::diagnostic::Diagnostic;
 use crate::options::{Language, Level};
@@ -24,6 +24,7 @@ C code that fails on purpose, such as `assert(0)` or `reach_error()`, is meant t
 listed in the dead-code report, but it is no finding. Nor is C code that a named constant switches
 off, as in `if (DEBUG)` or `if (sizeof(long) == 4)`.",
     find,
+    judges: Judges::Places(uncalled_functions),
 };
 
 fn find(context: &Context<'_>) -> Vec<Diagnostic> {
@@ -43,12 +44,15 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     let is_intended = |region: &DeadRegion| {
         let next_trap = traps.get(traps.partition_point(|trap| trap.start < region.span.start));
         let mut statements = (region.statements.start.0..region.statements.end.0).map(StatementId);
-        cfg.language == Language::C
-            && (is_switched_off(region)
-                || is_only_called_when_on(region)
-                || next_trap.is_some_and(|trap| trap.start < region.span.end)
-                || statements
-                    .all(|id| matches!(cfg[id].kind, StatementKind::Empty | StatementKind::Break)))
+        if cfg.language == Language::Imp {
+            let is_trap = |id: StatementId| traps.binary_search(&cfg[id].span).is_ok();
+            return matches!(region.cause, Cause::Test(_)) && statements.any(is_trap);
+        }
+        is_switched_off(region)
+            || is_only_called_when_on(region)
+            || next_trap.is_some_and(|trap| trap.start < region.span.end)
+            || statements
+                .all(|id| matches!(cfg[id].kind, StatementKind::Empty | StatementKind::Break))
     };
     let report = |region: &DeadRegion| {
         let place = if let Cause::Uncalled(name) = region.cause { name } else { region.span };
@@ -83,7 +87,7 @@ fn is_configured(context: &Context<'_>, id: StatementId) -> bool {
         })
 }
 
-/// The assertions of `false`, sorted.
+/// The assertions of `false`, sorted. In IMP only `fail` and `error` count, which are their own subjects.
 fn traps(program: &Program) -> Vec<Span> {
     let mut spans: Vec<Span> = program
         .instructions()
@@ -91,8 +95,17 @@ fn traps(program: &Program) -> Vec<Span> {
             Instruction::Check(id, Cond::Bool(false)) => Some(&program[*id]),
             _ => None,
         })
+        .filter(|check| program.language == Language::C || check.span == check.subject)
         .filter_map(|check| (check.kind == CheckKind::Assertion).then_some(check.span))
         .collect();
     spans.sort_unstable();
     spans
+}
+
+/// The names of the functions that are never called.
+fn uncalled_functions(context: &Context<'_>) -> Vec<u32> {
+    let name = |it: &DeadRegion| {
+        if let Cause::Uncalled(name) = it.cause { Some(name.start) } else { None }
+    };
+    context.dead.iter().filter_map(name).collect()
 }

@@ -1,9 +1,10 @@
 use impcheck_domains::{Domain, Int, Interval, Var};
 
 use super::failure::{Failure, Phrases};
-use super::{Context, Rule};
+use super::{Context, Judges, Rule};
 use crate::cfg::CheckKind;
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::engine::Alarm;
 use crate::options::Level;
 
 pub const RULE: Rule = Rule {
@@ -23,6 +24,7 @@ belong to `possible-overflow`. JSON lists the verdict on every check, whatever t
         let failures = context.failures(CheckKind::Overflow).filter(|it| is_telling(context, it));
         failures.map(|failure| context.report(RULE.name, &PHRASES, &failure)).collect()
     },
+    judges: Judges::Checks(&[CheckKind::Overflow]),
 };
 
 pub const POSSIBLE: Rule = Rule {
@@ -42,6 +44,7 @@ Turn it on to show that a program has no overflow at all. Give the ranges of its
         let findings = failures.map(|failure| context.report(POSSIBLE.name, &PHRASES, &failure));
         findings.map(|finding| Diagnostic { severity: Severity::Error, ..finding }).collect()
     },
+    judges: Judges::Checks(&[CheckKind::Overflow]),
 };
 
 const PHRASES: Phrases =
@@ -52,11 +55,10 @@ const ORDINARY_BITS: u64 = 16;
 fn is_telling(context: &Context<'_>, failure: &Failure<'_>) -> bool {
     let has_ordinary_inputs =
         failure.inputs.is_some_and(|inputs| inputs.iter().all(|it| it.bits() <= ORDINARY_BITS));
-    let has_bounded_operands = failure.doubt.is_some_and(|(cond, state)| {
+    let has_bounded_operands = failure.alarm.is_some_and(|Alarm { cond, state, .. }| {
         let mut are_bounded = true;
         cond.for_each_var(&mut |var: Var| {
-            are_bounded &=
-                is_bounded(&state.bounds(&var.into()), &context.evidence.ranges[var.index()]);
+            are_bounded &= is_bounded(&state.bounds(&var.into()), &context.program.cfg[var].range);
         });
         are_bounded
     });

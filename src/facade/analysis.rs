@@ -1,12 +1,17 @@
 //! The results of analyzing a program.
 
+use std::cell::OnceCell;
+
+use impcheck_domains::Var;
+
 use super::{Point, Program};
-use crate::analysis::{CheckResult, Evidence, Inquiry, Iteration, Method};
+use crate::analysis::{CheckResult, Evidence, Iteration, Method};
 use crate::cfg::{CheckId, CheckKind, Mark, Scopes};
-use crate::checks::{self, DeadRegion};
+use crate::checks::{self, DeadRegion, HiddenViolation};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::proof::{self, Certificate, Certification, Solver};
+use crate::source::Span;
 
 /// What the analyzer found in a program.
 pub struct Analysis<'a> {
@@ -15,8 +20,11 @@ pub struct Analysis<'a> {
     checks: Vec<CheckResult>,
     dead: Vec<DeadRegion>,
     diagnostics: Vec<Diagnostic>,
+    hidden_violations: Vec<HiddenViolation>,
     trace: Vec<Iteration>,
     pub(super) scopes: Scopes<'a>,
+    /// Found when a point is first described.
+    pub(super) loads: OnceCell<Vec<(Span, Var)>>,
     has_points: bool,
     certification: Option<Certification>,
 }
@@ -29,7 +37,7 @@ impl<'a> Analysis<'a> {
         solver: Option<&Solver>,
     ) -> Analysis<'a> {
         let cfg = program.cfg();
-        let Inquiry { evidence, log, .. } = method.apply(cfg, options);
+        let (evidence, trace) = method.apply(cfg, options);
 
         let mut listed: Vec<CheckId> =
             cfg.check_ids().filter(|&id| cfg[id].kind != CheckKind::Unset).collect();
@@ -45,19 +53,23 @@ impl<'a> Analysis<'a> {
             evidence: &evidence,
             checks: listed.into_iter().zip(&checks).collect(),
             dead: &dead,
-            setbacks: &log.setbacks,
             certification: certification.as_ref(),
         };
-        let diagnostics = checks::run(&context, &options.rule_levels);
-        let (trace, scopes, has_points) = (log.trace, Scopes::new(cfg), options.invariants);
+        let mut diagnostics = checks::run(&context, &options.rule_levels);
+        diagnostics.splice(..0, evidence.conflicts.iter().cloned());
+        let (scopes, has_points) = (Scopes::new(cfg), options.invariants);
+        let hidden_violations =
+            checks::hidden_violations(&context, &options.rule_levels, &diagnostics);
         Analysis {
             program,
             evidence,
             checks,
             dead,
             diagnostics,
+            hidden_violations,
             trace,
             scopes,
+            loads: OnceCell::new(),
             has_points,
             certification,
         }
@@ -84,9 +96,9 @@ impl<'a> Analysis<'a> {
         &self.diagnostics
     }
 
-    /// The names of the set-ups that the results rest on, cheapest first.
+    /// The names of the configurations that the results rest on, cheapest first.
     pub fn setups(&self) -> Vec<&str> {
-        self.evidence.setups()
+        self.evidence.configurations()
     }
 
     /// The place before each statement, in source order; none unless [`Options::invariants`] is set.
@@ -100,7 +112,7 @@ impl<'a> Analysis<'a> {
         self.point(Mark::End)
     }
 
-    /// The first steps of each set-up at the loops; none unless [`Options::trace`] is set.
+    /// The first steps of each configuration at the loops; none unless [`Options::trace`] is set.
     pub fn trace(&self) -> &[Iteration] {
         &self.trace
     }
@@ -108,6 +120,18 @@ impl<'a> Analysis<'a> {
     /// What has been confirmed without trusting the domains, if [`Options::certify`] is set.
     pub fn certification(&self) -> Option<&Certification> {
         self.certification.as_ref()
+    }
+
+    /// Drops the diagnostics that are marked, by position, and counts them.
+    pub(crate) fn withdraw(&mut self, are_marked: &[bool]) -> usize {
+        let (count, mut marks) = (self.diagnostics.len(), are_marked.iter());
+        self.diagnostics.retain(|_| marks.next() != Some(&true));
+        count - self.diagnostics.len()
+    }
+
+    /// The violated checks that no finding shows.
+    pub(crate) fn hidden_violations(&self) -> &[HiddenViolation] {
+        &self.hidden_violations
     }
 
     pub(crate) fn point(&self, mark: Mark) -> Point<'_> {

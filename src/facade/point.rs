@@ -121,8 +121,7 @@ impl<'a> Point<'a> {
             return Cond::Bool(false);
         }
         let mut states: Vec<_> = self.analysis.evidence.states(self.mark).collect();
-        let Some(best) = states.iter().rposition(|(stage, _)| stage.subject.targets.is_none())
-        else {
+        let Some(best) = states.iter().rposition(|(stage, _)| stage.is_whole()) else {
             return Cond::Bool(true);
         };
         let mut known = states.remove(best).1.clone();
@@ -163,14 +162,14 @@ impl<'a> Point<'a> {
         self.analysis.scopes.visible(self.mark)
     }
 
-    fn statement(&self) -> Option<StatementId> {
+    pub(super) fn statement(&self) -> Option<StatementId> {
         match self.mark {
             Mark::Before(id) | Mark::Enter(id) | Mark::Outcome(id, _) => Some(id),
             Mark::End => None,
         }
     }
 
-    fn program(&self) -> &'a Program {
+    pub(super) fn program(&self) -> &'a Program {
         self.analysis.program().cfg()
     }
 }

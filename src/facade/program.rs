@@ -1,5 +1,7 @@
 //! A program that has been read, and all that can be done with it.
 
+use std::path::PathBuf;
+
 use impcheck_domains::{AnyDomain, Domain, Int, UnknownDomain};
 
 use super::Analysis;
@@ -21,6 +23,7 @@ pub struct Program {
     imp: Option<imp::ast::Program>,
     comments: Vec<Span>,
     warnings: Vec<Diagnostic>,
+    guessed_folders: Vec<PathBuf>,
 }
 
 /// Why a program could not be read.
@@ -50,27 +53,47 @@ pub type State<'a> = dyn Fn(&str) -> Option<Int> + 'a;
 
 impl Program {
     /// Reads a program. C's local includes are read from disk.
-    pub fn read(mut source: Source, options: &ReadOptions) -> Result<Program, ReadError> {
-        let language = options.language.unwrap_or_else(|| Language::of_path(source.main().path()));
+    pub fn read(source: Source, options: &ReadOptions) -> Result<Program, ReadError> {
+        Program::link(source, std::slice::from_ref(options))
+    }
+
+    /// Reads the units of `source` as one program, each with its own options.
+    pub(crate) fn link(mut source: Source, units: &[ReadOptions]) -> Result<Program, ReadError> {
+        let (options, guessed_folders) = (&units[0], vec![]);
+        let language =
+            options.language.unwrap_or_else(|| match Language::of_path(source.main().path()) {
+                Language::C if imp::opens_with_block(source.main().text()) => Language::Imp,
+                language => language,
+            });
         let diagnostics = match language {
             Language::Imp => match imp::parse(source.main().text(), options) {
                 Ok(tree) => {
                     let cfg = cfg::imp::lower(&tree);
                     let (comments, warnings) = (tree.comments.clone(), tree.warnings.clone());
-                    return Ok(Program { source, cfg, imp: Some(tree), comments, warnings });
+                    return Ok(Program {
+                        source,
+                        cfg,
+                        imp: Some(tree),
+                        comments,
+                        warnings,
+                        guessed_folders,
+                    });
                 }
                 Err(diagnostics) => diagnostics,
             },
-            Language::C => match c::parse(&mut source, options) {
-                Ok(unit) => match cfg::c::lower(&unit, options) {
-                    Ok((cfg, warnings)) => {
-                        let comments = unit.comments;
-                        return Ok(Program { source, cfg, imp: None, comments, warnings });
+            Language::C => {
+                let starts = source.units().iter().map(|file| file.start());
+                let units: Vec<_> = starts.zip(units).collect();
+                let lowered = c::read(&mut source, &units).and_then(|tree| {
+                    Ok((cfg::c::lower(&tree, &source, options)?, tree.comments))
+                });
+                match lowered {
+                    Ok(((cfg, warnings), comments)) => {
+                        return Ok(Program { source, cfg, imp: None, comments, warnings, guessed_folders });
                     }
                     Err(diagnostics) => diagnostics,
-                },
-                Err(diagnostics) => diagnostics,
-            },
+                }
+            }
         };
         Err(ReadError { source, diagnostics })
     }
@@ -101,14 +124,17 @@ impl Program {
         options: &Options,
         solver: Option<&Solver>,
     ) -> Result<Analysis<'_>, UnknownDomain> {
-        Ok(Analysis::new(self, Method::named(&options.domain)?, options, solver))
+        let analysis = Analysis::new(self, Method::named(&options.domain)?, options, solver);
+        // So that every test that meets a conflict fails.
+        debug_assert_eq!(analysis.evidence.conflicts, []);
+        Ok(analysis)
     }
 
     /// Analyzes it with any domain, given as its set of all states. Results call the domain by the
     /// name in `options`, or `custom` if that is `auto`.
     pub fn analyze_with(&self, top: impl Domain + 'static, options: &Options) -> Analysis<'_> {
         let name = if options.domain == Method::AUTO { "custom" } else { &options.domain };
-        Analysis::new(self, Method::Fixed(name.to_owned(), AnyDomain::new(top)), options, None)
+        Analysis::new(self, Method::Given(name.to_owned(), AnyDomain::new(top)), options, None)
     }
 
     /// Runs it.
@@ -152,6 +178,15 @@ impl Program {
     pub(crate) fn view(&self) -> ProgramView<'_> {
         let Program { source, cfg, comments, warnings, .. } = self;
         ProgramView { source, cfg, settings: self.settings(), comments, warnings }
+    }
+
+    /// Notes the folders in which headers were found although no option names them.
+    pub(crate) fn with_guessed_folders(self, guessed_folders: Vec<PathBuf>) -> Program {
+        Program { guessed_folders, ..self }
+    }
+
+    pub(crate) fn guessed_folders(&self) -> &[PathBuf] {
+        &self.guessed_folders
     }
 
     pub(crate) fn cfg(&self) -> &cfg::Program {

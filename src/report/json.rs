@@ -13,7 +13,7 @@ use crate::analysis::{CheckResult, Verdict};
 use crate::cfg::CheckKind;
 use crate::checks::DeadRegion;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::facade::{Analysis, Point};
+use crate::facade::{Analysis, Point, Program};
 use crate::source::{Source, Span};
 
 pub struct Json {
@@ -71,8 +71,16 @@ impl Json {
             write_field(out, "certified", &certification.is_complete())?;
             write_field(out, "certification", certification)?;
         }
-        let checks = analysis.checks().iter().map(|check| Check::new(source, check, &self.replay));
+        let checks = analysis.checks().iter().map(|check| Check::new(program, check, &self.replay));
         write_list(out, "checks", checks)?;
+        if !program.cfg().skipped.is_empty() {
+            let skipped = program.cfg().skipped.iter().map(|it| Skipped {
+                function: &it.name,
+                place: Place::new(source, it.span),
+                reason: &it.reason,
+            });
+            write_list(out, "skipped", skipped)?;
+        }
         write_list(out, "dead", analysis.dead().iter().map(|region| Dead::new(source, region)))
     }
 
@@ -84,6 +92,7 @@ impl Json {
             write_list(out, "points", points)?;
             let exit = to_json(&State { place: None, point: analysis.exit() })?;
             write!(out, ",\n  \"exit\":{exit}")?;
+            write_procedures(out, analysis)?;
         }
         if self.trace {
             let steps = analysis.trace().iter().map(|step| Step {
@@ -96,6 +105,33 @@ impl Json {
         }
         Ok(())
     }
+}
+
+fn write_procedures(out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+    let summaries = analysis.summaries();
+    if summaries.is_empty() {
+        return Ok(());
+    }
+    let procedures = summaries.iter().map(|summary| Procedure {
+        name: summary.name,
+        place: Place::new(analysis.program().source(), summary.name_span),
+        parameters: &summary.parameters,
+        results: &summary.results,
+        pre: summary.pre.as_deref().unwrap_or("false"),
+        post: summary.post.as_deref().unwrap_or("false"),
+    });
+    write_list(out, "procedures", procedures)
+}
+
+#[derive(Serialize)]
+struct Procedure<'a> {
+    name: &'a str,
+    #[serde(flatten)]
+    place: Place<'a>,
+    parameters: &'a [&'a str],
+    results: &'a [&'a str],
+    pre: &'a str,
+    post: &'a str,
 }
 
 fn write_field(out: &mut dyn Write, name: &str, value: &impl Serialize) -> io::Result<()> {
@@ -118,7 +154,7 @@ fn write_list<T: Serialize>(
 /// Where something starts.
 #[derive(Serialize)]
 pub(super) struct Place<'a> {
-    /// The included file that holds it, if it is not in the main file.
+    /// The included or linked file that holds it, if it is not in the main file.
     #[serde(skip_serializing_if = "Option::is_none")]
     path: Option<Cow<'a, str>>,
     line: u32,
@@ -141,6 +177,8 @@ struct Check<'a> {
     verdict: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     proved_by: Option<&'a str>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    assumes: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     inputs: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -148,7 +186,7 @@ struct Check<'a> {
 }
 
 impl<'a> Check<'a> {
-    fn new(source: &'a Source, check: &'a CheckResult, replay: &Replay) -> Check<'a> {
+    fn new(program: &'a Program, check: &'a CheckResult, replay: &Replay) -> Check<'a> {
         let (verdict, inputs) = match &check.verdict {
             Verdict::Proved => ("proved", None),
             Verdict::Unreachable => ("unreachable", None),
@@ -157,13 +195,22 @@ impl<'a> Check<'a> {
         };
         Check {
             kind: check.kind,
-            place: Place::new(source, check.span),
+            place: Place::new(program.source(), check.span),
             verdict,
             proved_by: check.proved_by.as_deref(),
+            assumes: &check.assumes,
             inputs: inputs.map(|inputs| inputs.iter().map(Int::to_string).collect()),
-            replay: inputs.map(|inputs| replay.command(source.main().path(), inputs)),
+            replay: inputs.map(|inputs| replay.command(program, inputs)),
         }
     }
+}
+
+#[derive(Serialize)]
+struct Skipped<'a> {
+    function: &'a str,
+    #[serde(flatten)]
+    place: Place<'a>,
+    reason: &'a str,
 }
 
 #[derive(Serialize)]
@@ -245,9 +292,12 @@ fn serialize_point<S: Serializer>(point: &Point<'_>, out: S) -> Result<S::Ok, S:
         #[serde(serialize_with = "serialize_bounds")]
         bounds: Vec<(&'a str, Interval)>,
         invariant: String,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        memory: Vec<String>,
     }
     let (bounds, invariant) = (point.bounds(), point.invariant());
-    Fields { reachable: point.is_reachable(), bounds, invariant }.serialize(out)
+    Fields { reachable: point.is_reachable(), bounds, invariant, memory: point.memory() }
+        .serialize(out)
 }
 
 fn serialize_bounds<S: Serializer>(bounds: &[(&str, Interval)], out: S) -> Result<S::Ok, S::Error> {

@@ -12,6 +12,8 @@ pub struct Usage {
     has_address: Vec<bool>,
     /// By function.
     meanings: Vec<Option<Meaning>>,
+    /// The objects that are the lengths of arrays.
+    pub lengths: FxHashSet<ObjectId>,
     /// The scalars that another thread or a signal handler may change.
     pub shared: FxHashSet<ObjectId>,
     /// The library's `errno`, if the program needs it.
@@ -24,6 +26,7 @@ impl Usage {
             is_assigned: vec![false; tree.objects.len()],
             has_address: tree.objects.iter().map(|object| object.is_address_taken).collect(),
             meanings: tree.functions.iter().map(Meaning::of).collect(),
+            lengths: tree.types.variable_lengths().collect(),
             shared: FxHashSet::default(),
             errno: tree.object_ids().find(|&id| {
                 tree[id].is_library && tree[id].is_used && tree[id].name.as_deref() == Some("errno")

@@ -25,7 +25,7 @@ impl Lowering<'_> {
             }
             let assigned = self.define_local(id);
             object.cleanup.into_iter().for_each(|it| self.frame.scopes.declare(Local::Cleanup(it)));
-            if object.name.is_none() {
+            if self.usage.lengths.contains(&id) {
                 let length = self.object_value(id, object.span).into_number();
                 let is_positive = comparison(length.expr, Relation::Gt, 0);
                 self.out.check(CheckKind::Index, object.span.into(), is_positive);

@@ -48,6 +48,11 @@ impl Lowering<'_> {
         }
     }
 
+    /// Whether the address of a function may be null.
+    pub(in crate::cfg::c) fn may_be_absent(&self, function: typed::FunctionId) -> bool {
+        self.tree[function].is_weak && self.tree[function].body.is_none()
+    }
+
     pub(in crate::cfg::c) fn function_address(&self, function: typed::FunctionId) -> Address {
         let position = self.functions.addressed.binary_search(&function);
         let object = ObjectId(position.expect("its address is taken") as u32);
@@ -71,7 +76,7 @@ impl Lowering<'_> {
         let result = match self.shape(signature.result) {
             Shape::Void => Receiver::Nothing,
             shape @ Shape::Bytes(bytes) => {
-                let address = self.parameter_register(shape).value().into_address();
+                let address = self.parameter_register(shape, None).value().into_address();
                 Receiver::Memory(Box::new(address), bytes)
             }
             shape => {
@@ -119,14 +124,17 @@ impl Lowering<'_> {
                     self.out.program[graph].parameters.extend(register.vars());
                 }
                 _ => {
-                    let value = self.parameter_register(shape).value();
+                    // The name tells which parameter this is, but is in scope nowhere.
+                    let register = self.parameter_register(shape, tree[object].name.as_deref());
+                    self.out.end_scope(register.head());
+                    let value = register.value();
                     let value = self.convert(value, tree[object].ty, tree[object].span);
                     self.initialize_with(object, value);
                 }
             }
         }
         if signature.is_variadic
-            && let Register::Pointer(slots) = self.parameter_register(Shape::Pointer)
+            && let Register::Pointer(slots) = self.parameter_register(Shape::Pointer, None)
         {
             self.frame.slots = Some(slots);
         }
@@ -137,9 +145,9 @@ impl Lowering<'_> {
         self.out.effects.end_expression();
     }
 
-    fn parameter_register(&mut self, shape: Shape) -> Register {
+    fn parameter_register(&mut self, shape: Shape, name: Option<&str>) -> Register {
         let (graph, register) =
-            (self.out.current_function(), self.out.register(shape, None, Lifetime::Call));
+            (self.out.current_function(), self.out.register(shape, name, Lifetime::Call));
         self.out.program[graph].parameters.extend(register.vars());
         register
     }

@@ -152,6 +152,7 @@ impl Lowering<'_> {
                 let start = match base {
                     Base::Absolute => return Address::absolute(&tree[offset]),
                     Base::Object(object) => self.object_place(object, span).into_cell().address,
+                    Base::Function(function) if self.may_be_absent(function) => self.out.outside_pointer(span),
                     Base::Function(function) => self.function_address(function),
                     Base::Label(label) => Address::of_label(label),
                 };

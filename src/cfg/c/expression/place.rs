@@ -10,7 +10,7 @@ use crate::cfg::{CheckKind, Choice, no_object};
 use crate::options::Volatile;
 use crate::source::Span;
 use crate::syntax::c::typed::{
-    ExprId, ExprKind, FieldId, Length, ObjectId, Qualifiers, Storage, Type, TypeKind,
+    ExprId, ExprKind, Length, ObjectId, Qualifiers, Storage, Type, TypeKind,
 };
 
 /// What an expression designates.
@@ -71,7 +71,11 @@ impl Lowering<'_> {
         let (tree, span) = (self.tree, self.tree[id].span);
         match tree[id].kind {
             ExprKind::Object(object) => {
-                let place = self.object_place(object, span);
+                let mut place = self.object_place(object, span);
+                // Another unit may have declared it with another type.
+                if let Place::Memory(cell) = &mut place {
+                    cell.is_inside &= tree[id].ty == tree[object].ty;
+                }
                 if let Place::Register(register, _) = place
                     && self.out.program.name(register.head()).is_some()
                 {
@@ -120,6 +124,7 @@ impl Lowering<'_> {
         match home {
             Home::Register(register) => Place::Register(register, id),
             Home::Volatile(ty, choice) => Place::Volatile(ty, choice),
+            Home::Outside if self.tree[id].is_weak => Place::at(self.out.outside_pointer(span), span.into()),
             Home::Outside => Place::at(self.out.outside_object(span), span.into()),
             Home::Memory(address) => {
                 let mut cell = Place::at(*address, span.into()).into_cell();
@@ -141,18 +146,17 @@ impl Lowering<'_> {
             TypeKind::Array(_, Length::Variable(length)) => {
                 Some(self.object_value(length, span).into_number())
             }
-            _ => self.length_of(array).map(Number::exactly),
+            TypeKind::Array(_, Length::Fixed(length)) => Some(Number::exactly(length)),
+            _ => None,
         };
+        let length = length.filter(|_| !self.out.is_in_library());
         if let Some(length) = &length {
             let is_inside = Cond::all([
                 comparison(number.expr.clone(), Relation::Ge, 0),
                 comparison(number.expr.clone(), Relation::Lt, length.expr.clone()),
             ]);
-            if !self.out.is_in_library() {
-                let site = Site { span, subject: self.tree[index].span };
-                self.out.check(CheckKind::Index, site, is_inside);
-                number = number.below(length);
-            }
+            self.out.check(CheckKind::Index, Site { span, subject: self.tree[index].span }, is_inside);
+            number = number.below(length);
         }
         let stride = self.size(self.tree.stride(array), span);
         cell.address = self.out.advance(cell.address, Op::Add, number, stride);
@@ -161,41 +165,13 @@ impl Lowering<'_> {
         cell
     }
 
-    /// The fixed length of an array. Old code ends a struct with an array of one element or none,
-    /// and allocates more: that has no length of its own.
-    fn length_of(&self, array: ExprId) -> Option<u64> {
-        let TypeKind::Array(_, Length::Fixed(length)) = self.tree.types[self.tree[array].ty] else {
-            return None;
-        };
-        (length > 1 || !self.is_open_ended(array)).then_some(length)
-    }
-
-    /// Whether `id` is the last member of what a pointer points to, or of no length.
-    fn is_open_ended(&self, mut id: ExprId) -> bool {
-        let tree = self.tree;
-        let is_last = |record: ExprId, field: FieldId| {
-            tree.types.record(tree[record].ty).is_some_and(|record| {
-                record.is_union || record.members.iter().any(|it| it.fields.last() == Some(&field))
-            })
-        };
-        let is_member = matches!(tree[id].kind, ExprKind::Member(..));
-        if is_member && tree.types.fixed_size(tree[id].ty) == Some(0) {
-            return true;
-        }
-        while let ExprKind::Member(record, field) = tree[id].kind
-            && is_last(record, field)
-        {
-            id = record;
-        }
-        is_member && matches!(tree[id].kind, ExprKind::Dereference(_))
-    }
-
     /// A pointer to the first element.
     pub(super) fn decay(&mut self, array: ExprId) -> Address {
         let address = self.place(array).into_cell().address;
-        let is_member = matches!(self.tree[array].kind, ExprKind::Member(..));
-        let bytes = self.tree.types.fixed_size(self.tree[array].ty);
-        match bytes.filter(|_| is_member && self.length_of(array).is_some()) {
+        let (ty, is_member) = (self.tree[array].ty, matches!(self.tree[array].kind, ExprKind::Member(..)));
+        // Old code ends a struct with an array of one element or none, and allocates more.
+        let has_end = is_member && matches!(self.tree.types[ty], TypeKind::Array(_, Length::Fixed(2..)));
+        match self.tree.types.fixed_size(ty).filter(|_| has_end) {
             Some(bytes) => {
                 Address { member_end: Some(address.clone().plus(bytes).offset.expr), ..address }
             }

@@ -113,7 +113,7 @@ impl Lowering<'_> {
             let is_count = is_main && arguments.is_empty();
             let value = match self.shape(ty) {
                 Shape::Integer(_) => Value::Integer(self.input(parameter.object, ty, is_count)),
-                Shape::Pointer if !self.tree[parameter.object].is_used => Value::Pointer(Address::null()),
+                Shape::Pointer if is_main && !self.tree[parameter.object].is_used => Value::Pointer(Address::null()),
                 Shape::Pointer if is_main => Value::Pointer(self.out.outside_object(span)),
                 _ => self.arbitrary(ty, Choice::Input, span),
             };

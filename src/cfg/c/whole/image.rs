@@ -71,10 +71,8 @@ impl Lowering<'_> {
     /// Whether a part of a static initializer takes no instruction to compute.
     pub(super) fn is_plain(&self, id: ExprId) -> bool {
         match (self.tree[id].kind, self.shape_of(id)) {
-            (ExprKind::Address(Base::Object(object), _), Shape::Pointer) => {
-                self.shape(self.tree[object].ty) != Shape::Void
-                    && self.tree.object_size(object).is_some()
-            }
+            (ExprKind::Address(Base::Object(object), _), Shape::Pointer) => self.has_known_extent(object),
+            (ExprKind::Address(Base::Function(function), _), Shape::Pointer) => !self.may_be_absent(function),
             (ExprKind::Address(..), Shape::Pointer)
             | (ExprKind::Integer(_), Shape::Integer(_))
             | (ExprKind::Float(_), Shape::Float(_))

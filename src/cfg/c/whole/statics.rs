@@ -53,7 +53,7 @@ impl Lowering<'_> {
         let is_hidden = self.usage.shared.contains(&id) || (is_undefined && object.is_library);
         let choice = if is_hidden { Some(Choice::Untracked) } else { self.volatility(object.ty) };
         let home = match (self.shape(object.ty), choice, size) {
-            (Shape::Void, ..) | (_, _, None) => Home::Outside,
+            _ if !self.has_known_extent(id) => Home::Outside,
             (_, _, Some(size)) if self.is_in_memory(id) => {
                 let (storage, layout) =
                     (cfg::Storage::Static { size: size.bytes, image: None }, self.layout(object.ty));
@@ -81,6 +81,13 @@ impl Lowering<'_> {
             self.build_image(id);
         }
         home
+    }
+
+    /// Whether a static object certainly exists, and has a size.
+    pub(super) fn has_known_extent(&self, id: ObjectId) -> bool {
+        let object = &self.tree[id];
+        let may_be_absent = object.is_weak && object.storage == Storage::Undefined && self.is_in_memory(id);
+        !may_be_absent && self.shape(object.ty) != Shape::Void && self.tree.object_size(id).is_some()
     }
 
     pub(super) fn is_constant(&self, id: ObjectId) -> bool {

@@ -315,6 +315,14 @@ impl Program {
         (0..self.pools.expressions.len() as u32).map(ExprId)
     }
 
+    pub fn object_ids(&self) -> impl Iterator<Item = ObjectId> + use<> {
+        (0..self.objects.len() as u32).map(ObjectId)
+    }
+
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len() as u32).map(FunctionId)
+    }
+
     /// By how many bytes an index moves the pointer, or selects in the array, that `id` is.
     pub fn stride(&self, id: ExprId) -> Size {
         let element = self.types.element(self[id].ty).expect("this is a pointer or an array");

@@ -310,6 +310,14 @@ impl Types {
         }
     }
 
+    /// The objects that are the lengths of arrays.
+    pub fn variable_lengths(&self) -> impl Iterator<Item = ObjectId> {
+        self.kinds.iter().filter_map(|kind| match *kind {
+            TypeKind::Array(_, Length::Variable(length)) => Some(length),
+            _ => None,
+        })
+    }
+
     pub fn is_bool(&self, ty: Type) -> bool {
         ty.unqualified() == Type::BOOL
     }
