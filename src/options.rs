@@ -139,12 +139,6 @@ pub struct ReadOptions {
     pub entry: Option<String>,
     /// Whether a run of C can give what the program prints. An analysis is faster without that.
     pub keeps_output: bool,
-    /// The names of macros that are undefined, after `defines` are defined.
-    pub undefines: Vec<String>,
-    /// Files that are included before the first line of a C file.
-    pub forced_includes: Vec<PathBuf>,
-    /// The machine that C is read for.
-    pub target: Architecture,
 }
 
 /// How the invariant of a loop is searched for.

@@ -33,6 +33,7 @@ In C, a backslash at the end of a line continues a `//` comment, so the next lin
 Remove the backslash. In Shift JIS it may be the second byte of a character: end the comment with a
 full stop, or save the file as UTF-8.",
     find: |_| vec![],
+    judges: Judges::Syntax,
 };
 
 pub const WARNING_DIRECTIVE: Rule = Rule {
@@ -46,6 +47,7 @@ Shows the text of a `#warning`. It often means that a macro which configures the
 
 Define the macro with `-D`, as the build does.",
     find: |_| vec![],
+    judges: Judges::Syntax,
 };
 
 pub const INDENTATION: Rule = Rule {

@@ -84,12 +84,18 @@ impl Program {
             Language::C => {
                 let starts = source.units().iter().map(|file| file.start());
                 let units: Vec<_> = starts.zip(units).collect();
-                let lowered = c::read(&mut source, &units).and_then(|tree| {
-                    Ok((cfg::c::lower(&tree, &source, options)?, tree.comments))
-                });
+                let lowered = c::read(&mut source, &units)
+                    .and_then(|tree| Ok((cfg::c::lower(&tree, &source, options)?, tree.comments)));
                 match lowered {
                     Ok(((cfg, warnings), comments)) => {
-                        return Ok(Program { source, cfg, imp: None, comments, warnings, guessed_folders });
+                        return Ok(Program {
+                            source,
+                            cfg,
+                            imp: None,
+                            comments,
+                            warnings,
+                            guessed_folders,
+                        });
                     }
                     Err(diagnostics) => diagnostics,
                 }

@@ -216,9 +216,8 @@ impl Address {
 
     /// Moves it by `index` times `stride` bytes. The offset stays one sum, with one wrap outside.
     pub fn moved(self, op: Op, index: Number, stride: Number) -> Address {
-        let sum = |offset: Number, index: Number| {
-            offset.apply(op, index.apply(Op::Mul, stride.clone()))
-        };
+        let sum =
+            |offset: Number, index: Number| offset.apply(op, index.apply(Op::Mul, stride.clone()));
         let mut offset = sum(self.offset.clone(), index.clone());
         if !offset.range.fits(OFFSET) {
             let bare = |it: Number| Number { expr: congruent(it.expr, OFFSET), ..it };

@@ -46,9 +46,15 @@ pub enum Destination {
     /// There is no body.
     #[default]
     Nowhere,
-    Caller { result: Receiver, is_main: bool },
+    Caller {
+        result: Receiver,
+        is_main: bool,
+    },
     /// To the end of an expansion. The block is made when it is needed.
-    Join { result: Receiver, block: Option<BlockId> },
+    Join {
+        result: Receiver,
+        block: Option<BlockId>,
+    },
     /// To one of two blocks, by whether the value is zero. They are made when they are needed.
     Branch(Option<[BlockId; 2]>),
 }

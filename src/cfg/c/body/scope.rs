@@ -110,7 +110,8 @@ impl Lowering<'_> {
 
     /// All that a function must do before it returns, since its objects end by themselves.
     pub(super) fn run_cleanups(&mut self) {
-        let call = |local: &Local| if let Local::Cleanup(call) = local { Some(*call) } else { None };
+        let call =
+            |local: &Local| if let Local::Cleanup(call) = local { Some(*call) } else { None };
         for call in self.frame.scopes.since(None).filter_map(call).collect::<Vec<_>>() {
             self.perform(call);
         }

@@ -112,7 +112,8 @@ impl Lowering<'_> {
             S::Empty => {}
             S::Expression(expr) => {
                 if !self.out.is_in_library() {
-                    let seen = self.out.statement.filter(|_| !is_hidden && !self.frame.is_in_expression);
+                    let seen =
+                        self.out.statement.filter(|_| !is_hidden && !self.frame.is_in_expression);
                     self.out.lone_expression = seen.map(|id| (id, tree[expr].span));
                 }
                 self.perform(expr);

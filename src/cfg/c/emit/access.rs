@@ -87,7 +87,13 @@ impl Emitter {
         }
         let is_constant = address.named.is_some_and(|named| self.program[named].is_constant);
         if mode.is_write && (is_constant || self.is_open_question(address, Fact::Writable)) {
-            let id = self.guard(CheckKind::Pointer, (address, bytes), true, "points to a constant", site);
+            let id = self.guard(
+                CheckKind::Pointer,
+                (address, bytes),
+                true,
+                "points to a constant",
+                site,
+            );
             self.require(id, address, Property::Writable);
         }
     }
@@ -120,7 +126,14 @@ impl Emitter {
     }
 
     /// Checks that the bytes lie between the start of their object and the offset `end`.
-    pub fn check_bounds(&mut self, at: &Address, bytes: &Number, end: &Expr, mode: Mode, site: Site) {
+    pub fn check_bounds(
+        &mut self,
+        at: &Address,
+        bytes: &Number,
+        end: &Expr,
+        mode: Mode,
+        site: Site,
+    ) {
         let naturals = Interval::at_least(0);
         let starts_inside = at.offset.range.leq(&naturals);
         let spare = at.distance_to(end).apply(Op::Sub, bytes.clone());
@@ -147,7 +160,8 @@ impl Emitter {
         complaint: &'static str,
         site: Site,
     ) -> CheckId {
-        let id = self.guard(CheckKind::Pointer, (address, &Number::exactly(0)), false, complaint, site);
+        let id =
+            self.guard(CheckKind::Pointer, (address, &Number::exactly(0)), false, complaint, site);
         self.emit(Instruction::Check(id, cond));
         id
     }

@@ -4,9 +4,7 @@ use impcheck_domains::Var;
 use rustc_hash::FxHashSet;
 
 use super::order::{Base, Event, Part, Touch};
-use crate::cfg::{
-    Function, FunctionId, Instruction, Program, Role, Storage, calls,
-};
+use crate::cfg::{Function, FunctionId, Instruction, Program, Role, Storage, calls};
 
 /// What some code may do.
 #[derive(Default)]
@@ -34,7 +32,9 @@ impl Footprint {
                 let Some(callee) = summary(function) else { return };
                 self.reads.extend(&callee.reads);
                 self.writes.extend(&callee.writes);
-                self.touches.extend(callee.touches.iter().filter(|it| is_global(it.base, program, function)));
+                self.touches.extend(
+                    callee.touches.iter().filter(|it| is_global(it.base, program, function)),
+                );
                 self.may_fail |= callee.may_fail;
                 self.may_stop |= callee.may_stop;
             }
@@ -70,7 +70,8 @@ impl Footprint {
         if let Some(changed) = variables.chain(objects).min() {
             return Some(format!("one operand changes {changed} while another uses it"));
         }
-        let has_effects = other.may_fail || other.writes.iter().any(|&it| name(it, program).is_some());
+        let has_effects =
+            other.may_fail || other.writes.iter().any(|&it| name(it, program).is_some());
         (self.may_stop && has_effects)
             .then(|| "one operand can end the run before another is evaluated".to_owned())
     }
@@ -116,7 +117,7 @@ impl Summaries {
                     let is_made_up = function.name_span.is_none();
                     let calls = calls::callees(function).filter(|_| !is_made_up).map(Event::Call);
                     let own = events[id.index()].iter().copied().filter(|_| !is_made_up);
- for event in own.chain(calls) {
+                    for event in own.chain(calls) {
                         all.add(event, program, |callee| summaries[callee.index()].as_ref());
                     }
                     all.touches.retain(|touch| match touch.base {

@@ -86,7 +86,10 @@ impl Log {
         self.events.push(event);
         if matches!(
             event,
-            Event::Write(_) | Event::Touch(Touch { is_write: true, .. }) | Event::Call(_) | Event::Stop
+            Event::Write(_)
+                | Event::Touch(Touch { is_write: true, .. })
+                | Event::Call(_)
+                | Event::Stop
         ) {
             self.last_change = self.events.len();
         }

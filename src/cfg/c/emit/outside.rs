@@ -96,7 +96,8 @@ pub(super) fn drop_idle_calls(program: &mut Program) {
     let is_call = |it: &Instruction| matches!(it, Instruction::Memory(it) if matches!(**it, Memory::Foreign(_)));
     for block in program.functions.iter_mut().flat_map(|it| it.graph.node_weights_mut()) {
         if block.instructions.iter().any(is_call) {
-            block.instructions = block.instructions.iter().filter(|it| !is_call(it)).cloned().collect();
+            block.instructions =
+                block.instructions.iter().filter(|it| !is_call(it)).cloned().collect();
         }
     }
 }

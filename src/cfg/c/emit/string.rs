@@ -71,7 +71,8 @@ impl Emitter {
         let Storage::Static { size, image: Some(image) } = &object.storage else { return None };
         let start = usize::try_from(address.offset.expr.as_const()?.to_i64()?).ok()?;
         let text = image.bytes.get(start..)?.split(|&byte| byte == 0).next()?;
-        let is_plain = object.is_constant && image.pointers.is_empty() && address.member_end.is_none();
+        let is_plain =
+            object.is_constant && image.pointers.is_empty() && address.member_end.is_none();
         (is_plain && ((start + text.len()) as u64) < *size).then_some(text)
     }
 

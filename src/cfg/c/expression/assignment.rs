@@ -62,7 +62,9 @@ impl Lowering<'_> {
         let gives_old = is_postfix && is_used;
         let is_reversible = match place {
             Place::Register(Register::Integer(_, own), _) => {
-                own.signed && !self.out.is_in_library() && tree.types.int_type(computation) == Some(own)
+                own.signed
+                    && !self.out.is_in_library()
+                    && tree.types.int_type(computation) == Some(own)
             }
             Place::Register(Register::Pointer(_), _) => self.volatility(ty).is_none(),
             _ => false,

@@ -38,7 +38,8 @@ impl Lowering<'_> {
         let value = match callee {
             Callee::Pointer(pointer) => self.call_pointer(pointer, arguments, call),
             Callee::Direct(function) => {
-                if let (Some(graph), &[condition], false) = (self.graph_of(function), arguments, is_used)
+                if let (Some(graph), &[condition], false) =
+                    (self.graph_of(function), arguments, is_used)
                     && self.is_truth(condition)
                     && self.takes_one_integer(function)
                 {
@@ -61,7 +62,8 @@ impl Lowering<'_> {
         match kind {
             ExprKind::Call(Callee::Direct(function), arguments) => {
                 let arguments = &self.tree[arguments];
-                let call = Call { arguments: vec![], result, is_used: true, is_from_outside: false, span };
+                let call =
+                    Call { arguments: vec![], result, is_used: true, is_from_outside: false, span };
                 self.library_test(function, arguments, call)
             }
             _ => None,
@@ -74,7 +76,8 @@ impl Lowering<'_> {
         let start = self.out.effects.position();
         let mut operands = Vec::with_capacity(ids.len());
         for &id in ids {
-            let (middle, typed::Expr { ty, span, .. }) = (self.out.effects.position(), self.tree[id]);
+            let (middle, typed::Expr { ty, span, .. }) =
+                (self.out.effects.position(), self.tree[id]);
             let mut value = self.value(id);
             if let (Value::Pointer(address), false) = (&mut value, self.out.is_in_library()) {
                 address.origin = Some(span);
@@ -149,7 +152,12 @@ impl Lowering<'_> {
         self.out.note_way_out();
         for (block, value) in blocks.into_iter().zip([0, 1]) {
             self.out.enter(block);
-            self.out.call(cfg::Call { function, arguments: vec![value.into()], results: vec![], span });
+            self.out.call(cfg::Call {
+                function,
+                arguments: vec![value.into()],
+                results: vec![],
+                span,
+            });
             self.out.jump(after);
         }
         self.out.enter(after);

@@ -39,7 +39,9 @@ impl Lowering<'_> {
     pub(super) fn is_truth(&self, id: ExprId) -> bool {
         use ExprKind::{And, Compare, Convert, Or};
         match self.tree[id].kind {
-            Convert(operand) => matches!(self.shape_of(id), Shape::Integer(_)) && self.is_truth(operand),
+            Convert(operand) => {
+                matches!(self.shape_of(id), Shape::Integer(_)) && self.is_truth(operand)
+            }
             kind => matches!(kind, ExprKind::Unary(Unary::Not, _) | And(..) | Or(..) | Compare(..)),
         }
     }
@@ -54,10 +56,13 @@ impl Lowering<'_> {
             && limit.fract() == 0.0
             && limit.abs() < 1e30
         {
-            return comparison(self.number(integer).expr, relation, Int::from(limit as i128)).into();
+            return comparison(self.number(integer).expr, relation, Int::from(limit as i128))
+                .into();
         }
         match self.operands(left, right, span) {
-            (Value::Float(left), Value::Float(right)) => compare_floats(left, relation, right).into(),
+            (Value::Float(left), Value::Float(right)) => {
+                compare_floats(left, relation, right).into()
+            }
             (Value::Pointer(left), Value::Pointer(right)) => {
                 self.out.compare_pointers(left, relation, right)
             }

@@ -1,16 +1,21 @@
 //! Calls through pointers, as a choice among the functions whose address is taken.
 
-use impcheck_domains::{Cond, Relation};
+use impcheck_domains::{Cond, Expr, Relation};
 
 use super::{Call, Operand};
 use crate::cfg::c::Lowering;
 use crate::cfg::c::emit::{Lifetime, Site};
 use crate::cfg::c::value::{Shape, Value, comparison, is_between};
-use crate::cfg::{Choice, ObjectId, Property};
+use crate::cfg::{Choice, Instruction, ObjectId, Property};
 use crate::syntax::c::typed::{ExprId, FunctionId};
 
 impl Lowering<'_> {
-    pub(super) fn call_pointer(&mut self, pointer: ExprId, ids: &[ExprId], mut call: Call) -> Value {
+    pub(super) fn call_pointer(
+        &mut self,
+        pointer: ExprId,
+        ids: &[ExprId],
+        mut call: Call,
+    ) -> Value {
         call.arguments = self.arguments(&[&[pointer], ids].concat(), call.span);
         let Operand { value, span: subject, .. } = call.arguments.remove(0);
         let (address, site) = (value.into_address(), Site { span: call.span, subject });
@@ -22,10 +27,13 @@ impl Lowering<'_> {
 
         self.out.check_exists(&address, site);
         let is_start = comparison(address.offset.expr.clone(), Relation::Eq, 0);
-        let may_be_start = Cond::any([is_start, !self.is_function(&address.object)]);
-        let check = self.out.check_pointer(&address, may_be_start, "is no function of this type", site);
+        let is_other = !self.is_function(&address.object);
+        let may_be_start = Cond::any([is_start, is_other.clone()]);
+        let check =
+            self.out.check_pointer(&address, may_be_start, "is no function of this type", site);
         let shape = if call.is_used { self.shape(call.result) } else { Shape::Void };
-        let result = (shape != Shape::Void).then(|| self.out.register(shape, None, Lifetime::Statement));
+        let result =
+            (shape != Shape::Void).then(|| self.out.register(shape, None, Lifetime::Statement));
         let after = self.out.new_block();
         let finish = |this: &mut Self, value: Value| {
             if let Some(result) = &result {
@@ -35,7 +43,8 @@ impl Lowering<'_> {
             this.out.jump(after);
         };
         for function in callees {
-            let [other, matching] = self.out.split(is(self, function));
+            let is_it = is(self, function);
+            let [other, matching] = self.out.split(is_it);
             self.out.enter(matching);
             let was_used = std::mem::replace(&mut self.is_result_used, call.is_used);
             let value = self.perhaps(|this| this.call_function(function, call.clone()));
@@ -43,7 +52,7 @@ impl Lowering<'_> {
             finish(self, value);
             self.out.enter(other);
         }
-        self.out.emit(crate::cfg::Instruction::Check(check, !self.is_function(&address.object)));
+        self.out.emit(Instruction::Check(check, is_other));
         self.out.require(check, &address, Property::Callable);
         let value = self.call_unknown(None, &call, Choice::Untracked);
         finish(self, value);
@@ -52,7 +61,7 @@ impl Lowering<'_> {
     }
 
     /// Whether `object` is one of the program's functions.
-    fn is_function(&self, object: &impcheck_domains::Expr) -> Cond {
+    fn is_function(&self, object: &Expr) -> Cond {
         match (self.functions.addressed.len() as u32).checked_sub(1) {
             Some(last) => is_between(object, ObjectId(0).number(), ObjectId(last).number()),
             None => Cond::Bool(false),

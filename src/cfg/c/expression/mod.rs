@@ -152,7 +152,9 @@ impl Lowering<'_> {
                 let start = match base {
                     Base::Absolute => return Address::absolute(&tree[offset]),
                     Base::Object(object) => self.object_place(object, span).into_cell().address,
-                    Base::Function(function) if self.may_be_absent(function) => self.out.outside_pointer(span),
+                    Base::Function(function) if self.may_be_absent(function) => {
+                        self.out.outside_pointer(span)
+                    }
                     Base::Function(function) => self.function_address(function),
                     Base::Label(label) => Address::of_label(label),
                 };
@@ -174,9 +176,12 @@ impl Lowering<'_> {
             (Value::Float(left), Value::Float(right)) => {
                 Value::Float(self.out.float_arithmetic(op, left, right))
             }
-            (left, right) => {
-                Value::Integer(self.out.arithmetic(op, left.into_number(), right.into_number(), site))
-            }
+            (left, right) => Value::Integer(self.out.arithmetic(
+                op,
+                left.into_number(),
+                right.into_number(),
+                site,
+            )),
         }
     }
 

@@ -97,7 +97,8 @@ impl Lowering<'_> {
             ExprKind::Index(array, index) => Place::Memory(self.element(array, index, span)),
             ExprKind::Member(record, field) => {
                 let (mut cell, member) = (self.place(record).into_cell(), &tree[field]);
-                cell.address = Address { member_end: None, ..cell.address }.plus(member.bit_offset / 8);
+                cell.address =
+                    Address { member_end: None, ..cell.address }.plus(member.bit_offset / 8);
                 cell.first_bit = member.is_bit_field.then_some(member.bit_offset);
                 (cell.part, cell.site.span) = (Part::Field(field.0), span);
                 Place::Memory(cell)
@@ -124,7 +125,9 @@ impl Lowering<'_> {
         match home {
             Home::Register(register) => Place::Register(register, id),
             Home::Volatile(ty, choice) => Place::Volatile(ty, choice),
-            Home::Outside if self.tree[id].is_weak => Place::at(self.out.outside_pointer(span), span.into()),
+            Home::Outside if self.tree[id].is_weak => {
+                Place::at(self.out.outside_pointer(span), span.into())
+            }
             Home::Outside => Place::at(self.out.outside_object(span), span.into()),
             Home::Memory(address) => {
                 let mut cell = Place::at(*address, span.into()).into_cell();
@@ -155,7 +158,11 @@ impl Lowering<'_> {
                 comparison(number.expr.clone(), Relation::Ge, 0),
                 comparison(number.expr.clone(), Relation::Lt, length.expr.clone()),
             ]);
-            self.out.check(CheckKind::Index, Site { span, subject: self.tree[index].span }, is_inside);
+            self.out.check(
+                CheckKind::Index,
+                Site { span, subject: self.tree[index].span },
+                is_inside,
+            );
             number = number.below(length);
         }
         let stride = self.size(self.tree.stride(array), span);
@@ -168,9 +175,11 @@ impl Lowering<'_> {
     /// A pointer to the first element.
     pub(super) fn decay(&mut self, array: ExprId) -> Address {
         let address = self.place(array).into_cell().address;
-        let (ty, is_member) = (self.tree[array].ty, matches!(self.tree[array].kind, ExprKind::Member(..)));
+        let (ty, is_member) =
+            (self.tree[array].ty, matches!(self.tree[array].kind, ExprKind::Member(..)));
         // Old code ends a struct with an array of one element or none, and allocates more.
-        let has_end = is_member && matches!(self.tree.types[ty], TypeKind::Array(_, Length::Fixed(2..)));
+        let has_end =
+            is_member && matches!(self.tree.types[ty], TypeKind::Array(_, Length::Fixed(2..)));
         match self.tree.types.fixed_size(ty).filter(|_| has_end) {
             Some(bytes) => {
                 Address { member_end: Some(address.clone().plus(bytes).offset.expr), ..address }

@@ -41,7 +41,8 @@ impl Lowering<'_> {
         let size = operands.len() as u64 * SLOT_BYTES as u64;
         let slots = self.out.scratch(Arc::new(Layout::Bytes), size, span);
         for (position, operand) in (0..).zip(operands) {
-            let (slot, (kind, scalar)) = (slots.clone().plus(position * SLOT_BYTES), self.slot(operand.ty));
+            let (slot, (kind, scalar)) =
+                (slots.clone().plus(position * SLOT_BYTES), self.slot(operand.ty));
             let value = match &operand.value {
                 Value::Void => Value::Pointer(Address::null()),
                 Value::Pointer(record) if kind == SlotKind::Record => {

@@ -94,7 +94,9 @@ impl Lowering<'_> {
                 self.out.fill_arbitrary(to, bytes.expr.clone(), choice);
             }
             ("print" | "print_byte", _) if !self.options.keeps_output => {}
-            ("print", [Pointer(text), Integer(bytes)]) => self.print_bytes(text, bytes.expr.clone()),
+            ("print", [Pointer(text), Integer(bytes)]) => {
+                self.print_bytes(text, bytes.expr.clone())
+            }
             ("print_byte", [byte]) => {
                 let text = self.out.scratch(Arc::new(Layout::Scalar(A_BYTE)), 1, span);
                 self.out.store(&text, A_BYTE, byte);
@@ -106,7 +108,11 @@ impl Lowering<'_> {
     }
 
     fn print_bytes(&mut self, text: &Address, bytes: Expr) {
-        self.out.compute(&[], Primitive::Print, text.pointer().0.into_iter().chain([bytes]).collect());
+        self.out.compute(
+            &[],
+            Primitive::Print,
+            text.pointer().0.into_iter().chain([bytes]).collect(),
+        );
     }
 
     /// Any result, between the two arguments if there are any.
@@ -120,7 +126,8 @@ impl Lowering<'_> {
         let [low, high] = [low, high]
             .map(|bound| self.convert(bound.value.clone(), call.result, call.span).into_number());
         let chosen = self.out.choose(ty, low.range.hull(&high.range), choice);
-        if !matches!((&low.expr, &high.expr), (Expr::Const(low), Expr::Const(high)) if low <= high) {
+        if !matches!((&low.expr, &high.expr), (Expr::Const(low), Expr::Const(high)) if low <= high)
+        {
             self.out.assume(Cond::all([
                 comparison(low.expr, Relation::Le, chosen.expr.clone()),
                 comparison(chosen.expr.clone(), Relation::Le, high.expr),
@@ -158,9 +165,10 @@ impl Lowering<'_> {
 
     fn allocate(&mut self, name: &str, bytes: &Number, call: &Call) -> Address {
         let (storage, size) = match name {
-            "alloca" => {
-                (Storage::Automatic(self.out.current_function()), self.out.stack_size(bytes.clone()))
-            }
+            "alloca" => (
+                Storage::Automatic(self.out.current_function()),
+                self.out.stack_size(bytes.clone()),
+            ),
             _ => (Storage::Heap, bytes.expr.clone()),
         };
         let site = self.out.new_object(storage, Arc::new(Layout::Bytes), call.span);

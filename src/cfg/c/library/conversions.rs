@@ -29,7 +29,9 @@ pub fn conversions(mut format: &[u8]) -> Option<Vec<Conversion<'_>>> {
         let width = amount(&mut format)?;
         let precision = match take(&mut format, b".") {
             [] => Amount::None,
-            _ => Some(amount(&mut format)?).filter(|&it| it != Amount::None).unwrap_or(Amount::Fixed(0)),
+            _ => Some(amount(&mut format)?)
+                .filter(|&it| it != Amount::None)
+                .unwrap_or(Amount::Fixed(0)),
         };
         let modifier = take(&mut format, b"hlLqjzZt");
         let letter = *format.split_off_first()?;

@@ -5,12 +5,12 @@
 
 use impcheck_domains::{Cond, Var};
 
+use crate::cfg::Choice;
+use crate::cfg::c::Lowering;
 use crate::cfg::c::body::{Destination, Frame, Receiver};
 use crate::cfg::c::emit::{Lifetime, Test};
 use crate::cfg::c::expression::Call;
 use crate::cfg::c::value::{Shape, Value};
-use crate::cfg::c::Lowering;
-use crate::cfg::Choice;
 use crate::syntax::c::typed::{Body, ExprId, FunctionId, Statement, StatementKind};
 
 impl<'a> Lowering<'a> {
@@ -48,9 +48,8 @@ impl<'a> Lowering<'a> {
     /// Each `return` leads straight to the code for its outcome, so that no join loses what the
     /// model has tested.
     pub(super) fn expand_as_test(&mut self, id: FunctionId, body: &Body, call: Call) -> Test {
-        let last = |this: &mut Self, value| {
-            (!this.frame.scopes.has_objects()).then(|| this.test(value))
-        };
+        let last =
+            |this: &mut Self, value| (!this.frame.scopes.has_objects()).then(|| this.test(value));
         match self.expand_with(id, body, call, Destination::Branch(None), last) {
             (Some(test), _) => test,
             (None, Destination::Branch(Some([no, yes]))) => {
@@ -81,7 +80,9 @@ impl<'a> Lowering<'a> {
         let value = self.scoped(|this| {
             this.bind_parameters(id, body, call);
             let (value, before) = match body.statements.split_last() {
-                Some((&Statement { kind: StatementKind::Return(value), .. }, before)) => (value, before),
+                Some((&Statement { kind: StatementKind::Return(value), .. }, before)) => {
+                    (value, before)
+                }
                 _ => (None, &body.statements[..]),
             };
             before.iter().for_each(|statement| this.statement(statement));
@@ -94,7 +95,9 @@ impl<'a> Lowering<'a> {
                     Destination::Join { block: None, .. } | Destination::Branch(None)
                 );
             match value {
-                None if is_first && matches!(this.frame.destination, Destination::Join { .. }) => None,
+                None if is_first && matches!(this.frame.destination, Destination::Join { .. }) => {
+                    None
+                }
                 Some(value) if is_first && let Some(lowered) = last(this, value) => Some(lowered),
                 _ => {
                     this.return_statement(value, span);

@@ -78,18 +78,22 @@ impl Meaning {
         match &*function.name {
             // Benchmarks define these in many ways, such as an endless loop at a label `ERROR`.
             "assert" | "__VERIFIER_assert" | "__CPROVER_assert" => Some(Meaning::Assert),
-            "reach_error" | "__VERIFIER_error" | "__assert_fail" | "__assert_rtn" => Some(Meaning::Fail),
+            "reach_error" | "__VERIFIER_error" | "__assert_fail" | "__assert_rtn" => {
+                Some(Meaning::Fail)
+            }
             _ if function.body.is_some() || !function.is_used => None,
-            name => Meaning::of_builtin(name).or_else(|| {
-                Meaning::of_standard(name.strip_prefix("__builtin_").unwrap_or(name))
-            }),
+            name => Meaning::of_builtin(name)
+                .or_else(|| Meaning::of_standard(name.strip_prefix("__builtin_").unwrap_or(name))),
         }
     }
 
     fn of_builtin(name: &str) -> Option<Meaning> {
         if let Some(name) = name.strip_prefix("__impcheck_") {
             let stem = name.split("__").next();
-            return BUILTINS.iter().find(|&&each| Some(each) == stem).map(|it| Meaning::Builtin(it));
+            return BUILTINS
+                .iter()
+                .find(|&&each| Some(each) == stem)
+                .map(|it| Meaning::Builtin(it));
         }
         if name.starts_with("__VERIFIER_nondet_") {
             return Some(Meaning::Input);

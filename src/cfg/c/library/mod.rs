@@ -33,7 +33,11 @@ impl Lowering<'_> {
         match (self.usage.meaning(function), arguments) {
             (Some(meaning @ (Meaning::Assert | Meaning::Assume)), &[condition, ref rest @ ..]) => {
                 let test = self.test(condition);
-                self.claim(meaning, test, Site { span: call.span, subject: self.tree[condition].span });
+                self.claim(
+                    meaning,
+                    test,
+                    Site { span: call.span, subject: self.tree[condition].span },
+                );
                 self.arguments(rest, call.span);
                 Some(Value::Void)
             }
@@ -89,7 +93,11 @@ impl Lowering<'_> {
             // What the library computes is not ours to choose in a counterexample.
             let is_reserved = !function.is_declared && function.name.starts_with("__");
             let is_standard = function.is_library || is_reserved;
-            self.call_unknown(Some(id), &call, if is_standard { Choice::Untracked } else { Choice::Input })
+            self.call_unknown(
+                Some(id),
+                &call,
+                if is_standard { Choice::Untracked } else { Choice::Input },
+            )
         })
     }
 
@@ -97,7 +105,8 @@ impl Lowering<'_> {
     fn call_meaning(&mut self, meaning: Meaning, call: &Call) -> Option<Value> {
         match meaning {
             Meaning::Assert | Meaning::Assume => {
-                let condition = call.arguments.first().filter(|it| self.shape(it.ty).is_scalar())?;
+                let condition =
+                    call.arguments.first().filter(|it| self.shape(it.ty).is_scalar())?;
                 let site = Site { span: call.span, subject: condition.span };
                 self.claim(meaning, Test::truth_of(condition.value.clone()), site);
             }
@@ -122,7 +131,12 @@ impl Lowering<'_> {
     }
 
     /// `atoi(argv[1])` is an input, the first time that this argument is parsed.
-    fn parse_argument(&mut self, id: FunctionId, arguments: &[ExprId], call: &Call) -> Option<Value> {
+    fn parse_argument(
+        &mut self,
+        id: FunctionId,
+        arguments: &[ExprId],
+        call: &Call,
+    ) -> Option<Value> {
         const NAMES: &str = "atoi atol atoll strtol strtoll strtoimax strtoul strtoull strtoumax";
         let (&text, rest) = arguments.split_first()?;
         let position = self.position_in_argv(text)?;
@@ -133,7 +147,10 @@ impl Lowering<'_> {
             && self.frame.parsed_arguments.insert(position);
         is_fresh.then(|| {
             self.arguments(rest, call.span);
-            self.out.opaque_check(CheckKind::Null, Site { span: call.span, subject: self.tree[text].span });
+            self.out.opaque_check(
+                CheckKind::Null,
+                Site { span: call.span, subject: self.tree[text].span },
+            );
             self.may_set_errno();
             self.arbitrary(call.result, Choice::Input, call.span)
         })

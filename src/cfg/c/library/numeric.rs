@@ -35,20 +35,28 @@ impl Lowering<'_> {
         let (number, width) = (self.out.atom(number.clone()), number.ty.bits);
         let unsigned = IntType { bits: width, signed: false };
         let counts = |most: u8| Interval::between(0, i32::from(most));
-        let compute = |out: &mut crate::cfg::c::emit::Emitter, op, operand: Number, range: Interval| {
-            let target = out.temporary(range.clone());
-            out.compute(&[target], Primitive::Bits(op, width), vec![operand.wrapped(unsigned).expr]);
-            Number { expr: target.into(), ty, range }
-        };
+        let compute =
+            |out: &mut crate::cfg::c::emit::Emitter, op, operand: Number, range: Interval| {
+                let target = out.temporary(range.clone());
+                out.compute(
+                    &[target],
+                    Primitive::Bits(op, width),
+                    vec![operand.wrapped(unsigned).expr],
+                );
+                Number { expr: target.into(), ty, range }
+            };
         let (out, one) = (&mut self.out, Number::exactly(1));
         Some(Value::Integer(match function {
             Bits::SwapBytes => compute(out, BitOp::SwapBytes, number, unsigned.range()),
             Bits::CountOnes => compute(out, BitOp::CountOnes, number, counts(width)),
-            Bits::Parity => compute(out, BitOp::CountOnes, number, counts(width)).apply(Op::And, one),
+            Bits::Parity => {
+                compute(out, BitOp::CountOnes, number, counts(width)).apply(Op::And, one)
+            }
             Bits::RedundantSigns => {
                 let sign = number.clone().apply(Op::Shr, Number::exactly(i32::from(width) - 1));
                 let range = Interval::between(1, i32::from(width));
-                compute(out, BitOp::LeadingZeros, number.apply(Op::Xor, sign), range).apply(Op::Sub, one)
+                compute(out, BitOp::LeadingZeros, number.apply(Op::Xor, sign), range)
+                    .apply(Op::Sub, one)
             }
             Bits::LeadingZeros | Bits::TrailingZeros | Bits::FirstSet => {
                 let result = out.temporary(ty.range());
@@ -57,7 +65,9 @@ impl Lowering<'_> {
                     let mut count = |op| compute(out, op, number.clone(), counts(width - 1));
                     let value = match (function, arm) {
                         (Bits::FirstSet, 0) => Number::exactly(0),
-                        (Bits::FirstSet, _) => count(BitOp::TrailingZeros).apply(Op::Add, one.clone()),
+                        (Bits::FirstSet, _) => {
+                            count(BitOp::TrailingZeros).apply(Op::Add, one.clone())
+                        }
                         (Bits::LeadingZeros, 1) => count(BitOp::LeadingZeros),
                         (_, 1) => count(BitOp::TrailingZeros),
                         // gcc does not define these for zero.
@@ -95,7 +105,8 @@ impl Lowering<'_> {
             let place = Place::at(pointer.value.clone().into_address(), site);
             self.write(place, Type::INT, exponent.value());
         }
-        let is_exact = ["ceil", "copysign", "fabs", "floor", "fmax", "fmin", "frexp", "round", "trunc"];
+        let is_exact =
+            ["ceil", "copysign", "fabs", "floor", "fmax", "fmin", "frexp", "round", "trunc"];
         if !is_exact.contains(&name) {
             self.may_set_errno();
         }
@@ -104,7 +115,8 @@ impl Lowering<'_> {
 
     /// `strtol` or `strtod`, by the type of the result.
     pub(super) fn parse(&mut self, call: &Call) -> Option<Value> {
-        let [Operand { value: Value::Pointer(text), .. }, end, base @ ..] = &call.arguments[..] else {
+        let [Operand { value: Value::Pointer(text), .. }, end, base @ ..] = &call.arguments[..]
+        else {
             return None;
         };
         let (site, one) = (Site::from(call.span), Number::exactly(1));
@@ -124,7 +136,11 @@ impl Lowering<'_> {
             shape @ Shape::Float(format) => {
                 let parsed = self.out.register(shape, None, Lifetime::Statement);
                 let flag = self.out.temporary(BIT.range());
-                self.out.compute(&[parsed.head(), used, flag], Primitive::ParseFloat(format), arguments);
+                self.out.compute(
+                    &[parsed.head(), used, flag],
+                    Primitive::ParseFloat(format),
+                    arguments,
+                );
                 (parsed.value(), comparison(flag, Relation::Ne, 0))
             }
             _ => return None,
@@ -156,7 +172,9 @@ impl Lowering<'_> {
         let result = self.out.temporary(ty.range());
         let test = |arm| match arm {
             0 => fits.clone(),
-            _ => Cond::all([Cond::Bool(ty.signed), comparison(number.expr.clone(), Relation::Lt, 0)]),
+            _ => {
+                Cond::all([Cond::Bool(ty.signed), comparison(number.expr.clone(), Relation::Lt, 0)])
+            }
         };
         self.out.first_of(3, test, |out, arm| {
             let inside = number.clone().within(&Interval::between(least.clone(), ty.max()));

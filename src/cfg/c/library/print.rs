@@ -8,9 +8,7 @@ use crate::cfg::c::Lowering;
 use crate::cfg::c::emit::{Mode, Site};
 use crate::cfg::c::expression::{Call, Operand};
 use crate::cfg::c::value::{Address, BIT, Number, Value, comparison};
-use crate::cfg::{
-    CheckKind, Choice, FormatChecks, MAX_OBJECT_BYTES, Primitive, SlotKind,
-};
+use crate::cfg::{CheckKind, Choice, FormatChecks, MAX_OBJECT_BYTES, Primitive, SlotKind};
 use crate::syntax::c::typed::Type;
 
 impl Lowering<'_> {
@@ -27,10 +25,14 @@ impl Lowering<'_> {
         let before: Vec<&Value> = before.iter().map(|operand| &operand.value).collect();
         let (buffer, stream, prints) = match (sink, &before[..]) {
             (Sink::Output, []) => (None, None, true),
-            (Sink::Stream, [Pointer(stream)]) => (None, Some(stream), !self.is_error_stream(stream)),
+            (Sink::Stream, [Pointer(stream)]) => {
+                (None, Some(stream), !self.is_error_stream(stream))
+            }
             (Sink::Descriptor, [Integer(number)]) => (None, None, number.expr == Expr::from(1)),
             (Sink::Buffer, [Pointer(buffer)]) => (Some((buffer, None)), None, false),
-            (Sink::Bounded, [Pointer(buffer), Integer(size)]) => (Some((buffer, Some(size))), None, false),
+            (Sink::Bounded, [Pointer(buffer), Integer(size)]) => {
+                (Some((buffer, Some(size))), None, false)
+            }
             _ => return None,
         };
         let (Pointer(text), true) = (&format.value, !takes_list || rest.len() == 1) else {
@@ -98,9 +100,13 @@ impl Lowering<'_> {
         let range = Interval::between(-1, MAX_OBJECT_BYTES);
         let result = self.out.temporary(range.clone());
         let fails = self.out.choose(BIT, BIT.range(), Choice::Unlisted).expr;
-        self.out.first_of(2, |_| comparison(fails.clone(), Relation::Eq, 0), |out, arm| {
-            out.assign(result, if arm == 0 { length.expr.clone() } else { (-1).into() });
-        });
+        self.out.first_of(
+            2,
+            |_| comparison(fails.clone(), Relation::Eq, 0),
+            |out, arm| {
+                out.assign(result, if arm == 0 { length.expr.clone() } else { (-1).into() });
+            },
+        );
         Number { expr: result.into(), range, ..length }
     }
 
@@ -127,7 +133,8 @@ impl Lowering<'_> {
     fn check_literal_format(&mut self, text: &Address, operands: &[Operand], site: Site) -> bool {
         let Some(format) = self.out.literal(text).map(<[u8]>::to_vec) else { return false };
         let Some(all) = conversions(&format) else { return false };
-        let Some(kinds) = all.iter().map(|it| self.slot_kind(it)).collect::<Option<Vec<_>>>() else {
+        let Some(kinds) = all.iter().map(|it| self.slot_kind(it)).collect::<Option<Vec<_>>>()
+        else {
             return false;
         };
         let (int, mut operands) = (self.slot(Type::INT).0, operands.iter());
@@ -160,7 +167,9 @@ impl Lowering<'_> {
             (b'd' | b'i' | b'o' | b'u' | b'x' | b'X', b"hh" | b"h") | (b'c', b"") => {
                 self.slot(Type::INT).0
             }
-            (b'd' | b'i' | b'o' | b'u' | b'x' | b'X', _) => self.slot(conversion.integer_type(types)).0,
+            (b'd' | b'i' | b'o' | b'u' | b'x' | b'X', _) => {
+                self.slot(conversion.integer_type(types)).0
+            }
             (b's' | b'p', b"") => SlotKind::Pointer,
             (b'a' | b'A' | b'e' | b'E' | b'f' | b'F' | b'g' | b'G', modifier) => {
                 let is_long = modifier == b"L" && types.target.long_double != types.target.double;

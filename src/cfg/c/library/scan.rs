@@ -20,7 +20,12 @@ enum Target {
 }
 
 impl Lowering<'_> {
-    pub(super) fn scan_by_text(&mut self, source: Source, ids: &[ExprId], call: &mut Call) -> Option<Value> {
+    pub(super) fn scan_by_text(
+        &mut self,
+        source: Source,
+        ids: &[ExprId],
+        call: &mut Call,
+    ) -> Option<Value> {
         let position = source.format_position();
         let variable = |this: &Self, (at, &id): (usize, &ExprId)| match this.tree[id].kind {
             ExprKind::AddressOf(place) if let ExprKind::Object(object) = this.tree[place].kind => {
@@ -32,7 +37,8 @@ impl Lowering<'_> {
         let others = ids.iter().zip(&variables).filter(|it| it.1.is_none()).map(|it| *it.0);
         call.arguments = self.arguments(&others.collect::<Vec<_>>(), call.span);
         let has_variables = call.arguments.len() < ids.len();
-        let mut pointers = call.arguments.split_off(call.arguments.len().min(position + 1)).into_iter();
+        let mut pointers =
+            call.arguments.split_off(call.arguments.len().min(position + 1)).into_iter();
         let mut targets = vec![];
         for variable in variables.into_iter().skip(position + 1) {
             targets.extend(match variable {
@@ -72,14 +78,17 @@ impl Lowering<'_> {
                 format = self.out.literal(address).map(|text| (text.to_vec(), address));
             }
             match (source, position) {
-                (Source::Stream, 0) => self.out.check_object(address, &Number::exactly(0), Mode::READ, site),
+                (Source::Stream, 0) => {
+                    self.out.check_object(address, &Number::exactly(0), Mode::READ, site)
+                }
                 // Reading it would tell nothing.
                 (Source::Text, 0) if is_input => {}
                 _ if format.is_some() => {}
                 _ => _ = self.out.check_string(address, None, site),
             }
         }
-        let parsed = format.as_ref().and_then(|(text, address)| Some((conversions(text)?, *address)));
+        let parsed =
+            format.as_ref().and_then(|(text, address)| Some((conversions(text)?, *address)));
         let is_known = |it: &Conversion<'_>| match it.letter {
             b's' | b'c' | b'[' => it.modifier.is_empty(),
             letter => b"diouxXnaAeEfFgG".contains(&letter),
@@ -87,7 +96,8 @@ impl Lowering<'_> {
         match parsed.filter(|(all, _)| all.iter().all(is_known)) {
             Some((all, text)) => {
                 // With a width, as in `%2d`, not every value can come.
-                let is_free = |it: &Conversion<'_>| it.width == Amount::None && !b"n[".contains(&it.letter);
+                let is_free =
+                    |it: &Conversion<'_>| it.width == Amount::None && !b"n[".contains(&it.letter);
                 let is_input = is_input && all.iter().all(is_free);
                 let choice = if is_input { Choice::Input } else { Choice::Untracked };
                 let mut targets = targets.into_iter();

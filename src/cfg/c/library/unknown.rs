@@ -29,9 +29,10 @@ impl Lowering<'_> {
         let declared = id.map_or(usize::MAX, |id| tree.signature(id).parameters.len());
         let arguments = call.arguments.iter().enumerate().filter_map(|(position, operand)| {
             // A record is copied, and a further argument has no parameter to promise anything.
-            let is_const = tree.types.element(operand.ty).is_none_or(|pointee| {
-                position < declared && pointee.has(Qualifiers::CONST)
-            });
+            let is_const = tree
+                .types
+                .element(operand.ty)
+                .is_none_or(|pointee| position < declared && pointee.has(Qualifiers::CONST));
             operand.value.as_argument(is_const)
         });
         let arguments: Vec<Argument> = arguments.collect();
@@ -63,7 +64,8 @@ impl Lowering<'_> {
     /// A run leaves it as it is.
     pub(in crate::cfg::c) fn may_set_errno(&mut self) {
         let Some(errno) = self.usage.errno else { return };
-        let (span, changes) = (Span::default(), self.out.choose(BIT, BIT.range(), Choice::Unlisted));
+        let (span, changes) =
+            (Span::default(), self.out.choose(BIT, BIT.range(), Choice::Unlisted));
         self.when(comparison(changes.expr, Relation::Ne, 0), |this| {
             let place = this.object_place(errno, span);
             this.write_arbitrary(place, this.tree[errno].ty, Choice::Unlisted, span);

@@ -34,7 +34,9 @@ impl Lowering<'_> {
 
     fn handlers(&self) -> Vec<FunctionId> {
         use Shape::{Integer, Pointer};
-        self.routines(SETS_HANDLER, |it| matches!(it, [] | [Integer(_)] | [Integer(_), Pointer, Pointer]))
+        self.routines(SETS_HANDLER, |it| {
+            matches!(it, [] | [Integer(_)] | [Integer(_), Pointer, Pointer])
+        })
     }
 
     pub(super) fn call_concurrent_routines(&mut self) {
@@ -58,7 +60,9 @@ impl Lowering<'_> {
     /// The statics that can change at any time, and whether what pointers lead to can. A thread also
     /// sees the changes that others make to what it reads.
     fn shared_statics(&self) -> Option<(Vec<ObjectId>, bool)> {
-        let reach = |routines: &[FunctionId]| self.reach(routines.iter().filter_map(|&id| self.graph_of(id)));
+        let reach = |routines: &[FunctionId]| {
+            self.reach(routines.iter().filter_map(|&id| self.graph_of(id)))
+        };
         let (threads, handlers) = (self.threads(), self.handlers());
         if threads.is_empty() && handlers.is_empty() {
             return None;
@@ -93,7 +97,8 @@ impl Lowering<'_> {
         });
         let homes: FxHashSet<_> = homes.map(|object| object.index()).collect();
         for (position, object) in self.out.program.objects.iter_mut().enumerate() {
-            let can_be_reached = matches!(object.storage, Storage::Heap) || homes.contains(&position);
+            let can_be_reached =
+                matches!(object.storage, Storage::Heap) || homes.contains(&position);
             object.is_volatile |= is_indirect && can_be_reached && !object.is_constant;
         }
     }

@@ -35,7 +35,8 @@ impl Start {
             Some(id) => Ok(Start::Chosen(id)),
             None if options.entry.is_none() => Ok(Start::Library),
             None => {
-                let message = format!("the entry point `{name}` is no function that this program defines");
+                let message =
+                    format!("the entry point `{name}` is no function that this program defines");
                 Err(Box::new(Diagnostic::error("type", Span::default(), message)))
             }
         }
@@ -48,7 +49,8 @@ impl Lowering<'_> {
         match start {
             Start::Main(id) | Start::Chosen(id) => vec![id],
             Start::Library => {
-                let is_entry = |&id: &FunctionId| self.tree[id].is_external && self.graph_of(id).is_some();
+                let is_entry =
+                    |&id: &FunctionId| self.tree[id].is_external && self.graph_of(id).is_some();
                 self.tree.definitions.iter().copied().filter(is_entry).collect()
             }
         }
@@ -113,7 +115,9 @@ impl Lowering<'_> {
             let is_count = is_main && arguments.is_empty();
             let value = match self.shape(ty) {
                 Shape::Integer(_) => Value::Integer(self.input(parameter.object, ty, is_count)),
-                Shape::Pointer if is_main && !self.tree[parameter.object].is_used => Value::Pointer(Address::null()),
+                Shape::Pointer if is_main && !self.tree[parameter.object].is_used => {
+                    Value::Pointer(Address::null())
+                }
                 Shape::Pointer if is_main => Value::Pointer(self.out.outside_object(span)),
                 _ => self.arbitrary(ty, Choice::Input, span),
             };
@@ -122,7 +126,8 @@ impl Lowering<'_> {
         let shape = self.shape(signature.result);
         let status = self.out.program.exit_status.filter(|_| matches!(shape, Shape::Integer(_)));
         let is_used = status.is_some() || matches!(shape, Shape::Pointer | Shape::Bytes(_));
-        let call = Call { arguments, result: signature.result, is_used, is_from_outside: true, span };
+        let call =
+            Call { arguments, result: signature.result, is_used, is_from_outside: true, span };
         let result = self.call_function(id, call);
         self.out.escape(result.as_argument(false).into_iter().collect(), span);
         if let Some(status) = status {

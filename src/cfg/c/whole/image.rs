@@ -71,8 +71,12 @@ impl Lowering<'_> {
     /// Whether a part of a static initializer takes no instruction to compute.
     pub(super) fn is_plain(&self, id: ExprId) -> bool {
         match (self.tree[id].kind, self.shape_of(id)) {
-            (ExprKind::Address(Base::Object(object), _), Shape::Pointer) => self.has_known_extent(object),
-            (ExprKind::Address(Base::Function(function), _), Shape::Pointer) => !self.may_be_absent(function),
+            (ExprKind::Address(Base::Object(object), _), Shape::Pointer) => {
+                self.has_known_extent(object)
+            }
+            (ExprKind::Address(Base::Function(function), _), Shape::Pointer) => {
+                !self.may_be_absent(function)
+            }
             (ExprKind::Address(..), Shape::Pointer)
             | (ExprKind::Integer(_), Shape::Integer(_))
             | (ExprKind::Float(_), Shape::Float(_))
@@ -92,7 +96,8 @@ impl Lowering<'_> {
     /// The piece must be a constant. It replaces what earlier ones have put in its place.
     pub(in crate::cfg::c) fn add_to_image(&self, image: &mut Image, piece: &Piece<'_>) {
         let (types, position) = (&self.tree.types, piece.part.bit_offset / 8);
-        let (start, length) = (position as usize, extent(types, piece.ty, piece.first_bit()) as usize);
+        let (start, length) =
+            (position as usize, extent(types, piece.ty, piece.first_bit()) as usize);
         let pointer_bytes = u64::from(self.out.program.pointer_bytes);
         let first = image.pointers.partition_point(|it| it.position + pointer_bytes <= position);
         let after = image.pointers.partition_point(|it| it.position < position + length as u64);

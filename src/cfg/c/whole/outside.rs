@@ -12,7 +12,10 @@ use crate::syntax::c::typed::{self, Storage};
 
 impl Lowering<'_> {
     pub(super) fn declare_outside(&mut self) {
-        if !self.foreign_variables().is_empty() || !self.callbacks().is_empty() || self.usage.errno.is_some() {
+        if !self.foreign_variables().is_empty()
+            || !self.callbacks().is_empty()
+            || self.usage.errno.is_some()
+        {
             self.statics.outside = Some(self.out.declare_function("", None));
         }
         if !self.by_priority(|function| function.destructor).is_empty() {
@@ -70,7 +73,12 @@ impl Lowering<'_> {
     fn call_made_up(&mut self, function: Option<FunctionId>) {
         let Some(function) = function else { return };
         self.out.effects.record(Event::Call(function));
-        self.out.call(cfg::Call { function, arguments: vec![], results: vec![], span: Span::default() });
+        self.out.call(cfg::Call {
+            function,
+            arguments: vec![],
+            results: vec![],
+            span: Span::default(),
+        });
     }
 
     fn define_made_up(&mut self, function: Option<FunctionId>, lower: impl FnOnce(&mut Self)) {
@@ -116,7 +124,10 @@ impl Lowering<'_> {
             let statics = this.mutable_statics();
             let handles = statics.iter().filter_map(|&id| this.handle(id));
             // Whatever a static object points to can be reached, but the object need not escape.
-            let pointees = handles.map(|it| cfg::Argument { is_const: it.pointer.object().as_const().is_some(), ..it });
+            let pointees = handles.map(|it| cfg::Argument {
+                is_const: it.pointer.object().as_const().is_some(),
+                ..it
+            });
             this.out.foreign(pointees.collect(), None, true, Span::default());
             statics.into_iter().for_each(|id| this.make_arbitrary(id, Choice::Untracked));
         });
@@ -125,7 +136,8 @@ impl Lowering<'_> {
     fn call_escaped_function(&mut self) {
         let (pointer, after) = (self.out.outside_pointer(Span::default()), self.out.new_block());
         for id in self.callbacks() {
-            let is_it = comparison(pointer.object.clone(), Relation::Eq, self.function_address(id).object);
+            let is_it =
+                comparison(pointer.object.clone(), Relation::Eq, self.function_address(id).object);
             let [other, matching] = self.out.split(is_it);
             self.out.enter(matching);
             self.call_with_any_arguments(id);
@@ -143,7 +155,8 @@ impl Lowering<'_> {
         let any = |&ty| Operand { value: self.arbitrary(ty, Choice::Untracked, span), ty, span };
         let arguments = signature.parameters.iter().map(any).collect();
         let is_used = matches!(self.shape(signature.result), Shape::Pointer | Shape::Bytes(_));
-        let call = Call { arguments, result: signature.result, is_used, is_from_outside: true, span };
+        let call =
+            Call { arguments, result: signature.result, is_used, is_from_outside: true, span };
         let result = self.call_function(id, call);
         self.out.escape(result.as_argument(false).into_iter().collect(), span);
         self.out.forget_temporaries(earlier_temporaries);

@@ -34,7 +34,9 @@ impl Places {
     /// Whether it names this home.
     pub fn has(&self, home: &Home) -> bool {
         match home {
-            Home::Register(register) => register.vars().iter().any(|it| self.variables.contains(it)),
+            Home::Register(register) => {
+                register.vars().iter().any(|it| self.variables.contains(it))
+            }
             Home::Memory(home) => {
                 let number = home.object.as_const().and_then(|number| number.to_i64());
                 number.is_some_and(|number| self.objects.contains(&number))
@@ -56,11 +58,17 @@ impl Reach {
         }
         let Instruction::Memory(memory) = instruction else { return };
         match &**memory {
-            Memory::Load { from, .. } | Memory::LoadPointer { from, .. } | Memory::Find { from, .. } => {
+            Memory::Load { from, .. }
+            | Memory::LoadPointer { from, .. }
+            | Memory::Find { from, .. } => {
                 self.read.add(from, program);
             }
-            Memory::Match { operands, .. } => operands.iter().for_each(|it| self.read.add(it, program)),
-            Memory::Store { to, .. } | Memory::StorePointer { to, .. } | Memory::Fill { to, .. } => {
+            Memory::Match { operands, .. } => {
+                operands.iter().for_each(|it| self.read.add(it, program))
+            }
+            Memory::Store { to, .. }
+            | Memory::StorePointer { to, .. }
+            | Memory::Fill { to, .. } => {
                 self.written.add(to, program);
             }
             Memory::Copy { to, from, .. } => {
@@ -85,7 +93,8 @@ impl Lowering<'_> {
     pub(super) fn reach(&self, roots: impl IntoIterator<Item = FunctionId>) -> Reach {
         let (program, mut reach) = (&self.out.program, Reach::default());
         let mut waiting: Vec<FunctionId> = roots.into_iter().collect();
-        let mut seen: FxHashSet<FunctionId> = waiting.iter().copied().chain(self.statics.outside).collect();
+        let mut seen: FxHashSet<FunctionId> =
+            waiting.iter().copied().chain(self.statics.outside).collect();
         while let Some(id) = waiting.pop() {
             waiting.extend(callees(&program[id]).filter(|&callee| seen.insert(callee)));
             for block in program[id].graph.node_weights() {

@@ -33,10 +33,14 @@ impl Lowering<'_> {
         let skipped = std::mem::take(&mut self.statics.skipped);
         let graphs: Vec<FunctionId> = skipped.iter().filter_map(|it| self.graph_of(it.0)).collect();
         let reaches: Vec<Reach> = graphs.iter().map(|&graph| self.reach([graph])).collect();
-        for (((id, checks, is_main), graph), reach) in skipped.into_iter().zip(graphs).zip(reaches) {
+        for (((id, checks, is_main), graph), reach) in skipped.into_iter().zip(graphs).zip(reaches)
+        {
             let function = &self.tree[id];
-            let Some(skip) = function.body.as_ref().and_then(|body| body.skip.as_ref()) else { continue };
-            let (name, reason) = (function.name.to_string(), format!("{} are not modelled", skip.features));
+            let Some(skip) = function.body.as_ref().and_then(|body| body.skip.as_ref()) else {
+                continue;
+            };
+            let (name, reason) =
+                (function.name.to_string(), format!("{} are not modelled", skip.features));
             self.out.program.skipped.push(cfg::Skipped { name, span: function.span, reason });
             self.out.program[graph].graph.clear();
             self.out.begin_graph(graph);
@@ -66,9 +70,11 @@ impl Lowering<'_> {
         let program = &self.out.program;
         let parameters = program[self.out.current_function()].parameters.iter();
         let pointers = parameters.filter(|&&var| matches!(program[var].role, Role::Pointer { .. }));
-        let pointers = pointers.map(|var| Register::Pointer(Pointer([0, 1, 2].map(|it| Var(var.0 + it)))));
+        let pointers =
+            pointers.map(|var| Register::Pointer(Pointer([0, 1, 2].map(|it| Var(var.0 + it)))));
         let functions = skip.functions.iter().filter(|&&id| self.tree[id].is_address_taken);
-        let functions = functions.map(|&id| crate::cfg::c::value::Value::Pointer(self.function_address(id)));
+        let functions =
+            functions.map(|&id| crate::cfg::c::value::Value::Pointer(self.function_address(id)));
         let values = pointers.map(Register::value).chain(functions);
         let mut arguments: Vec<_> = values.filter_map(|value| value.as_argument(false)).collect();
         arguments.extend(reached.into_iter().filter_map(|id| self.handle(id)));

@@ -17,8 +17,10 @@ impl Lowering<'_> {
         self.statics.is_library = !matches!(start, Start::Main(_));
         for id in tree.object_ids() {
             let object = &tree[id];
-            let is_global =
-                matches!(object.storage, Storage::Internal | Storage::External | Storage::Undefined);
+            let is_global = matches!(
+                object.storage,
+                Storage::Internal | Storage::External | Storage::Undefined
+            );
             let is_wanted = object.is_used || tree.types.int_type(object.ty).is_some();
             if is_global
                 && is_wanted
@@ -55,8 +57,10 @@ impl Lowering<'_> {
         let home = match (self.shape(object.ty), choice, size) {
             _ if !self.has_known_extent(id) => Home::Outside,
             (_, _, Some(size)) if self.is_in_memory(id) => {
-                let (storage, layout) =
-                    (cfg::Storage::Static { size: size.bytes, image: None }, self.layout(object.ty));
+                let (storage, layout) = (
+                    cfg::Storage::Static { size: size.bytes, image: None },
+                    self.layout(object.ty),
+                );
                 let made = self.out.new_object(storage, layout, object.span);
                 let is_constant = self.is_constant(id) && self.has_plain_initializer(id);
                 let entry = &mut self.out.program[made];
@@ -86,8 +90,11 @@ impl Lowering<'_> {
     /// Whether a static object certainly exists, and has a size.
     pub(super) fn has_known_extent(&self, id: ObjectId) -> bool {
         let object = &self.tree[id];
-        let may_be_absent = object.is_weak && object.storage == Storage::Undefined && self.is_in_memory(id);
-        !may_be_absent && self.shape(object.ty) != Shape::Void && self.tree.object_size(id).is_some()
+        let may_be_absent =
+            object.is_weak && object.storage == Storage::Undefined && self.is_in_memory(id);
+        !may_be_absent
+            && self.shape(object.ty) != Shape::Void
+            && self.tree.object_size(id).is_some()
     }
 
     pub(super) fn is_constant(&self, id: ObjectId) -> bool {
@@ -112,7 +119,12 @@ impl Lowering<'_> {
     /// The static objects that can change.
     pub(super) fn mutable_statics(&self) -> Vec<ObjectId> {
         let is_kept = |id| matches!(self.home(id), Home::Register(_) | Home::Memory(_));
-        self.statics.all.iter().copied().filter(|&id| is_kept(id) && !self.is_constant(id)).collect()
+        self.statics
+            .all
+            .iter()
+            .copied()
+            .filter(|&id| is_kept(id) && !self.is_constant(id))
+            .collect()
     }
 
     /// In a library, an entry point can be called after any other, so each variable is arbitrary.
@@ -227,9 +239,8 @@ impl Lowering<'_> {
 
     /// Lets an arbitrary pointer lead to each static object and function whose address is taken.
     pub(super) fn expose_addresses(&mut self) {
-        let may_be_kept = |&id: &ObjectId| {
-            self.usage.has_address(id) && self.tree[id].storage != Storage::Text
-        };
+        let may_be_kept =
+            |&id: &ObjectId| self.usage.has_address(id) && self.tree[id].storage != Storage::Text;
         let objects = self.statics.all.iter().copied().filter(may_be_kept);
         let functions = self.functions.addressed.iter().map(|&id| self.function_address(id));
         let functions = functions.filter_map(|it| Value::Pointer(it).as_argument(true));
