@@ -18,7 +18,10 @@ Reports the condition of an `if` or a loop that has the same value each time tha
     if x > 0 then y := 1 end    // `x > 0` is always true: x is in [1, 10]
 
 Either the test is not needed, or it is not the one that was meant. A literal such as `true` or `1`
-is no finding, and neither is a test that is already the reason for dead code or an endless loop.",
+is no finding, and neither is a test that is already the reason for dead code or an endless loop.
+
+In C, a null test of an array's address is a finding. Unless you set this rule's level, any other null
+test is taken as a precaution, and a test with `sizeof` as meant for several targets.",
     find,
     judges: Judges::Places(one_sided_tests),
 };
@@ -35,7 +38,8 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
             [false, true].map(|outcome| evidence.reaches(Mark::Outcome(id, outcome)));
         let is_new =
             can_fail != can_hold && !blamed.contains(&id) && !endless_loop::is_endless(context, id);
-        is_new.then(|| {
+        let is_meant = || context.is_selective(RULE.name) && context.is_precaution(id);
+        (is_new && !is_meant()).then(|| {
             Diagnostic::error(RULE.name, test.span, one_sided_test(program, evidence, id, can_fail))
         })
     };

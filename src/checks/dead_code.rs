@@ -22,7 +22,11 @@ context. A function that is never called is reported once, at its name.
 
 C code that fails on purpose, such as `assert(0)` or `reach_error()`, is meant to be dead. It is
 listed in the dead-code report, but it is no finding. Nor is C code that a named constant switches
-off, as in `if (DEBUG)` or `if (sizeof(long) == 4)`.",
+off, as in `if (DEBUG)` or `if (sizeof(long) == 4)`.
+
+Unless you set this rule's level, it also passes over C's precautions: a `default` that no value
+reaches, a null test that never fails, the other cases of `switch (sizeof x)`, and a `return` after
+`while (1)`.",
     find,
     judges: Judges::Places(uncalled_functions),
 };
@@ -67,7 +71,10 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
             _ => finding,
         }
     };
-    context.dead.iter().filter(|region| !is_intended(region)).map(report).collect()
+    let is_wanted = |region: &&DeadRegion| {
+        !(is_intended(region) || context.is_selective(RULE.name) && context.is_defensive(region))
+    };
+    context.dead.iter().filter(is_wanted).map(report).collect()
 }
 
 /// Whether this is an `if` whose test is a constant with a name in it, which another build may change.

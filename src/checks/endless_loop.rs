@@ -1,7 +1,7 @@
 use super::wording::{one_sided_test, quote};
 use super::{Context, Judges, Rule};
 use crate::analysis::Verdict;
-use crate::cfg::{Mark, Program, StatementId, StatementKind};
+use crate::cfg::{Mark, Program, Statement, StatementId, StatementKind};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Arrival;
 use crate::options::Level;
@@ -17,8 +17,9 @@ Reports a loop whose condition is true after each iteration, and in which no `br
     i := 0;
     while i < n do s := s + i done    // never exits once it is entered
 
-`while true` with a `break` that can be reached is no finding. Where a loop is meant to run for
-ever, as in a controller, put `// impcheck: allow(infinite-loop)` before it.",
+`while true` with a `break` that can be reached is no finding. Nor is C's `while (1)` or `for (;;)`,
+unless you set this rule's level. Where another loop is meant to run for ever, put
+`// impcheck: allow(infinite-loop)` before it.",
     find,
     judges: Judges::Places(degenerate_loops),
 };
@@ -39,8 +40,15 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
         };
         Some(Diagnostic::error(RULE.name, test.span, message).with_label(test.span, "stays true"))
     };
-    let loops = program.cfg.statement_ids().filter(|&id| is_endless(context, id));
+    let is_meant =
+        |id: StatementId| context.is_selective(RULE.name) && is_literal(&program.cfg[id]);
+    let loops = program.cfg.statement_ids().filter(|&id| !is_meant(id) && is_endless(context, id));
     loops.filter(|&id| !is_seen_to_fail(context, id)).filter_map(report).collect()
+}
+
+/// Whether the test of a loop is constant on purpose.
+pub fn is_literal(statement: &Statement) -> bool {
+    statement.test.is_none_or(|test| test.is_literal)
 }
 
 /// A check that fails ends the run, which is then the better reason why the test is never false.

@@ -1,10 +1,13 @@
-//! What the rules on checks share: each check that is not proved is a finding.
+//! What the rules on checks share: which checks are findings, and how they are worded.
+//!
+//! A check that is known to fail is a finding. One that is only not proved is a *doubt* where the
+//! analysis is likelier to be at fault than the program. Doubts are counted, and `--strict` lists them.
 
 use impcheck_domains::Int;
 use rustc_hash::FxHashSet;
 
-use super::Context;
 use super::wording::{quote, values_at};
+use super::{Context, RULES, overflow};
 use crate::analysis::Verdict;
 use crate::cfg::{Check, CheckId, CheckKind};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -21,8 +24,35 @@ pub struct Failure<'a> {
     pub alarm: Option<&'a Alarm>,
     /// The inputs of a run that fails it.
     pub inputs: Option<&'a [Int]>,
+    /// The allocations that fail in that run.
+    pub failed_allocations: &'a [u64],
     /// Whether it fails whenever it is reached.
     pub is_certain: bool,
+}
+
+impl Failure<'_> {
+    pub fn is_known(&self) -> bool {
+        self.is_certain || self.inputs.is_some()
+    }
+
+    pub fn needs_failed_allocation(&self) -> bool {
+        !self.failed_allocations.is_empty()
+    }
+}
+
+/// The number of checks that only `--strict` would make findings.
+pub fn count_doubts(context: &Context<'_>) -> usize {
+    let unknown = context.checks.iter().filter(|(_, result)| result.verdict == Verdict::Unknown);
+    let is_doubt = |failure: &Failure<'_>| {
+        let kind = failure.check.kind;
+        match kind {
+            CheckKind::Overflow => overflow::is_doubt(context, failure),
+            _ => RULES.iter().find(|rule| rule.judges(kind)).is_some_and(|rule| {
+                context.severity(rule.name).is_some() && context.is_doubt(rule.name, failure)
+            }),
+        }
+    };
+    unknown.map(|&(id, _)| context.failure(id, None)).filter(is_doubt).count()
 }
 
 /// The predicate of a message on the check's subject, for each degree of certainty.
@@ -42,16 +72,38 @@ impl<'a> Context<'a> {
         let of_kind = self.checks.iter().filter(move |(_, result)| result.kind == kind);
         of_kind.filter_map(|&(id, result)| match &result.verdict {
             Verdict::Proved | Verdict::Unreachable => None,
-            Verdict::Unknown => self.failure(id, None),
-            Verdict::Violated { inputs } => self.failure(id, Some(inputs)),
+            Verdict::Unknown => Some(self.failure(id, None)),
+            Verdict::Violated { inputs } => Some(self.failure(id, Some(inputs))),
         })
     }
 
-    /// An opaque check has a notice of its own.
-    fn failure(&self, id: CheckId, inputs: Option<&'a [Int]>) -> Option<Failure<'a>> {
+    /// Those of the failures that `rule` reports.
+    pub fn shown(&self, rule: &str, kind: CheckKind) -> impl Iterator<Item = Failure<'a>> {
+        let mut shown = Vec::from_iter(self.failures(kind).filter(|it| !self.is_doubt(rule, it)));
+        if kind.is_of_memory() {
+            // A call of the library has many checks in one place.
+            shown.sort_by_key(|it| (it.check.span, it.inputs.is_none(), !it.is_certain));
+            shown.dedup_by_key(|it| (it.check.span, it.needs_failed_allocation()));
+        }
+        shown.into_iter()
+    }
+
+    pub fn is_doubt(&self, rule: &str, failure: &Failure<'_>) -> bool {
+        let Check { kind, is_opaque, .. } = *failure.check;
+        let is_about_memory = || {
+            kind != CheckKind::Assertion && self.is_selective(rule) && self.is_tainted(failure.id)
+        };
+        // An opaque check has a notice of its own.
+        !self.options.strict
+            && !failure.is_known()
+            && (is_opaque || kind.is_of_memory() || is_about_memory())
+    }
+
+    fn failure(&self, id: CheckId, inputs: Option<&'a [Int]>) -> Failure<'a> {
         let check = &self.program.cfg[id];
-        let (alarm, is_certain) = (self.evidence.alarm(id), !self.evidence.may_pass(id));
-        (!check.is_opaque).then_some(Failure { check, id, alarm, inputs, is_certain })
+        let is_certain = !check.is_opaque && !self.evidence.may_pass(id);
+        let (alarm, failed_allocations) = (self.evidence.alarm(id), &[]);
+        Failure { check, id, alarm, inputs, failed_allocations, is_certain }
     }
 
     /// An error if the check is known to fail, and otherwise a warning.
@@ -97,14 +149,14 @@ impl<'a> Context<'a> {
         calls.take(MAX_CALLS_SHOWN).enumerate().map(label).collect()
     }
 
-    /// One finding for each check of `kind` that is not proved.
+    /// One finding for each check of `kind` that is neither proved nor a doubt.
     pub fn report_all(
         &self,
         rule: &'static str,
         kind: CheckKind,
         phrases: &Phrases,
     ) -> Vec<Diagnostic> {
-        self.failures(kind).map(|failure| self.report(rule, phrases, &failure)).collect()
+        self.shown(rule, kind).map(|failure| self.report(rule, phrases, &failure)).collect()
     }
 }
 

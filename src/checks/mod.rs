@@ -1,33 +1,41 @@
 //! The rules. Each reads the evidence and never changes it.
 
+mod arithmetic;
 mod assertion;
 mod constant_condition;
+mod conversion;
 mod dead_code;
 mod division_by_zero;
 mod endless_loop;
 mod failure;
 mod index;
+mod meant;
+mod memory;
 mod notices;
 mod overflow;
+mod places;
 mod regions;
 mod shift;
 mod suppression;
+mod taint;
 mod underflow;
+mod unset_paths;
 mod unset_read;
 mod unused_assignment;
 mod wording;
 
-use std::collections::BTreeMap;
+use std::cell::OnceCell;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use failure::count_doubts;
 pub use regions::{DeadRegion, dead_regions};
 pub use suppression::is_allowed;
 
 use crate::analysis::{CheckResult, Evidence, Verdict};
-use crate::cfg::{self, CheckId, CheckKind};
+use crate::cfg::{self, CheckId, CheckKind, StatementId};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::options::{Level, Settings};
+use crate::options::{Language, Level, Options, Settings};
 use crate::proof::Certification;
 use crate::source::{Source, Span};
 
@@ -48,6 +56,13 @@ pub struct Rule {
     judges: Judges,
 }
 
+impl Rule {
+    /// Whether it reports checks of this kind.
+    pub(crate) fn judges(&self, kind: CheckKind) -> bool {
+        matches!(self.judges, Judges::Checks(kinds) if kinds.contains(&kind))
+    }
+}
+
 /// What a rule passes judgement on. An `allow` comment that covers such a thing is in use even if it
 /// hides nothing, since another version, domain or budget may report it.
 #[derive(Debug)]
@@ -62,7 +77,7 @@ enum Judges {
 }
 
 /// A violated check that no finding shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct HiddenViolation {
     /// The rule that would show it.
     pub rule: &'static str,
@@ -82,6 +97,14 @@ pub static RULES: &[Rule] = &[
     overflow::POSSIBLE,
     shift::RULE,
     index::RULE,
+    memory::NULL,
+    memory::BOUNDS,
+    memory::LIFETIME,
+    memory::FREE,
+    memory::POINTER,
+    conversion::RULE,
+    memory::UNCHECKED_ALLOCATION,
+    memory::LEAK,
     unset_read::RULE,
     unused_assignment::RULE,
     notices::EVALUATION_ORDER,
@@ -116,11 +139,51 @@ pub struct Context<'a> {
     pub checks: Vec<(CheckId, &'a CheckResult)>,
     pub dead: &'a [DeadRegion],
     pub certification: Option<&'a Certification>,
+    pub options: &'a Options,
+    pub cache: Cache,
+}
+
+/// What several rules need, computed when the first one does.
+#[derive(Default)]
+pub struct Cache {
+    tainted_checks: OnceCell<Vec<bool>>,
+    null_tests: OnceCell<FxHashSet<StatementId>>,
+    shapes: OnceCell<FxHashMap<CheckId, arithmetic::Shape>>,
+}
+
+impl Context<'_> {
+    /// Whether `rule` keeps to what a maintainer of C wants to hear. It does until the user sets
+    /// its level.
+    fn is_selective(&self, rule: &str) -> bool {
+        self.program.cfg.language == Language::C && !self.options.rule_levels.contains_key(rule)
+    }
+
+    fn is_tainted(&self, id: CheckId) -> bool {
+        self.cache.tainted_checks.get_or_init(|| taint::tainted_checks(self.program.cfg))
+            [id.index()]
+    }
+
+    fn is_null_test(&self, id: StatementId) -> bool {
+        self.cache.null_tests.get_or_init(|| meant::null_tests(self.program.cfg)).contains(&id)
+    }
+
+    /// The most that a finding of the rule `name` may have, unless the rule is off.
+    fn severity(&self, name: &str) -> Option<Severity> {
+        let usual = || match find_rule(name) {
+            Some(Rule { judges: Judges::Checks(_), default_level: Level::Off, .. })
+                if self.options.strict =>
+            {
+                Level::Error
+            }
+            rule => rule.map_or(Level::Error, |rule| rule.default_level),
+        };
+        self.options.rule_levels.get(name).copied().unwrap_or_else(usual).severity()
+    }
 }
 
 /// The findings of all rules that are on, in source order, without those that a comment allows.
-pub fn run(context: &Context<'_>, levels: &BTreeMap<String, Level>) -> Vec<Diagnostic> {
-    let severity_of = |name: &str| severity(name, levels);
+pub fn run(context: &Context<'_>) -> Vec<Diagnostic> {
+    let severity_of = |name: &str| context.severity(name);
     let mut found = context.program.warnings.to_vec();
     for rule in RULES.iter().filter(|rule| severity_of(rule.name).is_some()) {
         found.append(&mut (rule.find)(context));
@@ -134,11 +197,7 @@ pub fn run(context: &Context<'_>, levels: &BTreeMap<String, Level>) -> Vec<Diagn
 }
 
 /// The violated checks that are not among the `findings`, which [`run`] gave, by rule.
-pub fn hidden_violations(
-    context: &Context<'_>,
-    levels: &BTreeMap<String, Level>,
-    findings: &[Diagnostic],
-) -> Vec<HiddenViolation> {
+pub fn hidden_violations(context: &Context<'_>, findings: &[Diagnostic]) -> Vec<HiddenViolation> {
     let checks = context.checks.iter().map(|(_, check)| check);
     let violated: Vec<_> =
         checks.filter(|it| matches!(it.verdict, Verdict::Violated { .. })).collect();
@@ -152,19 +211,13 @@ pub fn hidden_violations(
         if !unshown.is_empty() {
             let entry = HiddenViolation {
                 rule: rule.name,
-                is_allowed: severity(rule.name, levels).is_some(),
+                is_allowed: context.severity(rule.name).is_some(),
             };
             let found = (rule.find)(context).into_iter();
             hidden.extend(found.filter(|it| unshown.remove(&it.span)).map(|_| entry));
         }
     }
     hidden
-}
-
-/// The most that a finding of the rule `name` may have, unless the rule is off.
-fn severity(name: &str, levels: &BTreeMap<String, Level>) -> Option<Severity> {
-    let level = levels.get(name).copied().or(find_rule(name).map(|rule| rule.default_level));
-    level.unwrap_or(Level::Error).severity()
 }
 
 impl Level {

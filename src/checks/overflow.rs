@@ -1,5 +1,6 @@
 use impcheck_domains::{Domain, Int, Interval, Var};
 
+use super::arithmetic::{Shape, shapes};
 use super::failure::{Failure, Phrases};
 use super::{Context, Judges, Rule};
 use crate::cfg::CheckKind;
@@ -18,11 +19,17 @@ In C, reports signed arithmetic whose result may not fit its type. A run stops t
 
 Almost any sum of unconstrained `int`s can overflow, so this rule keeps to the cases with a better
 reason: the operation overflows whenever it is reached; or a run overflows it with inputs of at most
-16 bits; or the program bounds every operand, and the result still may not fit. The other cases
-belong to `possible-overflow`. JSON lists the verdict on every check, whatever the levels.",
+16 bits; or the program bounds every operand, and the result still may not fit. On extreme inputs it
+reports a negation, digits that accumulate in a loop, and an intermediate result such as the sum in
+`(a + b) / 2`. The other cases belong to `possible-overflow`. JSON lists the verdict on every check,
+whatever the levels.",
     find: |context| {
         let failures = context.failures(CheckKind::Overflow).filter(|it| is_telling(context, it));
-        failures.map(|failure| context.report(RULE.name, &PHRASES, &failure)).collect()
+        let report = |failure: Failure<'_>| {
+            let help = shape(context, &failure).map(|shape| shape.advice().to_owned());
+            Diagnostic { help, ..context.report(RULE.name, &PHRASES, &failure) }
+        };
+        failures.map(report).collect()
     },
     judges: Judges::Checks(&[CheckKind::Overflow]),
 };
@@ -40,7 +47,9 @@ over because nothing bounds an operand.
 Turn it on to show that a program has no overflow at all. Give the ranges of its inputs in
 `analyzer.toml`, or with `__VERIFIER_assume`.",
     find: |context| {
-        let failures = context.failures(CheckKind::Overflow).filter(|it| !is_telling(context, it));
+        let is_wanted = |it: &Failure<'_>| context.options.strict || !it.check.is_opaque;
+        let failures = context.failures(CheckKind::Overflow).filter(is_wanted);
+        let failures = failures.filter(|it| !is_telling(context, it));
         let findings = failures.map(|failure| context.report(POSSIBLE.name, &PHRASES, &failure));
         findings.map(|finding| Diagnostic { severity: Severity::Error, ..finding }).collect()
     },
@@ -62,7 +71,22 @@ fn is_telling(context: &Context<'_>, failure: &Failure<'_>) -> bool {
         });
         are_bounded
     });
-    failure.is_certain || has_ordinary_inputs || has_bounded_operands
+    failure.is_certain
+        || has_ordinary_inputs
+        || (has_bounded_operands && !context.is_doubt(RULE.name, failure))
+        || shape(context, failure).is_some()
+}
+
+/// Whether neither rule reports an unknown check, although `--strict` would.
+pub fn is_doubt(context: &Context<'_>, failure: &Failure<'_>) -> bool {
+    !context.options.strict && context.is_selective(POSSIBLE.name) && !is_telling(context, failure)
+}
+
+/// The shape of an operation that a run has overflowed.
+fn shape(context: &Context<'_>, failure: &Failure<'_>) -> Option<Shape> {
+    let is_violated = |id| context.evidence.counterexamples.contains_key(&id);
+    let all = || shapes(context.program.cfg, is_violated);
+    failure.inputs.and_then(|_| context.cache.shapes.get_or_init(all).get(&failure.id).copied())
 }
 
 /// Whether a variable is narrow, or stays well away from the limits of its type.

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use impcheck_domains::Var;
 use rustc_hash::FxHashSet;
 
+use super::unset_paths::unset_reads;
 use super::{Context, Judges, Rule};
 use crate::analysis::Evidence;
 use crate::cfg::{Access, Accesses, BlockId, Choice, Encounter, Graph, Instruction, LoopTest};
@@ -24,7 +25,11 @@ Reports a read of a variable that one path has set and another has not.
 
 In IMP a variable that no path sets before it is read is an input, and is no finding. In C, and
 under `unset = error`, each read that a path reaches with the variable unset is a finding. Paths
-through dead code do not count.",
+through dead code do not count, and neither do those that would take one test both ways, as when a
+flag guards the assignment and the read.
+
+In C it also reports unset memory that a run has used in a decision, an address or a result. Copying
+such memory is no finding.",
     find,
     judges: Judges::Places(doubtful_reads),
 };
@@ -39,12 +44,15 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     let allows_inputs = cfg.language == Language::Imp
         && context.program.settings.is_some_and(|it| it.unset != Unset::Error);
     let mut findings = vec![];
-    for graph in cfg.functions.iter().map(|function| &function.graph) {
+    for function in &cfg.functions {
+        let graph = &function.graph;
+        let mut steps_left = STEPS_PER_INSTRUCTION * crate::cfg::size(graph);
         let mut walker = std::cell::LazyCell::new(|| Walker::new(graph, context.evidence));
         for (place, var) in unsettings(graph).filter(|&(_, var)| cfg.name(var).is_some()) {
             let Found { reads, writes } = walker.follow(var, vec![place], false);
             let after_writes =
                 walker.follow(var, if reads.is_empty() { vec![] } else { writes }, true);
+            let mut feasible = None;
             for span in reads {
                 let name = cfg.show_var(var);
                 let message = match after_writes.reads.contains(&span) {
@@ -52,6 +60,11 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
                     false if allows_inputs => continue,
                     false => format!("`{name}` is read before it is set"),
                 };
+                let find = || unset_reads(function, var, context.evidence, &mut steps_left);
+                if feasible.get_or_insert_with(find).as_ref().is_some_and(|it| !it.contains(&span))
+                {
+                    continue;
+                }
                 findings.push(
                     Diagnostic::error(RULE.name, span, message)
                         .with_label(span, "may be unset here"),

@@ -21,6 +21,7 @@ pub struct Analysis<'a> {
     dead: Vec<DeadRegion>,
     diagnostics: Vec<Diagnostic>,
     hidden_violations: Vec<HiddenViolation>,
+    doubts: usize,
     trace: Vec<Iteration>,
     pub(super) scopes: Scopes<'a>,
     /// Found when a point is first described.
@@ -54,12 +55,14 @@ impl<'a> Analysis<'a> {
             checks: listed.into_iter().zip(&checks).collect(),
             dead: &dead,
             certification: certification.as_ref(),
+            options,
+            cache: checks::Cache::default(),
         };
-        let mut diagnostics = checks::run(&context, &options.rule_levels);
+        let mut diagnostics = checks::run(&context);
         diagnostics.splice(..0, evidence.conflicts.iter().cloned());
+        let doubts = checks::count_doubts(&context);
         let (scopes, has_points) = (Scopes::new(cfg), options.invariants);
-        let hidden_violations =
-            checks::hidden_violations(&context, &options.rule_levels, &diagnostics);
+        let hidden_violations = checks::hidden_violations(&context, &diagnostics);
         Analysis {
             program,
             evidence,
@@ -67,6 +70,7 @@ impl<'a> Analysis<'a> {
             dead,
             diagnostics,
             hidden_violations,
+            doubts,
             trace,
             scopes,
             loads: OnceCell::new(),
@@ -120,6 +124,11 @@ impl<'a> Analysis<'a> {
     /// What has been confirmed without trusting the domains, if [`Options::certify`] is set.
     pub fn certification(&self) -> Option<&Certification> {
         self.certification.as_ref()
+    }
+
+    /// The number of unknown checks that only [`Options::strict`] makes findings.
+    pub(crate) fn doubts(&self) -> usize {
+        self.doubts
     }
 
     /// Drops the diagnostics that are marked, by position, and counts them.

@@ -73,7 +73,8 @@ impl Form for Full {
         if !totals.proved_by.is_empty() {
             write!(out, " Proofs: {}.", totals.proofs())?;
         }
-        writeln!(out)
+        writeln!(out)?;
+        totals.omissions().iter().try_for_each(|sentence| writeln!(out, "{sentence}"))
     }
 }
 
@@ -174,7 +175,8 @@ impl Full {
         ];
         self.write_heading(out, "Summary")?;
         let certified = analysis.certification().map(|it| ("certified", certified(it)));
-        rows.into_iter().chain(certified).try_for_each(|(name, value)| {
+        let omissions = totals.omissions().into_iter().map(|sentence| ("", sentence));
+        rows.into_iter().chain(omissions).chain(certified).try_for_each(|(name, value)| {
             writeln!(out, "{} {value}", self.palette.paint(Tone::Faint, format!("{name:10}")))
         })
     }

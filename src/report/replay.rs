@@ -5,8 +5,9 @@ use std::path::Path;
 
 use impcheck_domains::Int;
 
-use super::{FileResult, name_of, printable};
+use super::{FileResult, printable};
 use crate::analysis::Verdict;
+use crate::checks::find_rule;
 use crate::diagnostic::Diagnostic;
 use crate::facade::Program;
 
@@ -36,10 +37,10 @@ impl Replay {
         let checks = analysis.checks();
         let first = checks.partition_point(|check| check.span.start < diagnostic.span.start);
         let here = checks[first..].iter().take_while(|it| it.span.start == diagnostic.span.start);
-        // One operation can have checks of two kinds. A rule's name ends in that of its kind.
-        let mut same = here.filter(|check| {
-            check.span == diagnostic.span && diagnostic.rule.ends_with(&name_of(check.kind))
-        });
+        // One operation can have checks of several kinds.
+        let rule = find_rule(diagnostic.rule)?;
+        let mut same =
+            here.filter(|check| check.span == diagnostic.span && rule.judges(check.kind));
         let inputs = same.find_map(|check| match &check.verdict {
             Verdict::Violated { inputs } => Some(inputs),
             _ => None,

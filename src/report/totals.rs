@@ -7,8 +7,11 @@ use std::ops::AddAssign;
 use serde::Serialize;
 
 use super::{FileResult, Palette, Tone, plural};
-use crate::analysis::Verdict;
-use crate::diagnostic::Severity;
+use crate::analysis::{CheckResult, Verdict};
+use crate::checks::HiddenViolation;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::facade::{Analysis, Outline};
+use crate::source::Span;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Totals {
@@ -18,6 +21,11 @@ pub struct Totals {
     pub unreachable: usize,
     pub unknown: usize,
     pub violated: usize,
+    /// The unknown checks that only `--strict` makes findings.
+    pub doubts: usize,
+    /// The violated checks that no finding shows, by what hides them.
+    #[serde(skip)]
+    pub hidden: BTreeMap<HiddenViolation, usize>,
     pub dead_regions: usize,
     pub errors: usize,
     pub warnings: usize,
@@ -42,6 +50,10 @@ impl Totals {
         };
         let mut totals =
             Totals { analyzed: 1, dead_regions: analysis.dead().len(), ..Totals::default() };
+        totals.doubts = analysis.doubts();
+        for &hidden in analysis.hidden_violations() {
+            *totals.hidden.entry(hidden).or_insert(0) += 1;
+        }
         match analysis.certification() {
             Some(certification) if certification.is_complete() => totals.certified = 1,
             Some(_) => totals.uncertified = 1,
@@ -52,24 +64,42 @@ impl Totals {
             if let (Verdict::Proved, Some(setup)) = (&check.verdict, &check.proved_by) {
                 *proved_by.entry(setup).or_insert(0) += 1;
             }
-            *match check.verdict {
-                Verdict::Proved => &mut totals.proved,
-                Verdict::Unreachable => &mut totals.unreachable,
-                Verdict::Unknown => &mut totals.unknown,
-                Verdict::Violated { .. } => &mut totals.violated,
-            } += 1;
+            totals.count_check(check);
         }
         totals.proved_by =
             proved_by.into_iter().map(|(name, count)| (name.clone(), count)).collect();
-        for diagnostic in analysis.diagnostics() {
-            totals.internal_errors += usize::from(diagnostic.is_internal_error());
-            *match diagnostic.severity {
-                Severity::Error => &mut totals.errors,
-                Severity::Warning => &mut totals.warnings,
-                Severity::Note => &mut totals.notes,
-            } += 1;
-        }
+        analysis.diagnostics().iter().for_each(|each| totals.count_diagnostic(each));
         totals
+    }
+
+    /// The counts for each function of `outline`.
+    pub fn by_function(analysis: &Analysis<'_>, outline: &Outline<'_>) -> Vec<Totals> {
+        let mut all = vec![Totals::default(); outline.functions.len()];
+        let mut count = |span: Span, add: &dyn Fn(&mut Totals)| {
+            outline.position_of(span.start).into_iter().for_each(|at| add(&mut all[at]));
+        };
+        analysis.checks().iter().for_each(|it| count(it.span, &|to| to.count_check(it)));
+        analysis.diagnostics().iter().for_each(|it| count(it.span, &|to| to.count_diagnostic(it)));
+        analysis.dead().iter().for_each(|it| count(it.span, &|to| to.dead_regions += 1));
+        all
+    }
+
+    fn count_check(&mut self, check: &CheckResult) {
+        *match check.verdict {
+            Verdict::Proved => &mut self.proved,
+            Verdict::Unreachable => &mut self.unreachable,
+            Verdict::Unknown => &mut self.unknown,
+            Verdict::Violated { .. } => &mut self.violated,
+        } += 1;
+    }
+
+    fn count_diagnostic(&mut self, diagnostic: &Diagnostic) {
+        self.internal_errors += usize::from(diagnostic.is_internal_error());
+        *match diagnostic.severity {
+            Severity::Error => &mut self.errors,
+            Severity::Warning => &mut self.warnings,
+            Severity::Note => &mut self.notes,
+        } += 1;
     }
 
     pub fn checks(&self) -> usize {
@@ -91,6 +121,26 @@ impl Totals {
         let present = verdicts.into_iter().filter(|(count, ..)| *count > 0);
         let parts = present.map(|(count, name, tone)| (tone, format!("{count} {name}")));
         list(parts, palette).unwrap_or_else(|| "none".to_owned())
+    }
+
+    /// A sentence on each kind of check that is not proved and yet is no finding.
+    pub(super) fn omissions(&self) -> Vec<String> {
+        let subject = |count, kind| match count {
+            1 => (format!("1 {kind} check is"), "it"),
+            _ => (format!("{count} {kind} checks are"), "them"),
+        };
+        let violations =
+            self.hidden.iter().map(|(&HiddenViolation { rule, is_allowed }, &count)| {
+                let (checks, them) = subject(count, "violated");
+                match is_allowed {
+                    true => format!("{checks} not shown: an `allow({rule})` comment hides {them}."),
+                    false => format!("{checks} not shown: --rule {rule}=error shows {them}."),
+                }
+            });
+        let (checks, them) = subject(self.doubts, "unknown");
+        let doubts =
+            (self.doubts > 0).then(|| format!("{checks} not shown: --strict lists {them}."));
+        violations.chain(doubts).collect()
     }
 
     /// Such as `3 by interval, 1 by octagon`.
@@ -131,6 +181,10 @@ impl AddAssign<&Totals> for Totals {
         self.errors += other.errors;
         self.warnings += other.warnings;
         self.notes += other.notes;
+        self.doubts += other.doubts;
+        for (hidden, count) in &other.hidden {
+            *self.hidden.entry(*hidden).or_insert(0) += count;
+        }
         self.baselined += other.baselined;
         self.internal_errors += other.internal_errors;
         self.certified += other.certified;

@@ -122,6 +122,20 @@ test("a step marks only what has changed", async () => {
   assert.deepEqual(await texts("#source .interim :is(mark, del)"), ["x <= 3"]);
 });
 
+test("a project's overview has a row for each function, which leads to it", async () => {
+  const half = "int half(int n) { return n / 2; }";
+  const files = { "a.c": `${half}\nint share(int n) {\n  return 9 / n;\n}`, "b.c": half };
+  const { page, texts } = await open("analyze", files);
+  await page.getByRole("button", { name: "2 functions" }).click();
+  assert.deepEqual(await texts("#files a"), ["a.c", "half", "share", "b.c"]);
+  assert.deepEqual(await texts("#files .function td.violated"), ["1"]);
+  await page.locator("#filter").fill("shar");
+  assert.deepEqual(await texts("#files a"), ["a.c", "share"]);
+  await page.getByRole("link", { name: "share" }).click();
+  await page.getByRole("heading", { name: "a.c" }).waitFor();
+  assert.match((await texts("#selected-place"))[0], /3/);
+});
+
 test("a corpus can be sorted, filtered and visited by keyboard", async () => {
   const files = { "a.imp": "skip", "b.imp": DOUBLING, "c.imp": "while", "d.imp": "" };
   const { page, texts, press } = await open("compare --domains=interval,polyhedra", files);

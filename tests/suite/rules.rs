@@ -166,10 +166,11 @@ fn any_part_of_a_loop_may_leave_it() {
         "while (1) while (({ if (rand()) break; 1; })) {}",
     ] {
         let text = format!("{more} void f(void) {{ {endless} }}");
-        let found = findings_with("a.c", &text, &Options::default());
+        let found = findings_with("a.c", &text, &with_level("infinite-loop"));
         assert!(!found.iter().any(|it| it.contains("infinite-loop")), "{endless}: {found:?}");
     }
-    c("void f(void) { while (1) if (rand()) puts(\"\"); }", &["1 infinite-loop"]);
+    let text = "void f(void) { while (1) if (rand()) puts(\"\"); }";
+    assert!(findings_with("a.c", text, &with_level("infinite-loop"))[0].contains("infinite-loop"));
 }
 
 #[test]
@@ -256,6 +257,89 @@ fn the_manual_lists_each_rule_with_its_level() {
 
 #[test]
 fn a_for_with_no_test_is_a_loop_like_any_other() {
-    c("int main() { int i = 0;\nfor (;;) i++; }", &["2 infinite-loop"]);
-    c("int main() { int i = 0;\nfor (;;) if (++i > 9) break; return i; }", &[]);
+    let find = |text| findings_with("a.c", text, &with_level("infinite-loop"));
+    assert!(find("int main() { int i = 0;\nfor (;;) i++; }")[0].starts_with("2 infinite-loop"));
+    assert_eq!(find("int main() { int i = 0;\nfor (;;) if (++i > 9) break; return i; }"), [""; 0]);
+}
+
+fn with_level(rule: &str) -> Options {
+    let mut options = Options::default();
+    options.rule_levels.insert(rule.to_owned(), Level::Warning);
+    options
+}
+
+#[test]
+fn precautions_are_findings_only_at_a_level_that_the_user_sets() {
+    for (text, rule) in [
+        (
+            "int main() { int s = rand() & 1; switch (s) { case 0: case 1: return 1; /* ? */ default: return 0; } }",
+            "dead-code",
+        ),
+        (
+            "int main() { switch (sizeof(int)) { case 2: return 1; case 4: return 0; } }",
+            "dead-code",
+        ),
+        (
+            "int main() { int n = rand() & 3; if (n > 3 && sizeof n > 2) return 1; return 0; }",
+            "dead-code",
+        ),
+        ("void work(void); int main() { while (1) work(); return 0; }", "dead-code"),
+        ("void work(void); int main() { for (;;) work(); }", "infinite-loop"),
+    ] {
+        c(text, &[]);
+        let found = findings_with("a.c", text, &with_level(rule));
+        assert!(found.len() == 1 && found[0].contains(rule), "{text}: {found:?}");
+    }
+    c(
+        "int main() { int s = rand() & 1; switch (s) { case 2: return 1; default: return 0; } }",
+        &["1 dead-code"],
+    );
+    c("void work(void); int main() { while (1) work(); work(); return 0; }", &["1 dead-code"]);
+}
+
+#[test]
+fn a_flag_can_guard_both_the_assignment_and_the_read() {
+    let function = |body| format!("int f(int a, int b) {{ int ok = 0; int x; {body} return 0; }}");
+    for body in [
+        "if (a) x = b; if (a) return x;",
+        "if (!a) x = b; if (a == 0) return x;",
+        "if (a < b) x = 1; if (a < b) return x;",
+        "if (a > 3) x = b; if (a > 5) return x;",
+        "for (int i = 0; i < a; i++) if (i == b) { x = i; ok = 1; } if (ok) return x;",
+    ] {
+        c(&function(body), &[]);
+    }
+    for body in [
+        "if (a) x = 1; if (b) return x;",
+        "if (a) x = 1; a = b; if (a) return x;",
+        "if (a > 5) x = b; if (a > 3) return x;",
+    ] {
+        c(&function(body), &["1 unset-variable"]);
+    }
+}
+
+#[test]
+fn extreme_overflows_are_findings_in_the_shapes_that_are_mistakes() {
+    let function = |body| format!("int f(int a, int b) {{ {body} }}");
+    for body in [
+        "return a < 0 ? -a : a;",
+        "return (a + b) / 2;",
+        "return a * 100 >> 8;",
+        "for (int i = 0; i < 2; i++) a = a * 10; return a;",
+    ] {
+        c(&function(body), &["1 overflow!"]);
+    }
+    for body in ["return a + b;", "return a / 2 + b;", "a = a * 10; return a;"] {
+        c(&function(body), &[]);
+    }
+}
+
+#[test]
+fn strictness_makes_a_finding_of_each_check_that_is_not_proved() {
+    let mut options = Options::default();
+    options.strict = true;
+    let found = findings_with("a.c", "int f(int a, int b) { return a + b; }", &options);
+    assert!(found.len() == 1 && found[0].starts_with("1 possible-overflow"), "{found:?}");
+    let found = findings_with("a.imp", "skip; { p(x) } skip", &options);
+    assert!(found.iter().any(|it| it.starts_with("1 assertion")), "{found:?}");
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::analysis::{CheckResult, Verdict};
 use crate::cfg::{CheckKind, Mark, StatementKind};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::facade::Analysis;
+use crate::facade::{Analysis, Outline};
 use crate::report::{FileResult, Replay, Totals, last_line, printable};
 use crate::source::{Source, Span};
 
@@ -19,16 +19,52 @@ pub struct Summary<'a> {
     path: String,
     lines: u32,
     setups: Vec<(&'a str, Totals)>,
+    functions: Vec<Function<'a>>,
+}
+
+#[derive(Serialize)]
+struct Function<'a> {
+    name: &'a str,
+    /// The file that holds it, unless that is the main one.
+    path: Option<String>,
+    start: Option<usize>,
+    lines: u32,
+    /// By set-up.
+    totals: Vec<Totals>,
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(source: &Source, results: &[(&'a str, FileResult<'_>)]) -> Summary<'a> {
+    pub fn new(source: &Source, results: &[(&'a str, FileResult<'a>)]) -> Summary<'a> {
         Summary {
             path: printable(&source.main().path().to_string_lossy()).into_owned(),
             lines: last_line(source, (0..source.main().text().len()).into()),
             setups: results.iter().map(|&(name, result)| (name, Totals::of(result))).collect(),
+            functions: functions(results).unwrap_or_default(),
         }
     }
+}
+
+fn functions<'a>(results: &[(&str, FileResult<'a>)]) -> Option<Vec<Function<'a>>> {
+    let analyses = results.iter().map(|&(_, result)| match result {
+        FileResult::Analyzed(analysis) => Some(analysis),
+        FileResult::Refused(_) => None,
+    });
+    let analyses: Vec<_> = analyses.collect::<Option<_>>()?;
+    let program = analyses.first()?.program();
+    let (source, outline) = (program.source(), Outline::new(program));
+    let totals: Vec<_> = analyses.iter().map(|it| Totals::by_function(it, &outline)).collect();
+    let writer = Writer::new(source);
+    let function = |(at, &(span, name)): (usize, &(Span, &'a str))| {
+        let (file, place) = (source.file_at(span.start), writer.place(span));
+        Function {
+            name,
+            path: place.is_none().then(|| printable(&file.path().to_string_lossy()).into_owned()),
+            start: place.map(|[start, _]| start),
+            lines: last_line(source, span) - source.line(span.start) + 1,
+            totals: totals.iter().map(|of_setup| of_setup[at].clone()).collect(),
+        }
+    };
+    Some(outline.functions.iter().enumerate().map(function).collect())
 }
 
 #[derive(Serialize)]

@@ -156,7 +156,10 @@ fn init_writes_a_file_that_changes_nothing_and_replaces_none() {
         .filter(|line| !line.contains('`'))
         .map(|line| line.strip_prefix("# ").filter(|rest| rest.contains(" = ")).unwrap_or(line));
     let edited = examples.collect::<Vec<_>>().join("\n");
-    let folder = folder.file("analyzer.toml", &edited);
+    let folder = folder
+        .file("analyzer.toml", &edited)
+        .file("build/compile_commands.json", "[]")
+        .file("impcheck-baseline.json", r#"{"impcheck-baseline":1,"findings":[]}"#);
     assert_eq!(analyze(&folder, &["a.imp", "--domain=plain"])[0]["setups"], json!(["interval"]));
     assert_eq!(folder.run(["init"]).status, 2);
     assert_eq!(folder.read("analyzer.toml"), edited);

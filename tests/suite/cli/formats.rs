@@ -186,3 +186,18 @@ fn each_subcommand_describes_itself_as_the_overview_does() {
         assert!(help.starts_with(description.trim()), "{help}");
     }
 }
+
+#[test]
+fn the_summary_says_what_would_show_the_checks_that_are_no_findings() {
+    let folder = Folder::new().file("a.c", "int add(int a, int b) { return a + b; }");
+    for command in ["check", "analyze"] {
+        let ran = folder.run([command, "a.c"]);
+        assert!(
+            ran.status == 0 && ran.out.contains("--rule possible-overflow=error shows it"),
+            "{ran:?}"
+        );
+        let ran = folder.run([command, "a.c", "--counterexamples=false"]);
+        assert!(ran.status == 0 && ran.out.contains("--strict lists it"), "{ran:?}");
+        assert_eq!(folder.run([command, "a.c", "--counterexamples=false", "--strict"]).status, 1);
+    }
+}

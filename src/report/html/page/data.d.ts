@@ -22,6 +22,17 @@ interface Summary {
   path: string;
   lines: number;
   setups: [name: string, totals: Totals][];
+  functions: FunctionSummary[];
+}
+
+interface FunctionSummary {
+  name: string;
+  /** The file that holds it, or else where it starts in `Detail.text`. */
+  path: string | null;
+  start: number | null;
+  lines: number;
+  /** One for each of `Summary.setups`. */
+  totals: Totals[];
 }
 
 interface Detail {

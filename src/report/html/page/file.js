@@ -63,6 +63,11 @@ class FileView {
     reveal(byId("findings"), this.entries[index]);
   }
 
+  /** @param {number} offset Selects the first statement from there on. */
+  selectFrom(offset) {
+    this.select(this.detail.statements.findIndex((span) => span && span[0] >= offset));
+  }
+
   /** @param {1 | -1} direction */
   moveToStatement(direction) {
     const { statements } = this.detail;

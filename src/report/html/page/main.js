@@ -15,17 +15,20 @@ const nextInvariants = choices(byId("invariants"), INVARIANTS, 0, (index) => {
 });
 
 function showAddress() {
-  const index = templates.length === 1 ? 0 : Number(location.hash.slice(1)) - 1;
+  // `#2` is the second file, `#2:40` an offset in it, and `#all` the overview.
+  const [file, offset] = location.hash.slice(1).split(":");
+  const index = templates.length === 1 && file !== "all" ? 0 : Number(file) - 1;
   const summary = summaries[index];
   const previous = fileView && summaries.indexOf(fileView.summary);
   byId("file").hidden = !summary;
   byId("overview").hidden = Boolean(summary);
-  byId("back").hidden = !summary || templates.length === 1;
+  byId("back").hidden = !summary || (templates.length === 1 && summary.functions.length < 2);
   byId("title").textContent = summary?.path ?? plural(summaries.length, "file");
   document.title = `${byId("title").textContent} · impcheck`;
 
   fileView = summary && new FileView(templates[index], summary, chosenSetup);
   if (!fileView) overview.show(chosenSetup);
+  if (offset) fileView?.selectFrom(Number(offset));
   showHeader(summary ? [summary] : summaries);
   const link = byId("files").querySelector(`a[href="#${(previous ?? NaN) + 1}"]`);
   if (fileView) byId("source").focus({ preventScroll: true });

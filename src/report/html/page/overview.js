@@ -1,15 +1,15 @@
-// The table of all files, and the totals in the header.
+// The table of all files and their functions, and the totals in the header.
 /* exported Overview, showTotals, sumOf */
 
 /** @type {["proved", "unreachable", "unknown", "violated"]} */
 const VERDICTS = ["proved", "unreachable", "unknown", "violated"];
 
-/** @typedef {{ index: number, summary: Summary, totals: Totals }} Row */
+/** @typedef {{ name: string, link: string, lines: number, totals: Totals }} Row */
 
 /** @type {[heading: string, value: (row: Row) => string | number, className: string][]} */
 const COLUMNS = [
-  ["File", (row) => row.summary.path, "path"],
-  ["Lines", (row) => row.summary.lines, ""],
+  ["File", (row) => row.name, "path"],
+  ["Lines", (row) => row.lines, ""],
   ["Proved", (row) => row.totals.proved, "proved"],
   ["Unreachable", (row) => row.totals.unreachable, ""],
   ["Unknown", (row) => row.totals.unknown, "unknown"],
@@ -52,6 +52,8 @@ class Overview {
     this.setup = 0;
     this.column = 0;
     this.isDescending = false;
+    /** The positions of the files whose functions are listed. */
+    this.unfolded = new Set(summaries.length === 1 ? [0] : []);
     this.filter = /** @type {HTMLInputElement} */ (byId("filter"));
     this.filter.oninput = () => this.show(this.setup);
     this.headings = COLUMNS.map(([heading, , className], column) => {
@@ -74,23 +76,67 @@ class Overview {
     const order = this.isDescending ? "descending" : "ascending";
     this.headings.forEach((each, at) => (each.ariaSort = at === this.column ? order : null));
     const wanted = this.filter.value.toLowerCase();
-    const rows = this.summaries
-      .map((summary, index) => ({ index, summary, totals: totalsOf(summary, setup) }))
-      .filter((row) => row.summary.path.toLowerCase().includes(wanted));
-    const { compare } = new Intl.Collator("en", { numeric: true });
-    const key = (/** @type {Row} */ row) => String(COLUMNS[this.column][1](row));
-    rows.sort((a, b) => compare(key(a), key(b)) * (this.isDescending ? -1 : 1));
+    const isWanted = (/** @type {Row} */ row) => row.name.toLowerCase().includes(wanted);
+    const files = this.summaries.map((summary, index) => {
+      const file = { name: summary.path, link: `#${index + 1}`, lines: summary.lines };
+      const functions = summary.functions.map(({ name, path, start, lines, totals }) => ({
+        name: path ? `${name} (${path})` : name,
+        link: start === null ? file.link : `${file.link}:${start}`,
+        lines,
+        totals: totals[setup] ?? totals[0],
+      }));
+      return { ...file, totals: totalsOf(summary, setup), index, functions };
+    });
 
     const body = byId("files");
+    body.replaceChildren();
+    for (const file of this.sorted(files)) {
+      const functions = isWanted(file) ? file.functions : file.functions.filter(isWanted);
+      if (!isWanted(file) && functions.length === 0) continue;
+      const isUnfolded = this.unfolded.has(file.index) || !isWanted(file);
+      const row = body.appendChild(this.row(file, ""));
+      if (isWanted(file) && functions.length > 0) {
+        row.cells[0].append(this.foldButton(file.index, functions.length, isUnfolded));
+      }
+      if (isUnfolded) this.sorted(functions).forEach((it) => body.append(this.row(it, "function")));
+    }
     const none = element("tr", "", element("td", "path faint", "No files."));
-    body.replaceChildren(...(rows.length > 0 ? [] : [none]));
-    rows.forEach((row) => body.append(this.row(row)));
+    if (!body.hasChildNodes()) body.append(none);
   }
 
-  /** @param {Row} row */
-  row(row) {
-    const link = element("a", "", row.summary.path);
-    link.href = `#${row.index + 1}`;
+  /**
+   * @template {Row} T
+   * @param {T[]} rows
+   */
+  sorted(rows) {
+    const { compare } = new Intl.Collator("en", { numeric: true });
+    const key = (/** @type {Row} */ row) => String(COLUMNS[this.column][1](row));
+    return rows.sort((a, b) => compare(key(a), key(b)) * (this.isDescending ? -1 : 1));
+  }
+
+  /**
+   * @param {number} index
+   * @param {number} count
+   * @param {boolean} isUnfolded
+   */
+  foldButton(index, count, isUnfolded) {
+    const toggle = () => {
+      if (!this.unfolded.delete(index)) this.unfolded.add(index);
+      this.show(this.setup);
+      byId(`fold-${index}`).focus();
+    };
+    const made = button("fold", toggle, plural(count, "function"));
+    [made.id, made.ariaExpanded] = [`fold-${index}`, String(isUnfolded)];
+    return made;
+  }
+
+  /**
+   * @param {Row} row
+   * @param {string} kind
+   */
+  row(row, kind) {
+    const link = element("a", "", row.name);
+    link.href = row.link;
     const name = element("td", "path", link);
     if (row.totals.refused) name.append(" ", element("span", "badge error", "not analyzed"));
     const counts = COLUMNS.slice(1).map(([, value, className]) =>
@@ -102,6 +148,6 @@ class Overview {
       return share;
     });
     const bar = element("td", "", element("div", "shares", ...shares));
-    return element("tr", "", name, ...counts, bar);
+    return element("tr", kind, name, ...counts, bar);
   }
 }

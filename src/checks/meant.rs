@@ -1,0 +1,99 @@
+//! Tells the dead code and the one-sided tests that a C programmer means from those that are slips.
+
+use impcheck_domains::{Cond, Expr, Relation};
+use rustc_hash::FxHashSet;
+
+use super::places::{statement_at_end, statements_at_starts};
+use super::regions::{Cause, DeadRegion};
+use super::{Context, endless_loop};
+use crate::cfg::{BlockId, Exit, Program, Role, StatementId, StatementKind};
+use crate::source::Span;
+
+/// The statements whose tests compare a pointer with null.
+pub fn null_tests(program: &Program) -> FxHashSet<StatementId> {
+    let mut tests = FxHashSet::default();
+    for graph in program.functions.iter().map(|function| &function.graph) {
+        let at_starts = statements_at_starts(graph);
+        let is_null_test = |&block: &BlockId| matches!(&graph[block].exit, Exit::Branch(cond) if has_null_test(program, cond));
+        let blocks = graph.node_indices().filter(is_null_test);
+        tests.extend(blocks.filter_map(|block| statement_at_end(graph, block, &at_starts)));
+    }
+    tests
+}
+
+fn has_null_test(program: &Program, cond: &Cond) -> bool {
+    match cond {
+        Cond::Compare(Relation::Eq | Relation::Ne, sides) => match &**sides {
+            [Expr::Var(var), Expr::Const(_)] | [Expr::Const(_), Expr::Var(var)] => {
+                matches!(program[*var].role, Role::Pointer { .. })
+            }
+            _ => false,
+        },
+        Cond::Not(inner) => has_null_test(program, inner),
+        Cond::All(parts) | Cond::Any(parts) => parts.iter().any(|it| has_null_test(program, it)),
+        Cond::Bool(_) | Cond::Compare(..) | Cond::Fits(..) => false,
+    }
+}
+
+impl Context<'_> {
+    /// Whether the test of `id` is a precaution, or would have another outcome on another target.
+    pub(super) fn is_precaution(&self, id: StatementId) -> bool {
+        let statement = &self.program.cfg[id];
+        let Some(test) = statement.test else { return false };
+        self.words(test.span).any(|word| word == "sizeof")
+            || (statement.kind == StatementKind::If && self.is_null_test(id))
+    }
+
+    /// Whether `region` guards against what cannot happen in this build, or only pleases a compiler.
+    pub(super) fn is_defensive(&self, region: &DeadRegion) -> bool {
+        let (cfg, first) = (self.program.cfg, region.statements.start);
+        if let Some(switch) = cfg[first].parent.filter(|&it| cfg[it].kind == StatementKind::Switch)
+        {
+            return self.is_chosen_by_target(switch) || self.is_default(first, switch);
+        }
+        match region.cause {
+            Cause::Test(id) => self.is_precaution(id),
+            Cause::After(id) => {
+                self.is_precaution(id) || (self.is_lone_return(region) && self.is_final(id))
+            }
+            Cause::Uncalled(_) | Cause::Unentered => false,
+        }
+    }
+
+    fn is_chosen_by_target(&self, switch: StatementId) -> bool {
+        let cfg = self.program.cfg;
+        let first_inside = cfg.statements_inside(switch).next().map(|id| cfg[id].span.start);
+        let head = Span { end: first_inside.unwrap_or_default(), ..cfg[switch].span };
+        self.words(head).take_while(|&word| word != "case").any(|word| word == "sizeof")
+    }
+
+    /// Whether the label `default` stands before the statement `id` of `switch`.
+    fn is_default(&self, id: StatementId, switch: StatementId) -> bool {
+        let cfg = self.program.cfg;
+        let start =
+            cfg.previous_statement(id).map_or(cfg[switch].span.start, |it| cfg[it].span.end);
+        self.words(Span { start, end: cfg[id].span.start }).any(|word| word == "default")
+    }
+
+    fn is_lone_return(&self, region: &DeadRegion) -> bool {
+        let statements = &region.statements;
+        statements.end.0 == statements.start.0 + 1
+            && self.words(region.span).next() == Some("return")
+    }
+
+    /// Whether `id` is written so that nothing follows it, although a compiler may not see that.
+    fn is_final(&self, id: StatementId) -> bool {
+        let statement = &self.program.cfg[id];
+        match statement.kind {
+            StatementKind::Loop => endless_loop::is_literal(statement),
+            StatementKind::Switch => true,
+            _ => statement.may_leave,
+        }
+    }
+
+    fn words(&self, span: Span) -> impl Iterator<Item = &str> {
+        let words =
+            self.program.source.text(span).split(|it: char| !it.is_alphanumeric() && it != '_');
+        words.filter(|word| !word.is_empty())
+    }
+}
