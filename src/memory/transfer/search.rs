@@ -51,6 +51,8 @@ impl Transfer<'_, '_> {
         if let Some(end) = end.filter(|_| self.numbers.bounds(limit).leq(&Interval::at_least(1))) {
             let reached = from.offset().clone() + target;
             self.numbers.assume_relation(&reached, Relation::Le, &Int::from(end).into());
+            // Each of the objects has the byte within it, though they may differ in size.
+            self.numbers.assume_relation(&reached, Relation::Lt, from.size());
         }
         self.repeat_search(target, from, [byte, limit])
     }
