@@ -14,7 +14,7 @@ use super::region::Region;
 use super::runner::Runner;
 use super::stage::Stage;
 use crate::cfg::callers::{Declaration, Extent, Kind, Reference};
-use crate::cfg::{self, CheckId, FunctionId, Instruction, Pointer, Program, Role, no_object};
+use crate::cfg::{self, CheckId, FunctionId, Pointer, Program, Role, no_object};
 use crate::engine::{Configuration, Failure};
 use crate::memory::{Context, Input, Provision, Record, Reliance};
 
@@ -100,7 +100,10 @@ impl<'a> Assumed<'a> {
         checks: impl Iterator<Item = CheckId>,
         related: &BTreeSet<CheckId>,
     ) -> Vec<(CheckId, Vec<String>)> {
-        let (owners, nothing) = (owners(program), Reliance::default());
+        let (mut owners, nothing) = (BTreeMap::<_, Vec<_>>::new(), Reliance::default());
+        program
+            .check_sites()
+            .for_each(|(id, site)| owners.entry(id).or_default().push(site.function));
         let mut by_function = BTreeMap::<FunctionId, BTreeSet<usize>>::new();
         for (root, positions) in &self.by_root {
             for function in cfg::called_from(program, *root) {
@@ -240,18 +243,4 @@ impl Root {
                 .chain(self.pointers.iter().flat_map(of_pointer)),
         )
     }
-}
-
-/// The functions that have each check.
-fn owners(program: &Program) -> BTreeMap<CheckId, Vec<FunctionId>> {
-    let mut owners = BTreeMap::<_, Vec<_>>::new();
-    for (function, body) in (0..).map(FunctionId).zip(&program.functions) {
-        for instruction in body.graph.node_weights().flat_map(|block| block.instructions.iter()) {
-            let own = if let Instruction::Check(id, _) = instruction { Some(*id) } else { None };
-            for id in own.into_iter().chain(instruction.memory_checks()) {
-                owners.entry(id).or_default().push(function);
-            }
-        }
-    }
-    owners
 }

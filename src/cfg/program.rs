@@ -212,6 +212,14 @@ pub struct Check {
     pub guards: Option<Box<Guarded>>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct CheckSite {
+    pub function: FunctionId,
+    pub block: super::BlockId,
+    /// Among the block's instructions.
+    pub position: usize,
+}
+
 /// The operation on memory that a check comes before.
 #[derive(Clone, Debug)]
 pub struct Guarded {
@@ -286,6 +294,21 @@ impl Program {
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
         let blocks = self.functions.iter().flat_map(|function| function.graph.node_weights());
         blocks.flat_map(|block| block.instructions.iter())
+    }
+
+    /// Each instruction that makes a check.
+    pub fn check_sites(&self) -> impl Iterator<Item = (CheckId, CheckSite)> {
+        let graphs = (0..).map(FunctionId).zip(self.functions.iter().map(|it| &it.graph));
+        let blocks =
+            graphs.flat_map(|(id, graph)| graph.node_indices().map(move |it| (id, it, &graph[it])));
+        blocks.flat_map(|(function, block, code)| {
+            code.instructions.iter().enumerate().flat_map(move |(position, instruction)| {
+                let own =
+                    if let Instruction::Check(id, _) = instruction { Some(*id) } else { None };
+                let site = CheckSite { function, block, position };
+                own.into_iter().chain(instruction.memory_checks()).map(move |id| (id, site))
+            })
+        })
     }
 
     /// The statements inside `outer`, at any depth.

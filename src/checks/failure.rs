@@ -12,6 +12,7 @@ use crate::analysis::Verdict;
 use crate::cfg::{Check, CheckId, CheckKind};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::engine::Alarm;
+use crate::options::Language;
 use crate::source::Span;
 
 const MAX_INPUTS_SHOWN: usize = 8;
@@ -133,6 +134,12 @@ impl<'a> Context<'a> {
         };
         let finding = Diagnostic::error(rule, span, format!("{subject} {predicate}{facts}"));
         let mut finding = finding.with_label(span, label);
+        if failure.inputs.is_none() {
+            finding.help = self.targets_note(failure.id);
+        }
+        if !failure.is_known() && self.program.cfg.language == Language::C {
+            finding.labels.extend(self.origins(failure.id));
+        }
         finding.labels.extend(self.calls_to(failure.id));
         Diagnostic { severity, ..finding }
     }

@@ -12,6 +12,7 @@ mod index;
 mod meant;
 mod memory;
 mod notices;
+mod origins;
 mod overflow;
 mod places;
 mod regions;
@@ -147,6 +148,7 @@ pub struct Context<'a> {
 #[derive(Default)]
 pub struct Cache {
     tainted_checks: OnceCell<Vec<bool>>,
+    sites: OnceCell<FxHashMap<CheckId, crate::cfg::CheckSite>>,
     null_tests: OnceCell<FxHashSet<StatementId>>,
     shapes: OnceCell<FxHashMap<CheckId, arithmetic::Shape>>,
 }

@@ -104,10 +104,10 @@ impl Store {
 
     /// Changes each reference to some bases. Their regions stay where they are.
     pub fn rename(&mut self, renaming: &Renaming, numbers: &mut AnyDomain) {
- if renaming.0.is_empty() {
- return;
- }
- self.pointers.update(|bases| renaming.affects(bases), |bases| bases.rename(renaming));
+        if renaming.0.is_empty() {
+            return;
+        }
+        self.pointers.update(|bases| renaming.affects(bases), |bases| bases.rename(renaming));
         let is_affected = |region: &Rc<Region>| renaming.affects(region.pointees());
         self.regions.update(is_affected, |region| Rc::make_mut(region).rename(renaming));
         if renaming.affects(&self.outside.exposed) {
