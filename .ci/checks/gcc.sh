@@ -11,4 +11,5 @@ fi
 
 debian_install gcc clang libc6-dev libc6-dev-{i386,arm64,armhf}-cross
 cargo test --test suite c::gcc -- --ignored
+cargo test --test suite c::layout -- --ignored
 cargo test --lib c::preprocess -- --ignored

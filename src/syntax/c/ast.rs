@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use impcheck_domains::{Op, Relation};
+use rustc_hash::FxHashSet;
 
 use super::names::Symbol;
 use super::typed::Qualifiers;
@@ -19,6 +20,8 @@ pub struct Unit {
     pub expressions: Vec<Expr>,
     /// The names in `#pragma weak`, each perhaps with what it is an alias of.
     pub weak: Vec<(Symbol, Option<Symbol>)>,
+    /// The tags of the structs and unions that `items` define.
+    pub defined_tags: FxHashSet<Symbol>,
     pub comments: Vec<Span>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -199,8 +202,7 @@ pub enum Derivation {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Brackets {
     pub length: Option<ExprId>,
-    /// Whether it is `[*]`.
-    pub is_unspecified: bool,
+
     pub is_static: bool,
     pub qualifiers: Qualifiers,
 }

@@ -167,8 +167,7 @@ kinds! {
         Stray,
         /// The `assert` of an ACSL comment. The condition and a semicolon follow.
         LogicAssert,
-        /// The attribute that gives an integer type another width, spelled as that width.
-        Mode,
+
         /// Where the expansion of the macro with this spelling ends.
         MacroEnd,
         /// Stands for an empty argument while the body of a macro is put together.

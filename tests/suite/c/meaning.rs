@@ -4,12 +4,13 @@ use impcheck::{CheckKind, Ending, Verdict};
 
 use super::{analyze, read, run};
 
-pub const PROGRAMS: [&str; 5] = [
+pub const PROGRAMS: [&str; 6] = [
     include_str!("programs/integers.c"),
     include_str!("programs/statements.c"),
     include_str!("programs/arrays.c"),
     include_str!("programs/macros.c"),
     include_str!("programs/library.c"),
+    include_str!("programs/types.c"),
 ];
 
 #[test]

@@ -6,10 +6,12 @@ mod faults;
 mod functions;
 mod gcc;
 mod generator;
+mod layout;
 mod library;
 mod meaning;
 mod preprocessor;
 mod soundness;
+mod typing;
 mod verification;
 
 use impcheck::{

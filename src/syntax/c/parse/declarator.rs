@@ -87,12 +87,14 @@ fn suffixes(input: &mut Input<'_, '_>, declarator: &mut Declarator) -> Parsed<()
 
 fn brackets(input: &mut Input<'_, '_>) -> Parsed<Brackets> {
     let is_static = input.accept(Kind::Static);
-    Ok(Brackets {
-        qualifiers: qualifiers(input, &mut vec![])?,
-        is_static: is_static || input.accept(Kind::Static),
-        is_unspecified: input.ahead(1).kind == Kind::CloseBracket && input.accept(Kind::Star),
-        length: input.parse(optional_before(Kind::CloseBracket, assignment()))?,
-    })
+    let qualifiers = qualifiers(input, &mut vec![])?;
+    let is_static = is_static || input.accept(Kind::Static);
+    // In a prototype, `[*]` says no more than `[]`.
+    if input.ahead(1).kind == Kind::CloseBracket {
+        input.accept(Kind::Star);
+    }
+    let length = input.parse(optional_before(Kind::CloseBracket, assignment()))?;
+    Ok(Brackets { length, is_static, qualifiers })
 }
 
 fn parameters(input: &mut Input<'_, '_>) -> Parsed<Parameters> {

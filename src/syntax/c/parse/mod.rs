@@ -42,8 +42,10 @@ pub fn unit(text: Preprocessed, names: &Names) -> Result<Unit, Vec<Diagnostic>> 
     let mut state = State::new(names, &macro_uses, tokens.len());
     let standard = items(&standard, &mut state)?;
     state.packing = &packing;
+    state.defined_tags.clear();
     let items = items(&tokens, &mut state)?;
-    Ok(Unit { standard, items, expressions: state.expressions, weak, comments, warnings })
+    let State { expressions, defined_tags, .. } = state;
+    Ok(Unit { standard, items, expressions, weak, defined_tags, comments, warnings })
 }
 
 fn items<'a>(tokens: &'a [Token], state: &mut State<'a>) -> Result<Vec<Item>, Vec<Diagnostic>> {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use chumsky::input::{Checkpoint, Cursor};
 use chumsky::inspector::Inspector;
+use rustc_hash::FxHashSet;
 
 use crate::source::Span;
 use crate::syntax::MAX_NESTING;
@@ -20,6 +21,7 @@ pub struct State<'a> {
     /// From which token on each `#pragma pack` holds.
     pub packing: &'a [(usize, Option<u8>)],
     pub expressions: Vec<Expr>,
+    pub defined_tags: FxHashSet<Symbol>,
     /// By symbol.
     is_type: Vec<bool>,
     /// The earlier meanings of the names that open scopes declare.
@@ -51,6 +53,7 @@ impl<'a> State<'a> {
             packing: &[],
             expressions: Vec::with_capacity(token_count * 2 / 3),
             is_type: spellings.map(|name| PredefinedType::named(name).is_some()).collect(),
+            defined_tags: FxHashSet::default(),
             shadowed: vec![],
             depth: 0,
             deepest: 0,

@@ -30,6 +30,7 @@ pub fn record(input: &mut Input<'_, '_>) -> Parsed<Box<Record>> {
     let members = input.parse(after(Kind::OpenBrace, until(Kind::CloseBrace, custom(member))))?;
     let end = input.position() - 1;
     if members.is_some() {
+        input.state().defined_tags.extend(tag.map(|tag| tag.symbol));
         trailing_attributes(input, &mut found)?;
     }
     Ok(Box::new(Record {

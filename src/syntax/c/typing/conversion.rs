@@ -182,7 +182,7 @@ impl Typer<'_> {
                     span,
                 );
             }
-            (ExprKind::Address(..), TypeKind::Pointer(_), TypeKind::Pointer(_)) => kind,
+            (ExprKind::Address(Base::Absolute, _), _, TypeKind::Pointer(_)) => kind,
             _ => ExprKind::Convert(id),
         };
         self.program.add(kind, to, span)

@@ -33,6 +33,9 @@ impl Typer<'_> {
             let object = base.and_then(|base| {
                 self.attempt(|this| this.declare(base, specifiers, declarator, initializer))
             });
+            if self.lengths.len() > earlier {
+                self.raise_barrier("the scope of an array of variable length");
+            }
             objects.extend(self.lengths.drain(earlier..).chain(object.flatten()));
             if let (None, Some(name)) = (object, declarator.name) {
                 self.declare_after_error(name, specifiers);
@@ -62,6 +65,13 @@ impl Typer<'_> {
             ty = ty.with(Qualifiers::CONST);
         }
         let attributes = Attributes::of(specifiers, declarator);
+        // A variable that names one of the machine's registers holds whatever that does.
+        if specifiers.storage == ast::Storage::Register
+            && attributes.has(AttributeKind::AsmLabel)
+            && initializer.is_none()
+        {
+            ty = ty.with(Qualifiers::VOLATILE);
+        }
         let mut declared = Declared { name, ty, specifiers, attributes, initializer };
         let inferred = match (&specifiers.base, initializer, &declarator.derivations[..]) {
             (BaseType::Inferred, Some(&ast::Initializer::Value(id)), []) => {

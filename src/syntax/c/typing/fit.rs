@@ -78,6 +78,7 @@ fn misfit(program: &mut Program, call: &DirectCall, id: FunctionId) -> Callee {
     if function.body.is_none() || function.is_library {
         let other = Function {
             is_declared: function.is_declared,
+            never_returns: function.never_returns,
             ..Function::new(function.name.clone(), call.ty, function.span)
         };
         return Callee::Direct(FunctionId(push(&mut program.functions, other)));

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use impcheck_domains::Int;
 use rustc_hash::FxHashMap;
 
+use super::function::Frame;
 use super::scope::{Binding, Space};
 use super::{Result, Typer, error};
 use crate::source::Span;
@@ -21,6 +22,17 @@ pub struct Jumps {
     /// How many loops enclose the statement.
     pub loops: usize,
     switches: Vec<Switch>,
+    /// The innermost barrier round the statement, as a position in `barriers`.
+    pub barrier: Option<usize>,
+    barriers: Vec<Barrier>,
+    /// Each with the barrier round it.
+    gotos: Vec<(LabelId, Span, Option<usize>)>,
+}
+
+/// A stretch of a function that no jump may enter.
+struct Barrier {
+    what: &'static str,
+    outer: Option<usize>,
 }
 
 struct Label {
@@ -28,6 +40,7 @@ struct Label {
     used_as: Option<Name>,
     is_defined: bool,
     is_address_taken: bool,
+    barrier: Option<usize>,
 }
 
 struct Switch {
@@ -35,12 +48,23 @@ struct Switch {
     /// The last value of each case, by its first.
     cases: BTreeMap<Int, Int>,
     has_default: bool,
+    barrier: Option<usize>,
 }
 
 impl Jumps {
     fn add_label(&mut self) -> LabelId {
-        let label = Label { used_as: None, is_defined: false, is_address_taken: false };
+        let label =
+            Label { used_as: None, is_defined: false, is_address_taken: false, barrier: None };
         LabelId(push(&mut self.labels, label))
+    }
+
+    /// Fails if a jump from within the barrier `from` to a place within `to` enters one.
+    fn check(&self, from: Option<usize>, to: Option<usize>, span: Span) -> Result<()> {
+        let mut round_source = std::iter::successors(from, |&at| self.barriers[at].outer);
+        match to.filter(|&to| !round_source.any(|at| at == to)) {
+            Some(at) => Err(error(span, format!("this jumps into {}", self.barriers[at].what))),
+            None => Ok(()),
+        }
     }
 }
 
@@ -48,6 +72,20 @@ impl Typer<'_> {
     /// Whether a declaration here might be passed by a jump, and so not run.
     pub(super) fn may_jump_past_declarations(&self) -> bool {
         self.frame.as_ref().is_some_and(|it| it.has_labels || !it.jumps.switches.is_empty())
+    }
+
+    /// Lets no jump enter the rest of the innermost scope, which is `what`.
+    pub(super) fn raise_barrier(&mut self, what: &'static str) {
+        if let Some(Frame { jumps, .. }) = &mut self.frame {
+            let outer = jumps.barrier.replace(jumps.barriers.len());
+            jumps.barriers.push(Barrier { what, outer });
+        }
+    }
+
+    pub(super) fn goto(&mut self, name: Name) -> LabelId {
+        let (label, jumps) = (self.use_label(name), &mut self.frame().jumps);
+        jumps.gotos.push((label, name.span, jumps.barrier));
+        label
     }
 
     pub(super) fn declare_local_label(&mut self, name: Name) {
@@ -69,14 +107,16 @@ impl Typer<'_> {
         (id, &mut jumps.labels[id.0 as usize])
     }
 
-    pub(super) fn use_label(&mut self, name: Name) -> LabelId {
+    fn use_label(&mut self, name: Name) -> LabelId {
         let (id, label) = self.label(name.symbol);
         label.used_as.get_or_insert(name);
         id
     }
 
     pub(super) fn define_label(&mut self, name: Name) -> Result<LabelId> {
+        let barrier = self.frame().jumps.barrier;
         let (id, label) = self.label(name.symbol);
+        label.barrier = barrier;
         match std::mem::replace(&mut label.is_defined, true) {
             true => Err(error(
                 name.span,
@@ -104,14 +144,17 @@ impl Typer<'_> {
                 format!("there is no label `{}`", &self.names[name.symbol]),
             ));
         }
+        for &(label, span, from) in &jumps.gotos {
+            self.attempt(|_| jumps.check(from, jumps.labels[label.0 as usize].barrier, span));
+        }
         let targets = (0..).zip(&jumps.labels).filter(|(_, label)| label.is_address_taken);
         (jumps.labels.len() as u32, targets.map(|(id, _)| LabelId(id)).collect())
     }
 
     pub(super) fn switch(&mut self, subject: ast::ExprId, body: &ast::Statement) -> StatementKind {
         let subject = self.checked(subject, Typer::integer_value);
-        let switch =
-            Switch { ty: self.type_of(subject), cases: BTreeMap::new(), has_default: false };
+        let (ty, barrier) = (self.type_of(subject), self.frame().jumps.barrier);
+        let switch = Switch { ty, cases: BTreeMap::new(), has_default: false, barrier };
         self.frame().jumps.switches.push(switch);
         let body = self.substatement(body);
         self.frame().jumps.switches.pop();
@@ -119,11 +162,9 @@ impl Typer<'_> {
     }
 
     fn innermost_switch(&mut self, span: Span) -> Result<&mut Switch> {
-        self.frame()
-            .jumps
-            .switches
-            .last_mut()
-            .ok_or_else(|| error(span, "this label is in no `switch`"))
+        let jumps = &mut self.frame().jumps;
+        jumps.switches.last().map_or(Ok(()), |it| jumps.check(it.barrier, jumps.barrier, span))?;
+        jumps.switches.last_mut().ok_or_else(|| error(span, "this label is in no `switch`"))
     }
 
     pub(super) fn case(

@@ -177,8 +177,10 @@ impl<'a> Typer<'a> {
     }
 
     fn scoped<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
-        let enclosing = self.scopes.open();
+        let (enclosing, barrier) =
+            (self.scopes.open(), self.frame.as_ref().and_then(|it| it.jumps.barrier));
         let result = read(self);
+        self.frame.iter_mut().for_each(|frame| frame.jumps.barrier = barrier);
         self.scopes.close(enclosing);
         result
     }

@@ -56,7 +56,14 @@ impl Typer<'_> {
 
     pub(super) fn record(&mut self, record: &ast::Record, span: Span) -> Result<Type> {
         let ast::Record { is_union, tag, ref members, stands_alone, .. } = *record;
-        let earlier = self.tagged(tag, members.is_some() || stands_alone);
+        // The program's own definition of a tag prevails, also where the tag is named before it.
+        let gives_way = |tag: &Name| {
+            self.scopes.is_standard(Space::Tag, tag.symbol)
+                && self.unit.defined_tags.contains(&tag.symbol)
+                && self.frame.is_none()
+        };
+        let earlier =
+            self.tagged(tag.filter(|tag| !gives_way(tag)), members.is_some() || stands_alone);
         if let Some((tag, ty)) = tag.zip(earlier) {
             if self.program.types.record(ty).is_some_and(|it| it.is_union == is_union) {
                 if members.is_none() {

@@ -64,7 +64,7 @@ impl Typer<'_> {
                 names.iter().for_each(|&name| self.declare_local_label(name));
                 S::Declaration([].into())
             }
-            Syntax::Goto(name) => S::Goto(self.use_label(name)),
+            Syntax::Goto(name) => S::Goto(self.goto(name)),
             Syntax::ComputedGoto(id) => {
                 let (target, pointer) =
                     (self.value(id)?, self.program.types.pointer_to(Type::VOID));
@@ -130,7 +130,7 @@ impl Typer<'_> {
             inputs.push(if is_in_memory { operand } else { self.value_of(operand)? });
         }
         let clobbers_memory = asm.clobbers.iter().any(|&clobber| says(clobber, "memory"));
-        let labels = asm.labels.iter().map(|&name| self.use_label(name)).collect();
+        let labels = asm.labels.iter().map(|&name| self.goto(name)).collect();
         Ok(Box::new(Asm { outputs, inputs, clobbers_memory, labels }))
     }
 
@@ -146,6 +146,7 @@ impl Typer<'_> {
         let context = Context { is_static: false, is_prototype: false, ..self.context };
         let (block, ty) = self.within(context, |this| {
             this.scoped(|this| -> Result<_> {
+                this.raise_barrier("a statement expression");
                 let end = statements.iter().rposition(|it| !matches!(it.kind, Syntax::Empty));
                 let (before, last) = statements.split_at(end.unwrap_or(0));
                 let mut block: Vec<_> = before.iter().map(|each| this.statement(each)).collect();
