@@ -200,6 +200,8 @@ pub struct Options {
     pub budget: u64,
     /// Whether to search for inputs that fail the checks that stay open.
     pub counterexamples: bool,
+    /// Whether a finished run that made no choice proves the checks of its program.
+    pub exact_runs: bool,
     /// Levels that replace the default levels of rules, by name.
     pub rule_levels: BTreeMap<String, Level>,
     /// Whether each check that is not proved is a finding.
@@ -219,6 +221,7 @@ impl Default for Options {
             widening: Widening::default(),
             budget: 50_000,
             counterexamples: true,
+            exact_runs: true,
             rule_levels: BTreeMap::new(),
             strict: false,
             invariants: true,

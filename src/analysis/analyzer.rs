@@ -18,7 +18,7 @@ use crate::cfg::{CheckId, CheckKind, Footprints, FunctionId, Program};
 use crate::engine::{Configuration, Failure, State};
 use crate::options::Options;
 use crate::source::Span;
-use crate::trials::InputSearch;
+use crate::trials::{CallSearch, InputSearch};
 
 /// The work that the first stage may spend on each instruction before it draws on the budget.
 const ALLOWANCE_PER_INSTRUCTION: u64 = 20_000;
@@ -131,6 +131,8 @@ impl<'a> Analyzer<'a> {
 
     /// The evidence, and the trace if the options ask for one.
     pub fn finish(mut self) -> (Evidence, Vec<Iteration>) {
+        self.accept_exact_run();
+        self.evidence.observed.append(&mut self.search.notices.0);
         let open = self.functions_of(&self.open_checks());
         let notes = losses::of_calls(self.program, &self.evidence, &open);
         self.evidence.losses.extend(notes);
@@ -234,10 +236,37 @@ impl<'a> Analyzer<'a> {
     }
 
     /// Goes on with the search for failing runs, until `wanted` all have one or `allowance` is spent.
+    /// A program with no input may turn out to have one run, which passes all its checks.
     pub fn refute(&mut self, wanted: &[CheckId], allowance: u64) {
-        if self.options.counterexamples {
-            let allowance = allowance.min(self.remaining());
+        let (allowance, callers) = (allowance.min(self.remaining()), &self.program.callers);
+        if !callers.pass_only_integers() {
+            return;
+        } else if self.options.counterexamples {
             self.search.resume(wanted, allowance, &mut self.evidence.counterexamples);
+        } else if self.options.exact_runs && !wanted.is_empty() {
+            self.search.look_for_exact_run(allowance);
+        }
+        // Invariants say more than a run, and can be certified, so on integers they get their turn.
+        if !self.options.certify && !self.program.objects.is_empty() {
+            self.accept_exact_run();
+        }
+    }
+
+    /// Searches for calls that fail the `wanted` checks of a library. That is not drawn from the budget.
+    pub fn refute_by_calls(&mut self, wanted: &[CheckId], allowance: u64) {
+        let callers = &self.program.callers;
+        let has_more_than_inputs = !callers.pass_only_integers() || callers.has_private_state;
+        if self.options.counterexamples && !callers.entries.is_empty() && has_more_than_inputs {
+            let (start, mut search) = (work::spent(), CallSearch::new(self.program, wanted));
+            search.run(allowance, &mut self.evidence.counterexamples);
+            self.evidence.observed.append(&mut search.notices.0);
+            self.deadline = self.deadline.saturating_add(work::spent() - start);
+        }
+    }
+
+    fn accept_exact_run(&mut self) {
+        if self.options.exact_runs && self.program.callers.entries.is_empty() {
+            self.evidence.exact_run.clone_from(&self.search.exact_run);
         }
     }
 

@@ -19,6 +19,8 @@ enum Step {
     Search,
     /// The same, if the program seems to have no input and so only one run.
     RunOn,
+    /// Runs series of calls, if the program is a library.
+    SearchCalls,
     /// Polyhedra on the whole of a small program, and on the regions of a large one.
     Relate,
     /// Decides the checks path by path, from the last invariants.
@@ -36,6 +38,7 @@ const FIRST_STEPS: &[(Step, u64)] = &[
     (Step::Search, 4),
     (Step::RunOn, 60),
     (Step::Refine(UNROLLING), 40),
+    (Step::SearchCalls, 400),
 ];
 
 /// These leave overflow alone. Most overflow checks that are still open do fail, but only on runs
@@ -84,10 +87,10 @@ pub fn apply<'a>(
         (POLYHEDRA.configuration(options), options.budget.saturating_mul(RELATING_SHARE));
     let mut cells = CellAnalyzer::start(program, options, &[first]);
     cells.sharpen(Some((&polyhedra, allowance)));
-    take_all(&mut cells.analyzer, &[(Step::Search, 1)]);
+    take_all(&mut cells.analyzer, &[(Step::Search, 1), (Step::RunOn, 200)]);
     cells.relate(&polyhedra, allowance);
     let mut analyzer = cells.analyzer;
-    take_all(&mut analyzer, &[(Step::Search, 4), (Step::RunOn, 60)]);
+    take_all(&mut analyzer, &[(Step::Search, 10), (Step::SearchCalls, 400)]);
     // The later steps know the range of each load, but nothing else of memory.
     persist(&mut analyzer, |kind| kind == CheckKind::Assertion);
     analyzer
@@ -131,6 +134,9 @@ impl Step {
                 let on_whole = analyzer.solve_whole(&polyhedra, allowance);
                 on_whole.or_else(|_| analyzer.solve_regions(&polyhedra, open, allowance))?;
             }
+            // Runs also show leaks and unset values, which are no checks.
+            Step::Search => analyzer.refute(open, allowance),
+            Step::SearchCalls => analyzer.refute_by_calls(open, allowance),
             _ if open.is_empty() => {}
             Step::Relate => {
                 let (polyhedra, rate) =
@@ -144,7 +150,7 @@ impl Step {
                 analyzer.solve_regions(&polyhedra, &analyzer.open_checks(), allowance)?;
             }
             Step::RunOn if !analyzer.has_one_run() => {}
-            Step::Search | Step::RunOn => analyzer.refute(open, allowance),
+            Step::RunOn => analyzer.refute(open, allowance),
             Step::SplitPaths => analyzer.split_paths(allowance)?,
             Step::Refine(by) => {
                 analyzer.solve_regions(&by.configuration(options), open, allowance)?

@@ -19,6 +19,9 @@ use crate::proof::Certificate;
 use crate::source::Span;
 use crate::trials::Counterexamples;
 
+/// What [`CheckResult::proved_by`] calls a finished run that made no choice.
+const RUN: &str = "run";
+
 /// What is known of a check.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -49,6 +52,10 @@ pub struct CheckResult {
     pub proved_by: Option<String>,
     /// What the proof assumes of a library's callers, in sentences.
     pub assumes: Vec<String>,
+    /// The allocations that fail in the run that violates it, counted from 1.
+    pub failed_allocations: Vec<u64>,
+    /// The file that has been written to show that run.
+    pub(crate) reproducer: Option<std::path::PathBuf>,
 }
 
 /// What a function does, over all its calls. In both parts a parameter stands for its entry value.
@@ -71,6 +78,10 @@ pub struct Evidence {
     pub further: FxHashMap<CheckId, FurtherProof>,
     /// What the first stage saw of memory.
     pub record: Record,
+    /// The leaks, unset values and missing results that real runs have met, each under its rule.
+    pub observed: Vec<Diagnostic>,
+    /// By check, whether the program's only run reaches it, if that run has finished.
+    pub(super) exact_run: Option<Vec<bool>>,
     /// Where precision was given up, in the user's terms.
     pub losses: Vec<(Span, String)>,
     /// Where a run contradicts an analysis, which is a fault of the analyzer.
@@ -103,6 +114,8 @@ impl Evidence {
             counterexamples: Counterexamples::default(),
             further: FxHashMap::default(),
             record: Record::default(),
+            observed: vec![],
+            exact_run: None,
             losses: vec![],
             conflicts: vec![],
             interfaces,
@@ -150,7 +163,9 @@ impl Evidence {
     /// counterexample, or else of a context with an alarm.
     pub fn calls_to(&self, id: CheckId) -> Box<dyn Iterator<Item = Span> + '_> {
         if let Some(counterexample) = self.counterexamples.get(&id) {
-            return Box::new(counterexample.calls.iter().copied());
+            return Box::new(
+                counterexample.failure.iter().flat_map(|it| &it.calls).map(|call| call.1),
+            );
         }
         let with_alarm = self.whole.iter().rev().filter_map(move |stage| {
             Some(stage.calls_to(stage.solution.observations.alarms.get(&id)?.context))
@@ -182,6 +197,9 @@ impl Evidence {
         let verdict = match (self.counterexamples.get(&id), prover) {
             (Some(run), _) => Verdict::Violated { inputs: run.inputs.clone() },
             (None, Some(_)) if further.is_none() && !self.may_pass(id) => Verdict::Unreachable,
+            (None, Some(RUN)) if self.exact_run.as_ref().is_some_and(|it| !it[id.index()]) => {
+                Verdict::Unreachable
+            }
             (None, Some(_)) if !check.is_opaque => Verdict::Proved,
             (None, _) => Verdict::Unknown,
         };
@@ -189,7 +207,17 @@ impl Evidence {
         let proved_by = prover.map(str::to_owned);
         let assumes =
             further.filter(|_| prover.is_some()).map(|it| it.assumes.clone()).unwrap_or_default();
-        CheckResult { kind: check.kind, span: check.span, verdict, proved_by, assumes }
+        let failed_allocations =
+            self.counterexamples.get(&id).map_or(vec![], |run| run.failed_allocations.clone());
+        CheckResult {
+            kind: check.kind,
+            span: check.span,
+            verdict,
+            proved_by,
+            assumes,
+            failed_allocations,
+            reproducer: None,
+        }
     }
 
     /// What the best stage on the whole program knows of `function`, unless it is never called.
@@ -239,7 +267,9 @@ impl Evidence {
         let by_induction = self.inductions.iter().any(|it| it.proves(id));
         let stage = self.stages_with(id).find(|stage| !stage.facts(id).may_fail);
         let further = self.further.get(&id).filter(|it| it.assumes.is_empty()).map(|it| &*it.by);
-        stage.map(|stage| &*stage.name).or(further).or(by_induction.then_some(Induction::NAME))
+        let by_analysis =
+            stage.map(|stage| &*stage.name).or(further).or(by_induction.then_some(Induction::NAME));
+        by_analysis.or(self.exact_run.as_ref().map(|_| RUN))
     }
 
     /// Only the first certificate has to show that the invariants of statics hold.

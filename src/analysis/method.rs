@@ -59,6 +59,10 @@ impl Method {
         };
         let allowance = MIN_ALLOWANCE + (work::spent() - before);
         analyzer.refute(&analyzer.open_checks(), allowance / 2);
+        analyzer.refute_by_calls(
+            &analyzer.open_checks(),
+            allowance.max(options.budget.saturating_mul(20)),
+        );
         if !has_memory && !analyzer.open_checks_but_overflow().is_empty() {
             _ = analyzer.split_paths(allowance);
         }

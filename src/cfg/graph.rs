@@ -190,6 +190,15 @@ impl Instruction {
         }
     }
 
+    /// All the checks that this can fail.
+    pub fn checks(&self) -> SmallVec<[CheckId; 4]> {
+        if let Instruction::Check(id, _) | Instruction::Read { check: Some(id), .. } = self {
+            smallvec![*id]
+        } else {
+            self.memory_checks()
+        }
+    }
+
     /// Visits each variable that this reads.
     pub fn for_each_read(&self, visit: &mut impl FnMut(Var)) {
         match self {

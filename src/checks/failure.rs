@@ -13,7 +13,9 @@ use crate::cfg::{Check, CheckId, CheckKind};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::engine::Alarm;
 use crate::options::Language;
+use crate::semantics::series::is_series;
 use crate::source::Span;
+use crate::trials::CallText;
 
 const MAX_INPUTS_SHOWN: usize = 8;
 const MAX_CALLS_SHOWN: usize = 8;
@@ -103,7 +105,8 @@ impl<'a> Context<'a> {
     fn failure(&self, id: CheckId, inputs: Option<&'a [Int]>) -> Failure<'a> {
         let check = &self.program.cfg[id];
         let is_certain = !check.is_opaque && !self.evidence.may_pass(id);
-        let (alarm, failed_allocations) = (self.evidence.alarm(id), &[]);
+        let (alarm, run) = (self.evidence.alarm(id), self.evidence.counterexamples.get(&id));
+        let failed_allocations = run.map_or(&[][..], |run| &run.failed_allocations);
         Failure { check, id, alarm, inputs, failed_allocations, is_certain }
     }
 
@@ -124,6 +127,9 @@ impl<'a> Context<'a> {
         let (severity, predicate, label) = match (failure.is_certain, failure.inputs) {
             (true, _) => {
                 (Severity::Error, phrases.always.to_owned(), "fails whenever it is reached")
+            }
+            (false, Some(_)) if let Some(calls) = self.failing_calls(failure.id) => {
+                (Severity::Error, format!("{} (in `{calls}`)", phrases.can), "a run fails here")
             }
             (false, Some(inputs)) => {
                 (Severity::Error, phrases.can.to_owned() + &with(inputs), "a run fails here")
@@ -154,6 +160,12 @@ impl<'a> Context<'a> {
             (span, text.to_owned())
         };
         calls.take(MAX_CALLS_SHOWN).enumerate().map(label).collect()
+    }
+
+    /// The calls of a library that fail a check, as C, if its inputs stand for such calls.
+    fn failing_calls(&self, id: CheckId) -> Option<String> {
+        let (cfg, run) = (self.program.cfg, self.evidence.counterexamples.get(&id)?);
+        is_series(&cfg.callers, &run.inputs).then(|| CallText::brief(cfg, &run.series))
     }
 
     /// One finding for each check of `kind` that is neither proved nor a doubt.

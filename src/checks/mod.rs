@@ -192,6 +192,11 @@ pub fn run(context: &Context<'_>) -> Vec<Diagnostic> {
     for rule in RULES.iter().filter(|rule| severity_of(rule.name).is_some()) {
         found.append(&mut (rule.find)(context));
     }
+    for seen in &context.evidence.observed {
+        if found.iter().all(|it| (it.rule, it.span) != (seen.rule, seen.span)) {
+            found.push(seen.clone());
+        }
+    }
     suppression::apply(context, &mut found, |name| severity_of(name).is_some());
     found.retain_mut(|each| {
         severity_of(each.rule).map(|most| each.severity = each.severity.min(most)).is_some()

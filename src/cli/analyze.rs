@@ -89,6 +89,7 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
         certify,
         solver,
         out_dir,
+        reproducers: None,
         verdict,
     }
     .run(out)

@@ -1,6 +1,7 @@
 //! `impcheck check`.
 
 use super::flags::PathArgs;
+use super::reproducers::Reproducers;
 use super::session::{Session, VerdictArgs};
 use super::{Error, Status, Terminal};
 use crate::report::{Concise, Form, Full, Github, Json, Sarif};
@@ -10,6 +11,9 @@ pub struct Args {
     /// What to print
     #[arg(long, value_name = "NAME", default_value = "full")]
     format: Format,
+    /// Write to this folder, for each violated check in C, a C file that makes it fail
+    #[arg(long, value_name = "FOLDER")]
+    reproducers: Option<std::path::PathBuf>,
     #[command(flatten)]
     verdict: VerdictArgs,
     #[command(flatten)]
@@ -30,7 +34,10 @@ enum Format {
     Github,
 }
 
-pub fn run(Args { format, verdict, programs }: Args, out: &mut Terminal) -> Result<Status, Error> {
+pub fn run(
+    Args { format, reproducers, verdict, programs }: Args,
+    out: &mut Terminal,
+) -> Result<Status, Error> {
     let inputs = programs.find()?;
     let (palette, replay, trace) = (out.palette, programs.replay(), false);
     let form: &dyn Form = match format {
@@ -50,6 +57,7 @@ pub fn run(Args { format, verdict, programs }: Args, out: &mut Terminal) -> Resu
         certify: false,
         solver: None,
         out_dir: None,
+        reproducers: reproducers.as_deref().map(Reproducers::prepare).transpose()?,
         verdict,
     }
     .run(out)

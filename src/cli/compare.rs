@@ -150,7 +150,12 @@ fn analyze<'a>(
 ) -> Result<(Analysis<'a>, Score), ReadError> {
     let failed = |message| file_error(&input.path, message);
     let (invariants, trace) = (depth >= Depth::Invariants, depth == Depth::Steps);
-    let options = Options { invariants, trace, ..input.config.options_for(setup).map_err(failed)? };
+    let options = Options {
+        invariants,
+        trace,
+        exact_runs: false,
+        ..input.config.options_for(setup).map_err(failed)?
+    };
     let start = Instant::now();
     let analysis = program.analyze(&options).map_err(|error| failed(error.to_string()))?;
     let score =

@@ -18,6 +18,7 @@ mod ledger;
 mod lsp;
 mod man;
 mod out_dir;
+mod reproducers;
 mod rule;
 mod run;
 mod search;

@@ -74,7 +74,11 @@ impl OutDir {
         if !self.is_new || OutDir::is_marked(&self.folder) {
             return Ok(());
         }
-        fs::write(self.folder.join(MARKER), "impcheck writes annotated programs here.\n")
+        OutDir::put_marker(&self.folder)
+    }
+
+    pub fn put_marker(folder: &Path) -> io::Result<()> {
+        fs::write(folder.join(MARKER), "impcheck writes its results here.\n")
     }
 
     fn refuse_overwriting(&self, inputs: &Inputs, searched: &[PathBuf]) -> Result<(), Error> {

@@ -9,6 +9,7 @@ use super::baseline::{Baseline, Findings};
 use super::inputs::{Input, Inputs, Reason};
 use super::ledger::Ledger;
 use super::out_dir::OutDir;
+use super::reproducers::Reproducers;
 use super::{Error, Status, Terminal, batch, panics};
 use crate::diagnostic::Severity;
 use crate::facade::{Analysis, Program, ReadError};
@@ -42,6 +43,7 @@ pub struct Session<'a> {
     pub certify: bool,
     pub solver: Option<Solver>,
     pub out_dir: Option<OutDir>,
+    pub reproducers: Option<Reproducers>,
     pub verdict: VerdictArgs,
 }
 
@@ -58,7 +60,7 @@ struct Remainder {
     totals: Totals,
     /// Errors for which the form has no place.
     refusal: Option<ReadError>,
-    /// Why its annotated program was not saved.
+    /// Why its annotated program or a reproducer was not saved.
     unsaved: Option<String>,
     notes: Vec<String>,
     recorded: Findings,
@@ -173,10 +175,12 @@ impl Work<'_> {
                 if inputs.list.len() > 1 {
                     analysis.withdraw(&self.ledger.enter(position, &analysis));
                 }
+                let unwritten =
+                    self.session.reproducers.as_ref().and_then(|it| it.write(&mut analysis).err());
                 let result = FileResult::Analyzed(&analysis);
                 remainder.totals = Totals { baselined, ..Totals::of(result) };
                 let save = |folder: &OutDir| folder.write(input, &analysis).err();
-                remainder.unsaved = self.session.out_dir.as_ref().and_then(save);
+                remainder.unsaved = self.session.out_dir.as_ref().and_then(save).or(unwritten);
                 let written = form.file(out, result);
                 self.discard(analysis);
                 written

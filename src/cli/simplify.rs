@@ -29,8 +29,12 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let program = input.read()?;
     let needs_imp = || Error::needs_imp("simplify", &program);
     program.imp().ok_or_else(needs_imp)?;
-    let options =
-        Options { invariants: true, counterexamples: false, ..input.config.options.clone() };
+    let options = Options {
+        invariants: true,
+        counterexamples: false,
+        exact_runs: false,
+        ..input.config.options.clone()
+    };
     let old = program.source().main().text();
     let new = program.analyze(&options)?.simplified().ok_or_else(needs_imp)?;
 

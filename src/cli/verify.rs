@@ -77,7 +77,7 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let (program, config) = args.program.load()?;
     let is_coq = args.emit == Some(Target::Coq);
     let solver = args.solver.find()?;
-    let options = Options { invariants: is_coq, ..config.options.clone() };
+    let options = Options { invariants: is_coq, exact_runs: false, ..config.options.clone() };
     let mut inference = if args.no_infer { Inference::Never } else { Inference::AsNeeded };
     if is_coq && coq::needs_hints(tree_for_coq(&program, &args)?) && !args.no_infer {
         inference = Inference::Always;

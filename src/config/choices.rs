@@ -53,6 +53,9 @@ pub struct SetupChoices {
     /// Whether to search for inputs that fail the checks that stay open [default: true]
     #[arg(long, value_name = "BOOL")]
     pub counterexamples: Option<bool>,
+    /// Whether a finished run of a program with no input proves its checks [default: true]
+    #[arg(long, value_name = "BOOL")]
+    pub exact_runs: Option<bool>,
     /// How the invariant of a loop is searched for [default: iterate]
     #[arg(long = "widening-strategy", value_name = "NAME", visible_alias = "strategy")]
     pub strategy: Option<Strategy>,
@@ -72,6 +75,7 @@ impl SetupChoices {
     pub(super) fn tune(&self, options: &mut Options) {
         options.budget = self.budget.unwrap_or(options.budget);
         options.counterexamples = self.counterexamples.unwrap_or(options.counterexamples);
+        options.exact_runs = self.exact_runs.unwrap_or(options.exact_runs);
         let widening = &mut options.widening;
         widening.strategy = self.strategy.unwrap_or(widening.strategy);
         widening.delay = self.delay.unwrap_or(widening.delay);

@@ -18,7 +18,7 @@ use crate::diagnostic::Diagnostic;
 use crate::options::Level;
 use crate::source::{SourceFile, Span};
 
-const SETUP_KEYS: &[&str] = &["domain", "budget", "counterexamples", "widening"];
+const SETUP_KEYS: &[&str] = &["domain", "budget", "counterexamples", "exact-runs", "widening"];
 const WIDENING_KEYS: &[&str] = &["strategy", "delay", "thresholds", "narrowing"];
 const READ_KEYS: &[&str] = &[
     "language",
@@ -153,6 +153,7 @@ impl<'a> Parser<'a> {
             "domain" => setup.domain = self.domain(entry.value, &[]),
             "budget" => setup.budget = self.count(entry.value),
             "counterexamples" => setup.counterexamples = self.boolean(entry.value),
+            "exact-runs" => setup.exact_runs = self.boolean(entry.value),
             "widening" => {
                 for inner in self.entries(entry.value) {
                     self.widening_entry(inner, setup);

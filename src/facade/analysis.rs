@@ -12,6 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::proof::{self, Certificate, Certification, Solver};
 use crate::source::Span;
+use crate::trials::Counterexample;
 
 /// What the analyzer found in a program.
 pub struct Analysis<'a> {
@@ -38,11 +39,13 @@ impl<'a> Analysis<'a> {
         solver: Option<&Solver>,
     ) -> Analysis<'a> {
         let cfg = program.cfg();
+        // A run takes one order of evaluation, so it is not the only run where another would differ.
+        let has_one_order = program.warnings().iter().all(|it| it.rule != "evaluation-order");
+        let options =
+            &Options { exact_runs: options.exact_runs && has_one_order, ..options.clone() };
         let (evidence, trace) = method.apply(cfg, options);
 
-        let mut listed: Vec<CheckId> =
-            cfg.check_ids().filter(|&id| cfg[id].kind != CheckKind::Unset).collect();
-        listed.sort_by_key(|&id| cfg[id].span.start);
+        let listed = listed_checks(cfg);
         let checks: Vec<_> = listed.iter().map(|&id| evidence.result(cfg, id)).collect();
 
         let view = program.view();
@@ -143,6 +146,16 @@ impl<'a> Analysis<'a> {
         &self.hidden_violations
     }
 
+    /// The violated checks, each with its counterexample.
+    pub(crate) fn violations_mut(
+        &mut self,
+    ) -> impl Iterator<Item = (&mut CheckResult, &Counterexample)> {
+        let runs = listed_checks(self.program.cfg())
+            .into_iter()
+            .map(|id| self.evidence.counterexamples.get(&id));
+        self.checks.iter_mut().zip(runs).filter_map(|(check, run)| Some((check, run?)))
+    }
+
     pub(crate) fn point(&self, mark: Mark) -> Point<'_> {
         Point { analysis: self, mark }
     }
@@ -154,4 +167,12 @@ impl<'a> Analysis<'a> {
     pub(crate) fn certificates(&self) -> Vec<Certificate<'_>> {
         self.evidence.certificates(self.program.cfg())
     }
+}
+
+/// The checks that have a verdict, in source order.
+fn listed_checks(cfg: &crate::cfg::Program) -> Vec<CheckId> {
+    let mut listed: Vec<_> =
+        cfg.check_ids().filter(|&id| cfg[id].kind != CheckKind::Unset).collect();
+    listed.sort_by_key(|&id| cfg[id].span.start);
+    listed
 }

@@ -183,6 +183,10 @@ struct Check<'a> {
     inputs: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     replay: Option<String>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    failed_allocations: &'a [u64],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reproducer: Option<Cow<'a, str>>,
 }
 
 impl<'a> Check<'a> {
@@ -200,7 +204,9 @@ impl<'a> Check<'a> {
             proved_by: check.proved_by.as_deref(),
             assumes: &check.assumes,
             inputs: inputs.map(|inputs| inputs.iter().map(Int::to_string).collect()),
-            replay: inputs.map(|inputs| replay.command(program, inputs)),
+            replay: replay.for_check(program, check),
+            failed_allocations: &check.failed_allocations,
+            reproducer: check.reproducer.as_ref().map(|path| path.to_string_lossy()),
         }
     }
 }

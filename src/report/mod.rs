@@ -14,6 +14,7 @@ mod json;
 mod listing;
 pub mod outcome;
 mod replay;
+pub mod reproducer;
 mod sarif;
 mod style;
 mod table;

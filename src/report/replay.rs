@@ -6,7 +6,7 @@ use std::path::Path;
 use impcheck_domains::Int;
 
 use super::{FileResult, printable};
-use crate::analysis::Verdict;
+use crate::analysis::{CheckResult, Verdict};
 use crate::checks::find_rule;
 use crate::diagnostic::Diagnostic;
 use crate::facade::Program;
@@ -41,11 +41,15 @@ impl Replay {
         let rule = find_rule(diagnostic.rule)?;
         let mut same =
             here.filter(|check| check.span == diagnostic.span && rule.judges(check.kind));
-        let inputs = same.find_map(|check| match &check.verdict {
-            Verdict::Violated { inputs } => Some(inputs),
-            _ => None,
-        })?;
-        Some(self.command(analysis.program(), inputs))
+        same.find_map(|check| self.for_check(analysis.program(), check))
+    }
+
+    pub(super) fn for_check(&self, program: &Program, check: &CheckResult) -> Option<String> {
+        let Verdict::Violated { inputs } = &check.verdict else { return None };
+        let failed =
+            check.failed_allocations.iter().map(|it| format!("--fail-allocation={it}").into());
+        let flags = self.flags.iter().cloned().chain(failed).collect();
+        Some(Replay { flags, ..self.clone() }.command(program, inputs))
     }
 
     pub(super) fn command(&self, program: &Program, inputs: &[Int]) -> String {

@@ -3,7 +3,7 @@
 use impcheck_domains::{Int, IntType};
 
 use super::machine::MAX_FRAMES;
-use super::memory::{End, MAX_MEMORY_BYTES};
+use super::memory::{End, Loan, MAX_MEMORY_BYTES};
 use super::outcome::{MAX_NUMBER_BITS, MAX_OUTPUT_BYTES};
 use crate::cfg::{CheckId, CheckKind, FunctionId, Object, ObjectId, Program, Storage};
 use crate::source::Span;
@@ -63,6 +63,11 @@ pub enum Pointee {
     /// An object that the outside world made.
     Outside {
         end: Option<End>,
+    },
+    /// An object of a library's caller.
+    Lent {
+        size: u64,
+        loan: Loan,
     },
     /// An object that ended so long ago that no more is known of it.
     Forgotten {
@@ -177,6 +182,7 @@ impl Pointee {
             Pointee::Null => "a null pointer".into(),
             Pointee::Absolute => "an absolute address".into(),
             Pointee::Outside { .. } => "an object from outside the program".into(),
+            Pointee::Lent { size, .. } => format!("the caller's object of {}", bytes(&size.into())),
             Pointee::Forgotten { size } => format!("an object of {}", bytes(&size.into())),
             Pointee::Object { site, size, .. } => {
                 let (Object { name, storage, .. }, size) = (&program[site], bytes(&size.into()));

@@ -7,11 +7,13 @@ mod memory;
 mod outcome;
 pub mod primitive;
 mod run;
+pub mod series;
 mod tree;
 
-pub use failure::{Failure, Limit};
+pub use failure::{Culprit, Failure, Limit, Pointee};
 pub use first_values::with_first_values;
-pub use machine::{Environment, Machine, Observer, Registers, Stop, nearest};
+pub use machine::{Environment, Machine, Observer, Probe, Registers, Stop, nearest};
+pub use memory::Loan;
 pub use outcome::{Details, Ending, Outcome, RunOptions};
 pub use run::{Script, run};
 pub use tree::{Semantics, Trace, TraceFormat, calculate, compile, run_tree};

@@ -2,11 +2,10 @@
 
 use impcheck_domains::{Int, Interval, Var};
 
-use super::failure::bytes;
 use super::machine::{Environment, Machine, Observer, Stop, nearest};
+use super::series::is_series;
 use super::{Details, Ending, Limit, Outcome, RunOptions};
 use crate::cfg::{Program, Role};
-use crate::diagnostic::Diagnostic;
 use crate::options::Language;
 
 /// Feeds the given inputs in order, and then the allowed values nearest to zero.
@@ -35,13 +34,17 @@ impl<'a> Script<'a> {
 
 impl Environment for Script<'_> {
     fn choose(&mut self, _: Var, allowed: &Interval) -> Int {
+        self.choose_for_caller(allowed)
+    }
+
+    fn choose_for_caller(&mut self, allowed: &Interval) -> Int {
         self.inputs.next().cloned().unwrap_or_else(|| {
             self.defaulted_choices += 1;
             nearest(allowed, Int::ZERO)
         })
     }
 
-    fn fails_allocation(&mut self, number: u64) -> bool {
+    fn fails_allocation(&mut self, number: u64, _: Var) -> bool {
         self.failed_allocations.contains(&number)
     }
 
@@ -69,7 +72,11 @@ pub fn run<'a>(
             machine.preset(var, value.clone());
         }
     }
-    let stop = if is_allowed { machine.run() } else { Stop::Blocked };
+    let stop = match is_allowed {
+        true if is_series(&program.callers, &options.inputs) => machine.run_series(&mut vec![]),
+        true => machine.run(),
+        false => Stop::Blocked,
+    };
     let ending = match stop {
         Stop::Finished => Ending::Finished,
         Stop::Failed(check) => Ending::Failed(program[check].kind, program[check].span),
@@ -78,7 +85,7 @@ pub fn run<'a>(
         Stop::TooLarge => Ending::TooLarge,
     };
     let details = match (program.language, machine.exceeded()) {
-        (Language::C, _) => details(program, &mut machine, stop),
+        (Language::C, _) => details(&mut machine, stop),
         (Language::Imp, Some(Limit::Depth(call))) => Details::too_deep_at(call),
         (Language::Imp, _) => Details::default(),
     };
@@ -97,21 +104,11 @@ fn can_be_set(program: &Program, var: Var) -> bool {
     program.language != Language::Imp || program.final_vars.contains(&var)
 }
 
-fn details(program: &Program, machine: &mut Machine<'_>, stop: Stop) -> Details {
-    let unset = machine.first_unset_use().filter(|span| span.start < span.end);
-    let unset =
-        unset.map(|span| Diagnostic::note("run", span, "this uses a value that was never set"));
-    let leaks = if stop == Stop::Finished { machine.leaks() } else { vec![] };
-    let leaks = leaks.into_iter().map(|leak| {
-        let count =
-            if leak.objects > 1 { format!(" in {} objects", leak.objects) } else { "".into() };
-        let message = format!("this allocation leaks {}{count}", bytes(&leak.bytes.into()));
-        Diagnostic::note("run", program[leak.site].span, message)
-    });
+fn details(machine: &mut Machine<'_>, stop: Stop) -> Details {
     Details {
         failure: if let Stop::Failed(check) = stop { Some(machine.failure(check)) } else { None },
         limit: machine.exceeded(),
         floats: machine.final_floats(),
-        notes: unset.into_iter().chain(leaks).collect(),
+        notes: machine.notices(stop),
     }
 }

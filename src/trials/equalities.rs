@@ -37,13 +37,13 @@ pub fn guess_equalities(program: &Program, places: &[(Mark, Vec<Var>)]) -> Vec<V
         }
         let limits =
             states.iter().map(|seen| MAX_STATES.min(seen.len() + STATES_PER_TRIAL)).collect();
-        let watcher = Watcher {
+        let mut watcher = Watcher {
             sampler: Sampler::modest(trial, &constants),
             places,
             states: &mut states,
             limits,
         };
-        steps += super::run(program, watcher, STEPS_PER_TRIAL).1;
+        steps += super::run(program, &mut watcher, STEPS_PER_TRIAL).2;
     }
     places.iter().zip(&states).map(|((_, vars), states)| equalities(vars, states)).collect()
 }

@@ -1,16 +1,23 @@
-//! What seeded runs of a program reveal: inputs that fail a check, and equalities worth proving.
+//! What seeded runs of a program reveal: inputs and calls that fail a check, leaks and unset values,
+//! and equalities worth proving.
 
+mod allocations;
+mod counterexample;
 mod equalities;
+mod library;
 mod sampler;
 mod search;
 mod shrink;
 
 use impcheck_domains::work;
 
+pub use counterexample::{Counterexample, Counterexamples, replay};
 pub use equalities::guess_equalities;
-pub use search::{Counterexamples, InputSearch, replay};
+pub use library::{CallSearch, CallText};
+pub use search::InputSearch;
 
 use crate::cfg::Program;
+use crate::diagnostic::Diagnostic;
 use crate::semantics::{Environment, Machine, Stop};
 
 /// What a step of a run costs on the work meter.
@@ -18,12 +25,37 @@ const STEP_COST: u64 = 8;
 /// What starting a run costs, in steps.
 const START_STEPS: u64 = 8;
 
-/// Runs `program` and charges for it. Gives why it stopped, the steps charged, and `environment`.
-fn run<E: Environment>(program: &Program, mut environment: E, fuel: u64) -> (Stop, u64, E) {
-    let mut machine = Machine::new(program, &mut environment, fuel);
+/// What runs have [noticed](Machine::notices), once for each place.
+#[derive(Default)]
+pub struct Notices(pub Vec<Diagnostic>);
+
+impl Notices {
+    fn add(&mut self, more: Vec<Diagnostic>) {
+        for notice in more {
+            if self.0.iter().all(|known| (known.rule, known.span) != (notice.rule, notice.span)) {
+                self.0.push(notice);
+            }
+        }
+    }
+}
+
+/// Runs `program` and charges for it. Gives the machine, why it stopped, and the steps charged.
+fn run<'a>(
+    program: &'a Program,
+    environment: &'a mut dyn Environment,
+    fuel: u64,
+) -> (Machine<'a>, Stop, u64) {
+    let mut machine = Machine::new(program, environment, fuel);
     machine.must_be_real = true;
     let stop = machine.run();
-    let steps = fuel - machine.fuel + START_STEPS + program.variables.len() as u64 / 16;
+    let steps = charge(program, fuel - machine.fuel);
+    (machine, stop, steps)
+}
+
+/// Charges for a run of so many steps and for its start, and gives the sum in steps.
+fn charge(program: &Program, steps: u64) -> u64 {
+    let steps =
+        steps + START_STEPS + (program.variables.len() / 16 + program.objects.len() / 2) as u64;
     work::charge((steps * STEP_COST) as usize);
-    (stop, steps, environment)
+    steps
 }

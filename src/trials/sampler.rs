@@ -8,6 +8,7 @@ use fastrand::Rng;
 use impcheck_domains::{Expr, Int, Interval, Var};
 use rustc_hash::FxHashMap;
 
+use super::allocations::Sites;
 use crate::cfg::{Exit, Instruction, Program};
 use crate::semantics::{Environment, nearest};
 
@@ -18,6 +19,7 @@ const MODEST_TRIALS: u64 = 6;
 pub struct Sampler<'a> {
     /// The choices so far.
     pub inputs: Vec<Int>,
+    pub allocations: Sites,
     random: Rng,
     constants: &'a [Int],
     /// Of each 16 values, how many are small.
@@ -46,7 +48,14 @@ impl<'a> Sampler<'a> {
     /// A sampler of small numbers only.
     pub fn modest(trial: u64, constants: &'a [Int]) -> Sampler<'a> {
         let random = Rng::with_seed(trial);
-        Sampler { inputs: vec![], random, constants, modesty: 16, habits: FxHashMap::default() }
+        Sampler {
+            inputs: vec![],
+            allocations: Sites::default(),
+            random,
+            constants,
+            modesty: 16,
+            habits: FxHashMap::default(),
+        }
     }
 
     fn habit(&mut self, allowed: &Interval) -> Habit {
@@ -83,6 +92,11 @@ impl<'a> Sampler<'a> {
 }
 
 impl Environment for Sampler<'_> {
+    fn fails_allocation(&mut self, number: u64, target: Var) -> bool {
+        self.allocations.note(target, number);
+        false
+    }
+
     fn choose(&mut self, target: Var, allowed: &Interval) -> Int {
         let mut habit = self.habits.remove(&target).unwrap_or_else(|| self.habit(allowed));
         let value = match &mut habit {

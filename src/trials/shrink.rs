@@ -39,7 +39,7 @@ pub fn shrink(
 }
 
 /// Numbers nearer to zero than `value`, nearest first.
-fn smaller_values(value: &Int) -> impl Iterator<Item = Int> + use<> {
+pub fn smaller_values(value: &Int) -> impl Iterator<Item = Int> + use<> {
     let sign = if value.is_negative() { Int::MINUS_ONE } else { Int::ONE };
     let size = value.abs();
     let sizes = [

@@ -185,7 +185,7 @@ impl Describer<'_> {
             let field = &program[*id];
             record.members.push(self.declaration(field.name.as_deref().unwrap_or(""), field.ty, 0));
             record.offsets.push(field.bit_offset);
-            record.is_written |= self.uses.written.contains(id);
+            record.is_written.push(self.uses.written.contains(id));
         }
         lengths::pair(&mut record.members);
         lengths::mark(&mut record.members);

@@ -118,8 +118,8 @@ pub struct Record {
     pub members: Vec<Declaration>,
     /// By member, where it starts, in bits.
     pub offsets: Vec<u64>,
-    /// Whether the program assigns any of its members, and so takes part in setting it up.
-    pub is_written: bool,
+    /// By member, whether the program assigns it, and so takes part in setting the record up.
+    pub is_written: Vec<bool>,
 }
 
 /// A function or an object that another file defines.
@@ -135,6 +135,39 @@ impl Callers {
     pub fn pass_only_integers(&self) -> bool {
         let mut parameters = self.entries.iter().flat_map(|entry| &entry.parameters);
         parameters.all(|parameter| parameter.integer().is_some())
+    }
+}
+
+impl Entry {
+    /// Whether its name says that it starts the life of a record, which a caller does only once.
+    pub fn sets_up(&self) -> bool {
+        self.has_word(&[
+            "init",
+            "initialize",
+            "initialise",
+            "create",
+            "new",
+            "open",
+            "setup",
+            "start",
+            "starts",
+            "begin",
+            "make",
+            "alloc",
+            "mount",
+        ])
+    }
+
+    /// Whether its name says that it ends one, after which a caller makes no use of it.
+    pub fn tears_down(&self) -> bool {
+        self.has_word(&[
+            "free", "destroy", "close", "end", "deinit", "uninit", "delete", "del", "release",
+            "cleanup", "fini", "final", "finish", "dispose", "unmount", "unref", "term", "done",
+        ])
+    }
+
+    fn has_word(&self, list: &[&str]) -> bool {
+        words(&self.name).iter().any(|word| list.contains(&&**word))
     }
 }
 

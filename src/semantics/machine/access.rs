@@ -2,7 +2,7 @@
 
 use impcheck_domains::{Expr, Int, IntType, Lattice, Var};
 
-use super::{Limit, Machine, Stop};
+use super::{Limit, Machine, Stop, UnsetUse};
 use crate::cfg::{
     self, Choice, Content, Foreign, Instruction, Layout, ObjectId, Pointer, Scalar, no_object,
 };
@@ -38,9 +38,12 @@ impl Machine<'_> {
                 let value = self.load(place, *scalar, Reader { target: *target, span })?;
                 self.registers.set(*target, value);
             }
-            LoadPointer { target, from, .. } => {
+            LoadPointer { target, from, span } => {
                 let place = self.place(from)?;
                 let pointer = self.load_pointer(place)?;
+                if *pointer.object() == no_object::UNSET {
+                    self.unset_pointer = Some(*span);
+                }
                 self.set_pointer(target, pointer);
             }
             Store { to, scalar, value } => {
@@ -74,6 +77,9 @@ impl Machine<'_> {
             }
             Find { target, from, byte, limit, span } => {
                 let (place, wanted) = (self.place(from)?, self.evaluate_small(byte)? as u8);
+                if wanted != 0 {
+                    self.probe_text(place);
+                }
                 let reader = Reader { target: *target, span: Some(*span) };
                 self.count(*target, limit, |this, at| {
                     Ok(this.byte(place.plus(at), reader)? != wanted)
@@ -81,6 +87,7 @@ impl Machine<'_> {
             }
             Match { target, operands: [a, b], limit, span } => {
                 let (a, b) = (self.place(a)?, self.place(b)?);
+                [a, b].into_iter().for_each(|place| self.probe_text(place));
                 let reader = Reader { target: *target, span: Some(*span) };
                 self.count(*target, limit, |this, at| {
                     Ok(this.byte(a.plus(at), reader)? == this.byte(b.plus(at), reader)?)
@@ -181,8 +188,10 @@ impl Machine<'_> {
         }
         let mut found = self.with_memory(|memory| memory.read(field))?;
         if found.missing != 0 {
-            if found.choice == Choice::Unset && !self.has_lent_memory {
-                self.first_unset_use = self.first_unset_use.or(reader.span);
+            if self.memory.is_lent(place.object) {
+                self.guess()?;
+            } else if found.choice == Choice::Unset {
+                self.first_unset_use = self.first_unset_use.or(reader.span.map(UnsetUse::Read));
             }
             let chosen = self.choose_scalar(found.choice, scalar, ty, reader.target)?;
             found.value |= to_bits(scalar, &chosen) & found.missing;
@@ -230,10 +239,11 @@ impl Machine<'_> {
             return Ok(self.memory.pointer_to(found.value as u64));
         }
         if found.choice == Choice::Unset {
-            // Code that was given the object has most likely set this pointer.
-            if !self.memory.object(place.object).is_some_and(|object| object.has_escaped) {
-                return Ok(Pointer([no_object::UNSET, 0, 0]));
-            }
+            self.has_chosen = true;
+            return Ok(Pointer([no_object::UNSET, 0, 0]));
+        }
+        // A caller has not set it, or another file has: nothing is known of where it leads.
+        if self.caller.is_some() || found.choice == Choice::Untracked {
             self.guess()?;
         }
         let pointer = self.pointer_from_outside()?;
@@ -261,6 +271,7 @@ impl Machine<'_> {
         let field = self.field(place, scalar).0;
         if place.object != no_object::ABSOLUTE
             && self.with_memory(|memory| memory.write(field, to_bits(scalar, value)))?
+            && !self.memory.is_lent(place.object)
         {
             self.guess()?;
         }
@@ -310,8 +321,20 @@ impl Machine<'_> {
         self.has_chosen |= call.has_effects;
         for argument in &call.arguments {
             let object = self.evaluate_small(argument.pointer.object())?;
-            self.memory.escape(object);
-            self.has_lent_memory |= !argument.is_const;
+            let looked_at = self.memory.escape(object, argument.is_const);
+            self.spend_on_bytes(looked_at)?;
+            // In a library, another file's function is most often one that fills the object in.
+            if self.caller.is_some()
+                && !argument.is_const
+                && self.memory.has(object, cfg::Property::Writable)
+            {
+                let size = self
+                    .memory
+                    .object(object)
+                    .filter(|it| it.end.is_none())
+                    .map_or(0, |it| it.size);
+                self.fill(Place { object, offset: 0 }, size, Choice::Untracked.into())?;
+            }
         }
         if let Some(target) = &call.result {
             let pointer = self.pointer_from_outside()?;

@@ -6,7 +6,7 @@
 use impcheck_domains::Int;
 use smallvec::SmallVec;
 
-use super::{Limit, Machine, Stop};
+use super::{Limit, Machine, Stop, UnsetUse};
 use crate::cfg::{BlockId, Call, FunctionId};
 
 pub const MAX_FRAMES: usize = 1 << 20;
@@ -27,6 +27,9 @@ impl<'a> Machine<'a> {
         }
         let arguments = call.arguments.iter().map(|each| self.evaluate(each));
         let arguments = arguments.collect::<Result<SmallVec<[Int; 4]>, Stop>>()?;
+        if self.frames.is_empty() {
+            self.first_arguments = arguments.to_vec();
+        }
         self.push_frame(call, resume_at);
         for (parameter, value) in self.program[call.function].parameters.iter().zip(arguments) {
             self.registers.set(*parameter, value);
@@ -41,8 +44,12 @@ impl<'a> Machine<'a> {
 
     /// Gives the caller's block that comes next.
     pub(super) fn return_to_caller(&mut self) -> Result<BlockId, Stop> {
+        self.has_returned = self.frames.is_empty();
         let call = self.frames.last().ok_or(Stop::Finished)?.call;
         let results = self.program[call.function].results.iter().take(call.results.len());
+        if results.clone().any(|&var| !self.registers.is_set(var)) {
+            self.first_unset_use.get_or_insert(UnsetUse::Result(call.span, call.function));
+        }
         let results = results.map(|&var| self.read(var));
         let results = results.collect::<Result<SmallVec<[Int; 3]>, Stop>>()?;
         let resume_at = self.pop_frame();

@@ -2,8 +2,9 @@
 
 use impcheck_domains::{Cond, Expr, Int, Interval, Relation, Var};
 
-use super::{Machine, Stop};
+use super::{Machine, Stop, UnsetUse};
 use crate::cfg::{Choice, Instruction, Role, no_object};
+use crate::options::Language;
 
 impl Machine<'_> {
     pub(super) fn havoc(
@@ -82,9 +83,13 @@ impl Machine<'_> {
         let value = match choice {
             Choice::Allocation => {
                 self.allocations += 1;
-                Int::new(self.environment.fails_allocation(self.allocations).into())
+                Int::new(self.environment.fails_allocation(self.allocations, target).into())
             }
             Choice::Input | Choice::Unset | Choice::Untracked if !is_float => {
+                if self.must_be_closed {
+                    self.has_wanted_input = true;
+                    return Err(Stop::Blocked);
+                }
                 self.environment.choose(target, allowed)
             }
             _ => nearest(allowed, Int::ZERO),
@@ -98,20 +103,32 @@ impl Machine<'_> {
         if self.must_be_real { Err(Stop::Blocked) } else { Ok(()) }
     }
 
-    /// Tests a condition of the program's own. Where a pointer from outside points is a guess.
+    /// Tests a condition of the program's own. Where a pointer points is a guess, if it is unset or
+    /// comes from outside.
     #[inline]
     pub(super) fn decide(&mut self, cond: &Cond) -> Result<bool, Stop> {
-        if self.must_be_real && self.memory.has_outside_objects() {
-            let mut is_guess = false;
+        if self.program.language == Language::C {
+            let (mut is_outside, mut is_unset) = (false, false);
             cond.for_each_var(&mut |var| {
-                is_guess |= matches!(self.program[var].role, Role::Pointer { .. })
-                    && self.memory.is_outside(self.registers.words[var.index()] as i64);
+                if matches!(self.program[var].role, Role::Pointer { .. }) {
+                    is_outside |= self.memory.is_outside(self.registers.words[var.index()] as i64);
+                    is_unset |= self.is_unset_pointer(var);
+                }
             });
-            if is_guess {
+            if is_unset {
+                self.first_unset_use =
+                    self.first_unset_use.or(self.unset_pointer.map(UnsetUse::Read));
+            }
+            if is_outside || is_unset {
                 self.guess()?;
             }
         }
         self.test(cond)
+    }
+
+    pub(super) fn is_unset_pointer(&self, var: Var) -> bool {
+        self.registers.words[var.index()] == no_object::UNSET.into()
+            && matches!(self.program[var].role, Role::Pointer { .. })
     }
 
     #[inline]

@@ -6,12 +6,14 @@
 
 mod access;
 mod arrays;
+mod caller;
 mod calls;
 mod choice;
 mod code;
 mod compute;
 mod evaluate;
 mod printf;
+mod probe;
 mod registers;
 mod results;
 
@@ -20,10 +22,12 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use self::arrays::Cells;
+use self::caller::Caller;
 use self::calls::Frame;
 pub use self::calls::MAX_FRAMES;
 pub use self::choice::nearest;
 use self::code::Code;
+pub use self::probe::Probe;
 pub use self::registers::Registers;
 use super::failure::{Culprit, Limit};
 use super::memory::Memory;
@@ -44,8 +48,14 @@ pub trait Environment {
     /// The value of an arbitrary choice for `target`. One that is not `allowed` blocks the run.
     fn choose(&mut self, target: Var, allowed: &Interval) -> Int;
 
-    /// Whether the allocation with this number, counted from 1, fails.
-    fn fails_allocation(&mut self, _number: u64) -> bool {
+    /// The same, for a part of a [call of a library](super::series).
+    fn choose_for_caller(&mut self, allowed: &Interval) -> Int {
+        nearest(allowed, Int::ZERO)
+    }
+
+    /// Whether the allocation with this number, counted from 1, fails. Each place that allocates has
+    /// its own `target`.
+    fn fails_allocation(&mut self, _number: u64, _target: Var) -> bool {
         false
     }
 
@@ -85,6 +95,10 @@ pub struct Machine<'a> {
     pub must_be_real: bool,
     /// Whether to keep what a C program prints.
     pub keeps_output: bool,
+    /// Whether to block at the first input.
+    pub must_be_closed: bool,
+    pub probe: Option<Probe>,
+    is_wanted: &'a [bool],
 
     registers: Registers,
     arrays: Vec<Cells>,
@@ -98,6 +112,13 @@ pub struct Machine<'a> {
     visits: Vec<u8>,
     /// `None` if nothing is to be compiled.
     visits_to_compile: Option<u8>,
+    code: Code<'a>,
+    /// Set once a library's entry point has been called from outside.
+    caller: Option<Caller>,
+    /// Whether the function that the run started in has returned.
+    has_returned: bool,
+    /// The arguments of the last call that it made.
+    first_arguments: Vec<Int>,
 
     /// Values that replace the first ones of globals and arguments, and those of unset variables.
     presets: FxHashMap<Var, Int>,
@@ -107,13 +128,14 @@ pub struct Machine<'a> {
     confined: FxHashMap<Var, Interval>,
     has_started: bool,
     has_chosen: bool,
-    /// Whether code outside the program has had the chance to write to its objects.
-    has_lent_memory: bool,
+    has_wanted_input: bool,
     allocations: u64,
 
     output: Vec<u8>,
     output_lines: usize,
-    first_unset_use: Option<Span>,
+    first_unset_use: Option<UnsetUse>,
+    /// Where an unset pointer was last read, which is no use of it yet.
+    unset_pointer: Option<Span>,
     /// What the check that failed was about.
     culprit: Option<Culprit>,
     exceeded: Option<Limit>,
@@ -125,6 +147,13 @@ struct Activity {
     first_block: Option<u32>,
     /// How many calls of it are running.
     calls: u32,
+}
+
+#[derive(Clone, Copy)]
+enum UnsetUse {
+    Read(Span),
+    /// This call needs a result, and the function has returned none.
+    Result(Span, FunctionId),
 }
 
 /// An instruction of the running function, or the exit after a block's last one.
@@ -143,6 +172,9 @@ impl<'a> Machine<'a> {
             fuel,
             must_be_real: false,
             keeps_output: false,
+            must_be_closed: false,
+            probe: None,
+            is_wanted: &[],
             registers: Registers::new(program.variables.len()),
             arrays: program.arrays.iter().map(|_| Cells::default()).collect(),
             memory: Memory::new(program),
@@ -151,16 +183,21 @@ impl<'a> Machine<'a> {
             saved_arrays: vec![],
             activities: vec![Activity::default(); program.functions.len()],
             visits: vec![],
+            code: Code::default(),
+            caller: None,
+            has_returned: false,
+            first_arguments: vec![],
             presets: FxHashMap::default(),
             object_presets: FxHashMap::default(),
             confined: FxHashMap::default(),
             has_started: false,
             has_chosen: false,
-            has_lent_memory: false,
+            has_wanted_input: false,
             allocations: 0,
             output: vec![],
             output_lines: 0,
             first_unset_use: None,
+            unset_pointer: None,
             culprit: None,
             exceeded: None,
         }
@@ -180,13 +217,15 @@ impl<'a> Machine<'a> {
     }
 
     pub fn run(&mut self) -> Stop {
-        let (mut code, mut block) = (Code::default(), entry_block());
-        loop {
+        let (mut code, mut block) = (std::mem::take(&mut self.code), entry_block());
+        let stop = loop {
             match self.run_from(block, &mut code) {
                 Ok(next) => block = next,
-                Err(stop) => return stop,
+                Err(stop) => break stop,
             }
-        }
+        };
+        self.code = code;
+        stop
     }
 
     /// Runs `block`, and maybe more. Gives the block to run next, in the function then running.
@@ -209,7 +248,10 @@ impl<'a> Machine<'a> {
         let graph = &self.program[self.function].graph;
         self.execute_all(&graph[block].instructions[index..], usize::MAX)?;
         let edge = match &graph[block].exit {
-            Exit::Branch(cond) => Edge::When(self.decide(cond)?),
+            Exit::Branch(cond) => {
+                self.probe_condition(cond, None);
+                Edge::When(self.decide(cond)?)
+            }
             Exit::Jump | Exit::Call(_) => Edge::Always,
             Exit::Return => return self.return_to_caller(),
             Exit::Halt => return Err(Stop::Finished),
@@ -259,6 +301,7 @@ impl<'a> Machine<'a> {
                 }
             }
             Instruction::Check(id, cond) => {
+                self.probe_condition(cond, Some(*id));
                 let is_claim = self.program[*id].kind == CheckKind::Assertion;
                 if !if is_claim { self.decide(cond)? } else { self.test(cond)? } {
                     return Err(self.fail(*id, cond));
@@ -271,10 +314,14 @@ impl<'a> Machine<'a> {
                     observer.observe(*mark, &self.registers);
                 }
             }
-            Instruction::Read { var, .. } if self.registers.is_set(*var) => {}
+            Instruction::Read { var, span, .. } if self.registers.is_set(*var) => {
+                if self.is_unset_pointer(*var) {
+                    (self.unset_pointer, self.has_chosen) = (Some(*span), true);
+                }
+            }
             Instruction::Read { check: Some(id), .. } => return Err(Stop::Failed(*id)),
             Instruction::Read { var, span, check: None } => {
-                self.first_unset_use.get_or_insert(*span);
+                self.first_unset_use.get_or_insert(UnsetUse::Read(*span));
                 self.read(*var)?;
             }
             Instruction::Array(access) => self.access_array(access)?,

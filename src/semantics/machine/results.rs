@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use impcheck_domains::{Cond, Expr, Int, Relation, Var};
 
 use super::access::from_memory;
-use super::{Limit, Machine, Stop};
+use super::{Limit, Machine, Stop, UnsetUse};
 use crate::cfg::{
     CheckId, CheckKind, FloatFormat, Guarded, Instruction, Layout, Pointer, Role, Scalar, no_object,
 };
-use crate::semantics::failure::{Access, Culprit, Failure, Pointee};
-use crate::semantics::memory::{Leak, Place};
+use crate::diagnostic::Diagnostic;
+use crate::semantics::failure::{Access, Culprit, Failure, Pointee, bytes};
+use crate::semantics::memory::{Leak, Owner, Place};
 use crate::semantics::primitive::{float, low_bits};
-use crate::source::Span;
 
 /// How many of the innermost calls a failure lists.
 const MAX_LISTED_CALLS: usize = 1000;
@@ -90,13 +90,56 @@ impl<'a> Machine<'a> {
         })
     }
 
-    /// Where a value that was never set was first used, and not just copied.
-    pub fn first_unset_use(&self) -> Option<Span> {
-        self.first_unset_use
+    /// By check, whether it lies in a block that the run has entered.
+    pub fn reached_checks(&self) -> Vec<bool> {
+        let mut is_reached = vec![false; self.program.checks.len()];
+        self.reached().flat_map(Instruction::checks).for_each(|id| is_reached[id.index()] = true);
+        is_reached
+    }
+
+    /// Whether it has blocked because it [must be closed](Self::must_be_closed).
+    pub fn has_wanted_input(&self) -> bool {
+        self.has_wanted_input
+    }
+
+    /// Whether a value that was never set has been used, and not just copied.
+    pub fn has_used_unset(&self) -> bool {
+        self.first_unset_use.is_some()
+    }
+
+    /// The arguments of the outermost call that is running.
+    pub fn first_arguments(&self) -> &[Int] {
+        &self.first_arguments
+    }
+
+    /// What is wrong with a run of C and did not stop it: its first use of an unset value and, if it
+    /// has finished, its leaks. Each has the name of its rule.
+    pub fn notices(&self, stop: Stop) -> Vec<Diagnostic> {
+        let unset = self.first_unset_use.map(|found| match found {
+            UnsetUse::Read(span) => {
+                Diagnostic::warning("unset-variable", span, "this uses a value that was never set")
+            }
+            UnsetUse::Result(span, function) => {
+                let name = &self.program[function].name;
+                let message =
+                    format!("this uses the result of `{name}`, which ended with no `return`");
+                Diagnostic::warning("missing-return", span, message)
+            }
+        });
+        let leaks = if stop == Stop::Finished { self.leaks() } else { vec![] };
+        let leaks = leaks.into_iter().map(|Leak { site, objects, bytes: size }| {
+            let count = if objects > 1 { format!(" in {objects} objects") } else { String::new() };
+            let message = format!("this allocation leaks {}{count}", bytes(&size.into()));
+            Diagnostic::warning("memory-leak", self.program[site].span, message)
+        });
+        unset.into_iter().chain(leaks).filter(|it| it.span.start < it.span.end).collect()
     }
 
     /// The heap objects that nothing leads to any more.
-    pub fn leaks(&self) -> Vec<Leak> {
+    fn leaks(&self) -> Vec<Leak> {
+        if self.allocations == 0 {
+            return vec![];
+        }
         let mut is_live = vec![true; self.program.variables.len()];
         let functions = self.program.functions.iter().zip(&self.activities).enumerate();
         for (index, (function, activity)) in functions {
@@ -109,7 +152,8 @@ impl<'a> Machine<'a> {
             (is_live && matches!(variable.role, Role::Pointer { .. })).then_some(word)
         });
         let roots = pointers.chain(self.registers.saved());
-        self.memory.leaks(roots.filter_map(|&word| word.try_into().ok()))
+        let results = self.caller.iter().flat_map(|caller| &caller.results).copied();
+        self.memory.leaks(roots.filter_map(|&word| word.try_into().ok()).chain(results))
     }
 
     /// Why the run has failed `check`.
@@ -173,16 +217,17 @@ impl<'a> Machine<'a> {
             (no_object::NULL, _) => Pointee::Null,
             (no_object::ABSOLUTE, _) => Pointee::Absolute,
             (_, None) => Pointee::Forgotten { size: size as u64 },
-            (_, Some(object)) => match object.site {
-                Some(site) => Pointee::Object { site, size: object.size, end: object.end },
-                None => Pointee::Outside { end: object.end },
+            (_, Some(object)) => match (object.site, object.owner) {
+                (Some(site), _) => Pointee::Object { site, size: object.size, end: object.end },
+                (_, Owner::Caller(loan)) => Pointee::Lent { size: object.size, loan },
+                _ => Pointee::Outside { end: object.end },
             },
         };
         Access { pointee, offset, bytes, is_write, complaint }
     }
 
     /// The value of `expr`, if it needs no choice.
-    fn peek(&self, expr: &Expr) -> Option<Int> {
+    pub(super) fn peek(&self, expr: &Expr) -> Option<Int> {
         let mut is_set = true;
         expr.for_each_var(&mut |var| is_set &= self.registers.is_set(var));
         expr.eval(&mut |var| self.registers.get(var).unwrap_or_default()).filter(|_| is_set)

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::contents::mask;
-use super::{Fault, Memory, OUTSIDE_OFFSET, Object};
+use super::{Fault, Memory, OUTSIDE_OFFSET, Object, Owner};
 use crate::cfg::{ObjectId, Pointer, no_object};
 
 /// How many addresses an object of the outside world gets.
@@ -48,7 +48,7 @@ impl Addresses {
 impl Object {
     /// The offset of the first byte that has an address, and how many do.
     fn extent(&self) -> (i64, u64) {
-        if self.site.is_some() { (0, self.size) } else { (OUTSIDE_OFFSET, OUTSIDE_BYTES) }
+        if self.owner != Owner::Outside { (0, self.size) } else { (OUTSIDE_OFFSET, OUTSIDE_BYTES) }
     }
 }
 

@@ -201,6 +201,19 @@ impl Contents {
         self.weight += (missing * size_of::<Pointer<i64>>()) as u64;
     }
 
+    /// Gives the bytes with one tag another.
+    pub fn retag(&mut self, old: u8, new: u8) {
+        let pages = self.later.values_mut().chain([&mut self.first]);
+        let cells = pages.flat_map(|page| &mut page.cells).chain([&mut self.blank]);
+        for cell in cells.filter(|cell| cell.set != u64::MAX) {
+            for shift in (0..64).step_by(8) {
+                if cell.part(shift, 8) == Cell::tagged(old).part(0, 8) {
+                    cell.replace(shift, 8, Cell::tagged(new));
+                }
+            }
+        }
+    }
+
     /// The first byte from `start` to before `end` that is part of a pointer, with the offset at
     /// which that pointer starts.
     pub fn next_pointer_byte(&self, start: u64, end: u64) -> Option<(u64, u64)> {

@@ -6,6 +6,7 @@
 mod address;
 mod contents;
 mod leaks;
+mod outside;
 mod quick;
 mod transfer;
 
@@ -55,11 +56,34 @@ pub enum End {
     Returned(Span),
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Owner {
+    #[default]
+    Program,
+    Outside,
+    Caller(Loan),
+}
+
+/// Which accesses that leave an object of a library's caller would leave that of any other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Loan {
+    /// All: the caller has told its size.
+    Exact,
+    /// It is one record, of which there might be more. So only those that start from this offset
+    /// on, where they are not meant for whole records.
+    Record { first_member: u64 },
+    /// None: its extent is unknown.
+    Open,
+}
+
 #[derive(Default)]
 pub struct Object {
     number: i64,
-    /// `None` for one that the outside world owns.
+    pub owner: Owner,
+    /// `None` unless the program owns it.
     pub site: Option<ObjectId>,
+    /// Counts the objects that the run has made, from 1.
+    pub birth: u64,
     pub size: u64,
     pub end: Option<End>,
     pub is_volatile: bool,
@@ -87,7 +111,7 @@ pub struct Memory<'a> {
     width: u32,
     /// The bytes that all objects take on the host.
     weight: u64,
-    has_outside_objects: bool,
+    births: u64,
 }
 
 impl<'a> Memory<'a> {
@@ -113,7 +137,7 @@ impl<'a> Memory<'a> {
             addresses: Addresses::new(width),
             width,
             weight: 0,
-            has_outside_objects: false,
+            births: 1,
         }
     }
 
@@ -156,31 +180,20 @@ impl<'a> Memory<'a> {
             is_constant: declared.is_constant,
             ..Object::default()
         };
-        let number = self.insert(object, tag::UNSET)?;
+        let number = self.insert(object, Cell::tagged(tag::UNSET))?;
         if !is_heap {
             self.automatics.push(number);
         }
         Ok(number)
     }
 
-    /// Makes a pointer into a new object of the outside world, of which nothing is known.
-    pub fn allocate_outside(&mut self) -> Result<Pointer<i64>, Fault> {
-        self.has_outside_objects = true;
-        let object = Object { size: MAX_OBJECT_BYTES as u64, is_heap: true, ..Object::default() };
-        Ok(Pointer([self.insert(object, tag::UNTRACKED)?, OUTSIDE_OFFSET, MAX_OBJECT_BYTES]))
+    /// The [birth](Object::birth) of the next object.
+    pub fn births(&self) -> u64 {
+        self.births
     }
 
-    #[inline]
-    pub fn has_outside_objects(&self) -> bool {
-        self.has_outside_objects
-    }
-
-    #[inline]
-    pub fn is_outside(&self, number: i64) -> bool {
-        self.object(number).is_some_and(|object| object.site.is_none())
-    }
-
-    fn insert(&mut self, object: Object, tag: u8) -> Result<i64, Fault> {
+    fn insert(&mut self, mut object: Object, blank: Cell) -> Result<i64, Fault> {
+        (object.birth, self.births) = (self.births, self.births + 1);
         let kind = usize::from(!object.is_heap);
         let is_full = self.ended[kind].len() > MAX_REMEMBERED[kind];
         let number = match self.ended[kind].pop_front_if(|_| is_full) {
@@ -198,7 +211,7 @@ impl<'a> Memory<'a> {
                 number
             }
         };
-        self.change(number, |object| object.contents.reset(object.size, Cell::tagged(tag)))?;
+        self.change(number, |object| object.contents.reset(object.size, blank))?;
         Ok(number)
     }
 
@@ -235,13 +248,6 @@ impl<'a> Memory<'a> {
             self.weight -= std::mem::take(&mut object.contents).weight();
         }
         self.ended[kind].push_back(number as u32);
-    }
-
-    /// Notes that the outside world may keep a pointer to this object.
-    pub fn escape(&mut self, number: i64) {
-        if let Some(object) = self.object_mut(number) {
-            object.has_escaped = true;
-        }
     }
 
     /// Applies `edit`, and accounts for the pages that it makes or drops.

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::super::Machine;
 use super::super::registers::{UNSET, number};
 use super::{CallSite, Code, Comparison, Kind, Pause};
-use crate::cfg::{FloatFormat, Pointer};
+use crate::cfg::{FloatFormat, Pointer, no_object};
 use crate::semantics::memory::Place;
 use crate::semantics::primitive::{count_bits, float};
 
@@ -145,7 +145,9 @@ impl<'a> Machine<'a> {
                 Kind::RequireWithin => require!((small!(a)..small!(c)).contains(&small!(b))),
                 Kind::RequireFit(ty) => require!((wrap(ty, get!(a) as u64) == get!(a))),
                 Kind::RequireProperty(property) => require!(self.memory.has(small!(a), property)),
-                Kind::RequireInside => require!((!self.memory.is_outside(small!(a)))),
+                Kind::RequireInside => {
+                    require!((small!(a) != no_object::UNSET && !self.memory.is_outside(small!(a))))
+                }
 
                 Kind::LoadCell => set!(or_pause!(self.arrays[*b as usize].quick_get(small!(c)))),
                 Kind::StoreCell => {

@@ -79,7 +79,7 @@ enum Kind {
     /// `a` fits a type of at most 64 bits.
     RequireFit(IntType),
     RequireProperty(Property),
-    /// The outside world does not own the object `a`.
+    /// `a` is set, and the outside world does not own that object.
     RequireInside,
 
     /// `a` gets the cell `c` of the array with the number `b`.

@@ -1,0 +1,252 @@
+//! Searches for calls that fail a check in a library.
+//!
+//! This is a greybox fuzzer over series of calls. A series is kept if it covers something new or
+//! comes nearer to failing an open check, and is then varied by the operands of its comparisons
+//! (Aschermann and others, "Redqueen", 2019). An entry point gets trials while it leads to an open
+//! check and has lately made progress. Only what a reasonable caller would do is tried, or reported.
+
+mod bytes;
+mod formats;
+mod generate;
+mod mutate;
+mod reasonable;
+mod series;
+mod shrink;
+mod text;
+mod trial;
+
+use impcheck_domains::work;
+use rustc_hash::FxHashMap;
+
+use self::generate::Generator;
+use self::series::Series;
+pub use self::text::CallText;
+use self::trial::{Ending, Runner, Trial};
+use super::allocations::Allocations;
+use super::{Counterexamples, Notices};
+use crate::cfg::{self, CheckId, FunctionId, Program, Storage};
+use crate::semantics::series::{Handle, handle_record};
+
+const TRIAL_STEPS: u64 = 3_000;
+/// The steps of an entry point's first trial, and of one in this many later ones.
+const LONG_TRIAL_STEPS: u64 = 40_000;
+const LONG_TRIAL_PERIOD: u64 = 64;
+/// An entry point is given up after this many trials with no progress, and this many more for each
+/// series that it has had kept.
+const PATIENCE: u64 = 40;
+const PATIENCE_PER_SEED: u64 = 24;
+/// The first trials of an entry point use small numbers only, which make the clearest failures.
+const MODEST_TRIALS: u64 = 12;
+
+pub struct CallSearch<'a> {
+    pub notices: Notices,
+    program: &'a Program,
+    runner: Runner<'a>,
+    generator: Generator<'a>,
+    /// By entry point.
+    targets: Vec<Target>,
+    /// By function and block, the classes of the visit counts that have been seen, as bits.
+    coverage: Vec<Vec<u8>>,
+    /// The least margin of each comparison in a wanted check.
+    margins: FxHashMap<(CheckId, u8), u8>,
+    allocations: Allocations<Series>,
+    /// By record, the series that leave one for a later call.
+    providers: Vec<Vec<(Series, Handle)>>,
+}
+
+/// An entry point, as the end of a series.
+#[derive(Default)]
+struct Target {
+    /// The wanted checks that it leads to.
+    wanted: Vec<CheckId>,
+    /// Whether it is worth trials without any: it allocates, or others need its records.
+    is_useful: bool,
+    seeds: Vec<Seed>,
+    trials: u64,
+    /// The trials since the last progress.
+    idle: u64,
+    spent: u64,
+}
+
+/// A series that is worth varying, and what its run has compared.
+pub struct Seed {
+    series: Series,
+    operands: Vec<[i128; 2]>,
+    texts: Vec<Vec<u8>>,
+    /// How many results of functions with no body it has taken.
+    results: usize,
+}
+
+impl<'a> CallSearch<'a> {
+    pub fn new(program: &'a Program, wanted: &[CheckId]) -> CallSearch<'a> {
+        let runner = Runner::new(program, wanted);
+        CallSearch {
+            notices: Notices::default(),
+            program,
+            targets: targets(program, &runner.is_wanted),
+            runner,
+            generator: Generator::new(program),
+            coverage: vec![vec![]; program.functions.len()],
+            margins: FxHashMap::default(),
+            allocations: Allocations::default(),
+            providers: vec![vec![]; program.callers.records.len()],
+        }
+    }
+
+    /// Makes trials until no entry point promises more, or `allowance` is spent.
+    pub fn run(&mut self, allowance: u64, found: &mut Counterexamples) {
+        let deadline = work::spent().saturating_add(allowance);
+        while work::spent() < deadline {
+            let before = work::spent();
+            let series = match self.allocations.next() {
+                Some((series, number)) => Series { failed_allocation: Some(number), ..series },
+                None => match self.next_target() {
+                    Some(entry) => self.next_series(entry),
+                    None => return,
+                },
+            };
+            let entry = series.last().entry;
+            let is_long = self.targets[entry].trials.is_multiple_of(LONG_TRIAL_PERIOD);
+            let fuel = if is_long { LONG_TRIAL_STEPS } else { TRIAL_STEPS };
+            let has_progress = reasonable::is_sensible(&self.program.callers, &series)
+                && self.attempt(series, fuel, found);
+            let target = &mut self.targets[entry];
+            target.trials += 1;
+            target.idle = if has_progress { 0 } else { target.idle + 1 };
+            target.spent += work::spent() - before + 1;
+        }
+    }
+
+    /// The one that has had the least for what it has brought, among those that still promise more.
+    fn next_target(&self) -> Option<usize> {
+        let promises = |(_, it): &(usize, &Target)| match it.wanted.len() {
+            0 => it.is_useful && it.idle < PATIENCE / 4,
+            _ => it.idle < PATIENCE + PATIENCE_PER_SEED * it.seeds.len() as u64,
+        };
+        let cost = |(_, it): &(usize, &Target)| it.spent / (4 + it.seeds.len() as u64);
+        Some(self.targets.iter().enumerate().filter(promises).min_by_key(cost)?.0)
+    }
+
+    fn next_series(&mut self, entry: usize) -> Series {
+        let (target, generator) = (&self.targets[entry], &mut self.generator);
+        generator.is_modest = target.trials < MODEST_TRIALS;
+        let count = target.seeds.len();
+        if count == 0 || generator.random.usize(..count.min(12) + 2) == 0 {
+            return generator.series(entry, &self.providers);
+        }
+        // Later seeds have got further.
+        let [a, b] = [(); 2].map(|()| generator.random.usize(..count));
+        let seed = if generator.random.u8(..4) == 0 { count - 1 } else { a.max(b) };
+        generator.vary(&target.seeds[seed], &self.providers)
+    }
+
+    /// Runs a series, learns from it, and gives whether that was progress.
+    fn attempt(&mut self, mut series: Series, fuel: u64, found: &mut Counterexamples) -> bool {
+        let (coverage, mut is_new) = (&mut self.coverage, false);
+        let trial = self.runner.run(
+            &series,
+            fuel,
+            Some(&mut |function, visits| {
+                is_new |= cover(&mut coverage[function.index()], visits);
+            }),
+        );
+        let Trial { ending, probe, handles, notices, sites, results, calls, .. } = trial;
+        for (check, position, margin) in probe.margins {
+            let least = self.margins.entry((check, position)).or_insert(u8::MAX);
+            is_new |= margin < std::mem::replace(least, margin.min(*least));
+        }
+        self.notices.add(notices);
+        series.calls.truncate(calls);
+        if series.failed_allocation.is_none() {
+            self.allocations.add(&sites, || series.clone());
+        }
+        if let Ending::Failed(check) = ending
+            && self.runner.is_wanted[check.index()]
+            && found.get(&check).is_none_or(|known| shrink::is_simpler(&series, known))
+        {
+            let series = shrink::shrink(&self.runner, series.clone(), check, fuel);
+            found.extend(self.runner.counterexample(&series, fuel).map(|it| (check, it)));
+            self.targets.iter_mut().for_each(|target| target.wanted.retain(|&id| id != check));
+        }
+        if !is_new || ending == Ending::OutOfFuel || series.failed_allocation.is_some() {
+            return false;
+        }
+        self.provide(&series, &handles);
+        let entry = series.last().entry;
+        self.targets[entry].seeds.push(Seed {
+            series,
+            operands: probe.operands,
+            texts: probe.texts,
+            results,
+        });
+        true
+    }
+
+    /// Notes the records that the last call of a series has left in these slots.
+    fn provide(&mut self, series: &Series, slots: &[usize]) {
+        let entries = &self.program.callers.entries;
+        let entry = &entries[series.last().entry];
+        for &slot in slots.iter().filter(|_| !entry.tears_down()) {
+            let Some(record) = handle_record(entry.parameters.get(slot).unwrap_or(&entry.result))
+            else {
+                continue;
+            };
+            self.providers[record].push((series.clone(), series.handle(slot)));
+            // Each entry point that takes such a record has something new to try.
+            for (entry, target) in entries.iter().zip(&mut self.targets) {
+                if entry.parameters.iter().any(|it| it.pointed_record() == Some(record)) {
+                    target.idle /= 2;
+                }
+            }
+        }
+    }
+}
+
+/// Adds the visits of a run to those that have been seen, and gives whether any is new.
+fn cover(seen: &mut Vec<u8>, visits: &[u8]) -> bool {
+    seen.resize(visits.len(), 0);
+    let mut news = 0;
+    for (seen, &count) in seen.iter_mut().zip(visits) {
+        let class = u8::from(count >= 1) | u8::from(count >= 2) << 1 | u8::from(count >= 8) << 2;
+        news |= class & !*seen;
+        *seen |= class;
+    }
+    news != 0
+}
+
+fn targets(program: &Program, is_wanted: &[bool]) -> Vec<Target> {
+    // By function: its wanted checks, whether it allocates, and its callees.
+    let mut facts = vec![];
+    for function in &program.functions {
+        let (mut wanted, mut allocates) = (vec![], false);
+        for instruction in function.graph.node_weights().flat_map(|block| block.instructions.iter())
+        {
+            wanted.extend(instruction.checks().into_iter().filter(|id| is_wanted[id.index()]));
+            if let cfg::Instruction::Memory(memory) = instruction
+                && let cfg::Memory::Allocate { site, .. } = **memory
+            {
+                allocates |= matches!(program[site].storage, Storage::Heap);
+            }
+        }
+        facts.push((wanted, allocates, cfg::callees(function).collect::<Vec<FunctionId>>()));
+    }
+    let target = |entry: &cfg::callers::Entry| {
+        let mut target = Target::default();
+        if !reasonable::is_callable(entry) {
+            return target;
+        }
+        target.is_useful =
+            entry.parameters.iter().chain([&entry.result]).any(|it| handle_record(it).is_some());
+        let (mut waiting, mut is_seen) = (vec![entry.function], vec![false; facts.len()]);
+        while let Some(function) = waiting.pop() {
+            if !std::mem::replace(&mut is_seen[function.index()], true) {
+                let (wanted, allocates, callees) = &facts[function.index()];
+                target.wanted.extend(wanted);
+                target.is_useful |= allocates;
+                waiting.extend(callees);
+            }
+        }
+        target
+    };
+    program.callers.entries.iter().map(target).collect()
+}
