@@ -15,6 +15,7 @@ mod lsp;
 mod memory;
 mod options;
 mod panics;
+mod parallel;
 mod proof;
 mod report;
 mod semantics;

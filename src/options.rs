@@ -212,6 +212,8 @@ pub struct Options {
     pub trace: bool,
     /// Whether to check the results with verification conditions, which do not trust the domains.
     pub certify: bool,
+    /// How many threads one analysis may use. No result depends on that.
+    pub threads: usize,
 }
 
 impl Default for Options {
@@ -227,6 +229,7 @@ impl Default for Options {
             invariants: true,
             trace: false,
             certify: false,
+            threads: 1,
         }
     }
 }

@@ -2,13 +2,14 @@
 
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use impcheck_domains::{AnyDomain, work};
 
 use super::evidence::Evidence;
+use super::functions::{self, Job};
 use super::induction::Induction;
-use super::region::{Cutter, Extent, Region};
+use super::region::{Cutter, Extent, MAX_TARGETS, Region};
 use super::runner::Runner;
 use super::stage::Stage;
 use super::statics::Statics;
@@ -24,8 +25,6 @@ use crate::trials::{CallSearch, InputSearch};
 const ALLOWANCE_PER_INSTRUCTION: u64 = 20_000;
 /// A program of at most this many instructions is small: costly domains may take all of it.
 const MAX_SMALL_SIZE: usize = 1_500;
-/// The most checks that share a region.
-const MAX_CHECKS_PER_REGION: usize = 12;
 
 /// An analysis under way.
 pub struct Analyzer<'a> {
@@ -63,7 +62,9 @@ impl<'a> Analyzer<'a> {
             let fallbacks = work::fallbacks();
             match whole::solve(&mut runner, each, &mut statics, &mut region, allowance) {
                 Ok(solution) => {
-                    losses.extend(coarsening(&each.name, fallbacks, ""));
+                    losses.extend(
+                        (work::fallbacks() > fallbacks).then(|| losses::coarsening(&each.name, "")),
+                    );
                     Some((each, solution))
                 }
                 Err(failure) => {
@@ -79,8 +80,8 @@ impl<'a> Analyzer<'a> {
 
         let called: BTreeSet<_> = solution.summaries.iter().map(|it| it.function).collect();
         let size: usize = called.iter().map(|id| runner.interfaces[id.index()].size).sum();
-        let first = Stage { name: configuration.name.clone(), region, solution, by_paths: None };
-        let mut evidence = Evidence::new(program, Rc::clone(&runner.interfaces), statics, first);
+        let first = Stage::new(&configuration.name, region, solution);
+        let mut evidence = Evidence::new(program, Arc::clone(&runner.interfaces), statics, first);
         evidence.losses = losses;
         Analyzer {
             program,
@@ -109,12 +110,7 @@ impl<'a> Analyzer<'a> {
         let solution =
             whole::solve(&mut self.runner, &configuration, statics, &mut region, self.allowance);
         self.deadline = self.deadline.saturating_add(work::spent() - start);
-        let stage = solution.map(|solution| Stage {
-            name: configuration.name,
-            region,
-            solution,
-            by_paths: None,
-        });
+        let stage = solution.map(|solution| Stage::new(&configuration.name, region, solution));
         let alarms = |stage: &Stage| stage.solution.observations.alarms.len();
         match stage {
             Ok(stage) if alarms(&stage) <= alarms(&whole[0]) => {
@@ -204,16 +200,23 @@ impl<'a> Analyzer<'a> {
     /// large program is served as well as the first.
     pub fn solve_functions(
         &mut self,
-        configuration: &Configuration,
+        configuration: &(dyn Fn() -> Configuration + Sync),
         open: &[CheckId],
         rate: u64,
         most: u64,
     ) {
+        if open.is_empty() {
+            return;
+        }
         let start = work::spent();
-        for (function, checks) in self.by_function(open) {
+        let job = |(function, checks): (FunctionId, _)| {
             let size = self.runner.interfaces[function.index()].size as u64;
-            let deadline = work::spent().saturating_add(rate.saturating_mul(size).min(most));
-            _ = self.solve_chunks(configuration, &checks, Extent::Callees, deadline);
+            Job { checks, allowance: rate.saturating_mul(size).min(most) }
+        };
+        let jobs: Vec<_> = self.by_function(open).into_iter().map(job).collect();
+        let first = (self.cutter(), &self.evidence.whole[0]);
+        for (stage, is_coarse) in functions::solve(&self.runner, first, configuration, &jobs) {
+            self.keep(stage, is_coarse);
         }
         self.deadline = self.deadline.saturating_add(work::spent() - start);
     }
@@ -283,7 +286,7 @@ impl<'a> Analyzer<'a> {
         deadline: u64,
     ) -> Result<(), Failure> {
         let mut outcome = Ok(());
-        for targets in checks.chunks(MAX_CHECKS_PER_REGION) {
+        for targets in checks.chunks(MAX_TARGETS) {
             if work::spent() >= deadline {
                 return Err(Failure::OutOfBudget);
             }
@@ -303,17 +306,24 @@ impl<'a> Analyzer<'a> {
         let (traced, fallbacks) = (self.runner.trace.len(), work::fallbacks());
         let solution = self.runner.solve(configuration, &region, deadline);
         let solution = solution.inspect_err(|_| self.runner.trace.truncate(traced))?;
-        let stage = Stage { name: configuration.name.clone(), region, solution, by_paths: None };
+        let stage = Stage::new(&configuration.name, region, solution);
         let is_news = |&id: &CheckId| !stage.facts(id).may_fail && self.evidence.is_open(id);
         let targets = stage.region.part.as_ref().map(|part| &part.targets[..]);
         if targets.is_none_or(|targets| targets.iter().any(is_news)) {
-            let place = losses::place(self.program, self.functions_of(targets.unwrap_or_default()));
-            self.evidence.losses.extend(coarsening(&stage.name, fallbacks, &place));
-            self.evidence.add(stage);
+            self.keep(stage, work::fallbacks() > fallbacks);
         } else {
             self.runner.trace.truncate(traced);
         }
         Ok(())
+    }
+
+    fn keep(&mut self, stage: Stage, is_coarse: bool) {
+        if is_coarse {
+            let targets = stage.region.part.as_ref().map_or(&[][..], |part| &part.targets);
+            let place = losses::place(self.program, self.functions_of(targets));
+            self.evidence.losses.push(losses::coarsening(&stage.name, &place));
+        }
+        self.evidence.add(stage);
     }
 
     /// Those of `checks` that are conditions on variables.
@@ -349,14 +359,4 @@ impl<'a> Analyzer<'a> {
     pub(super) fn deadline_for(&self, allowance: u64) -> u64 {
         work::spent() + allowance.min(self.remaining())
     }
-}
-
-/// A note, if states have been made coarser since their count was `fallbacks`.
-fn coarsening(name: &str, fallbacks: u64, place: &str) -> Option<(Span, String)> {
-    (work::fallbacks() > fallbacks).then(|| {
-        let message = format!(
-            "some states of `{name}` grew too large{place}, and coarser ones took their place"
-        );
-        (Span::default(), message)
-    })
 }

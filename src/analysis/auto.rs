@@ -88,12 +88,20 @@ pub fn apply<'a>(
     let mut cells = CellAnalyzer::start(program, options, &[first]);
     cells.sharpen(Some((&polyhedra, allowance)));
     take_all(&mut cells.analyzer, &[(Step::Search, 1), (Step::RunOn, 200)]);
-    cells.relate(&polyhedra, allowance);
+    let untried = cells.relate(&polyhedra, allowance);
     let mut analyzer = cells.analyzer;
+    relate_functions(&mut analyzer, &untried, allowance);
     take_all(&mut analyzer, &[(Step::Search, 10), (Step::SearchCalls, 400)]);
     // The later steps know the range of each load, but nothing else of memory.
     persist(&mut analyzer, |kind| kind == CheckKind::Assertion);
     analyzer
+}
+
+/// Polyhedra on each function with `open` checks by itself. None may take more than `most`.
+fn relate_functions(analyzer: &mut Analyzer<'_>, open: &[CheckId], most: u64) {
+    let options = analyzer.options;
+    let rate = options.budget / INSTRUCTIONS_PER_SHARE;
+    analyzer.solve_functions(&|| POLYHEDRA.configuration(options), open, rate, most);
 }
 
 fn take_all(analyzer: &mut Analyzer<'_>, steps: &[(Step, u64)]) {
@@ -139,15 +147,9 @@ impl Step {
             Step::SearchCalls => analyzer.refute_by_calls(open, allowance),
             _ if open.is_empty() => {}
             Step::Relate => {
-                let (polyhedra, rate) =
-                    (POLYHEDRA.configuration(options), options.budget / INSTRUCTIONS_PER_SHARE);
-                analyzer.solve_functions(
-                    &polyhedra,
-                    &analyzer.open_checks_but_overflow(),
-                    rate,
-                    allowance,
-                );
-                analyzer.solve_regions(&polyhedra, &analyzer.open_checks(), allowance)?;
+                relate_functions(analyzer, &analyzer.open_checks_but_overflow(), allowance);
+                let open = analyzer.open_checks();
+                analyzer.solve_regions(&POLYHEDRA.configuration(options), &open, allowance)?;
             }
             Step::RunOn if !analyzer.has_one_run() => {}
             Step::RunOn => analyzer.refute(open, allowance),

@@ -80,8 +80,7 @@ impl<'a> Assumed<'a> {
             let record = context.take_record();
             let compared = record.compared();
             if compared.is_empty() {
-                let stage =
-                    Stage { name: configuration.name.clone(), region, solution, by_paths: None };
+                let stage = Stage::new(&configuration.name, region, solution);
                 let positions = |root: &Root| root.pointers.iter().map(|it| it.position).collect();
                 let by_root = roots.iter().map(|root| (root.function, positions(root))).collect();
                 return Ok(Some(Assumed { stage, record, context, provisions, by_root }));

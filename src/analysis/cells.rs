@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use impcheck_domains::{AnyDomain, Product, by_name};
+use impcheck_domains::{AnyDomain, Product, by_name, work};
 
 use super::analyzer::Analyzer;
 use super::callers::Assumed;
@@ -85,8 +85,8 @@ impl<'a> CellAnalyzer<'a> {
     }
 
     /// Relates variables and cells in `configuration`: all through a small program, and else where
-    /// checks are open.
-    pub fn relate(&mut self, configuration: &Configuration, allowance: u64) {
+    /// checks are open. If the allowance does not last, gives the checks that are still worth a try.
+    pub fn relate(&mut self, configuration: &Configuration, allowance: u64) -> Vec<CheckId> {
         let analyzer = &mut self.analyzer;
         let wanted = worth_relating(analyzer, &analyzer.evidence.record);
         if analyzer.is_small && analyzer.program.callers.pass_only_integers() {
@@ -94,7 +94,7 @@ impl<'a> CellAnalyzer<'a> {
             if analyzer.open_checks().is_empty() && !analyzer.options.invariants
                 || analyzer.solve_whole(&whole, allowance).is_ok()
             {
-                return;
+                return vec![];
             }
         }
         let (runner, evidence, context) = (&analyzer.runner, &analyzer.evidence, &*self.context);
@@ -105,9 +105,15 @@ impl<'a> CellAnalyzer<'a> {
             record: &evidence.record,
             context,
         };
-        for id in relations.prove(&wanted, analyzer.deadline_for(allowance)) {
+        let deadline = analyzer.deadline_for(allowance);
+        for id in relations.prove(&wanted, deadline) {
             let proof = FurtherProof { by: configuration.name.clone(), assumes: vec![] };
             analyzer.evidence.further.insert(id, proof);
+        }
+        if work::spent() < deadline {
+            vec![]
+        } else {
+            worth_relating(analyzer, &analyzer.evidence.record)
         }
     }
 
@@ -130,7 +136,7 @@ impl<'a> CellAnalyzer<'a> {
             let mut wanted = worth_relating(analyzer, record);
             wanted.retain(|&id| stage.facts(id).may_fail);
             let relations = Relations { runner, configuration, stage, record, context };
-            by_relations = relations.prove(&wanted, impcheck_domains::work::spent() + allowance);
+            by_relations = relations.prove(&wanted, work::spent() + allowance);
         }
         let proved = analyzer.open_checks().into_iter();
         let proved = proved.filter(|id| !stage.facts(*id).may_fail || by_relations.contains(id));

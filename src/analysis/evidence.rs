@@ -1,7 +1,7 @@
 //! All that has been found out about a program, and the verdicts that follow from it.
 
 use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use impcheck_domains::{AnyDomain, Cond, Domain, Int, Interval, Lattice, Var};
 use rustc_hash::FxHashMap;
@@ -87,7 +87,7 @@ pub struct Evidence {
     /// Where a run contradicts an analysis, which is a fault of the analyzer.
     pub conflicts: Vec<Diagnostic>,
     /// By function.
-    pub(super) interfaces: Rc<[Interface]>,
+    pub(super) interfaces: Arc<[Interface]>,
     pub(super) statics: Statics,
     /// The stages on the whole program, of which there is at least one, and those on regions.
     pub(super) whole: Vec<Stage>,
@@ -104,7 +104,7 @@ pub struct Evidence {
 impl Evidence {
     pub(super) fn new(
         program: &Program,
-        interfaces: Rc<[Interface]>,
+        interfaces: Arc<[Interface]>,
         statics: Statics,
         first: Stage,
     ) -> Evidence {

@@ -40,6 +40,13 @@ pub fn of_calls(
     notes
 }
 
+/// The note that the configuration `name` has passed a limit on the size of states, at a [`place`].
+pub fn coarsening(name: &str, place: &str) -> (Span, String) {
+    let message =
+        format!("some states of `{name}` grew too large{place}, and coarser ones took their place");
+    (Span::default(), message)
+}
+
 /// " in `f` and `g`", or nothing if none of `functions` has a name.
 pub fn place(program: &Program, functions: impl IntoIterator<Item = FunctionId>) -> String {
     names(program, functions).map_or_else(String::new, |names| format!(" in {names}"))

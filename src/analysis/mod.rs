@@ -6,6 +6,7 @@ mod callers;
 mod cells;
 mod conflicts;
 mod evidence;
+mod functions;
 mod induction;
 mod losses;
 mod method;

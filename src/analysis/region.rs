@@ -18,6 +18,8 @@ use crate::cfg::{
 };
 use crate::engine::{Bodies, Observations, Summary};
 
+/// The most checks that share a region.
+pub const MAX_TARGETS: usize = 12;
 /// The instructions that callers and helpers may add to a region.
 const MAX_ADDED_SIZE: usize = 1_500;
 /// The callers of a function join a region only if there are no more than this.

@@ -1,7 +1,6 @@
 //! Runs the engine on a region, as the options ask.
 
-use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
 use impcheck_domains::work;
 use rustc_hash::FxHashSet;
@@ -20,10 +19,10 @@ const UNROLLING_SHARE: u64 = 200;
 pub struct Runner<'a> {
     pub program: &'a Program,
     /// By function.
-    pub interfaces: Rc<[Interface]>,
+    pub interfaces: Arc<[Interface]>,
     pub trace: Vec<Iteration>,
-    options: &'a Options,
-    thresholds: OnceCell<Thresholds>,
+    pub options: &'a Options,
+    thresholds: OnceLock<Thresholds>,
     recorder: Option<Recorder<'a>>,
 }
 
@@ -34,7 +33,7 @@ impl<'a> Runner<'a> {
             interfaces: Interface::of_all(program, footprints).into(),
             trace: vec![],
             options,
-            thresholds: OnceCell::new(),
+            thresholds: OnceLock::new(),
             recorder: options.trace.then(|| Recorder::new(program)),
         }
     }

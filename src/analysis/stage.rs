@@ -1,9 +1,11 @@
 //! The confirmed result of one configuration on one region.
 
+use std::cell::OnceCell;
+
 use impcheck_domains::{AnyDomain, Cond, Domain, Var};
 
 use super::region::Region;
-use crate::cfg::{CheckId, Exit, FunctionId, Graph, Loop};
+use crate::cfg::{BlockId, CheckId, Exit, FunctionId, Graph, Loop};
 use crate::engine::{CheckFacts, Interface, Observations, Solution, Summary, states_at_heads};
 use crate::proof;
 use crate::source::Span;
@@ -19,9 +21,25 @@ pub struct Stage {
     pub solution: Solution,
     /// What the same invariants gave with the paths kept apart, if that was tried.
     pub by_paths: Option<Observations>,
+    /// Written down when a certificate needs them, or before they pass between threads.
+    pub claims: OnceCell<Vec<Claim>>,
+}
+
+/// A summary as conditions: these are the fields of [`proof::Summary`].
+pub struct Claim {
+    function: FunctionId,
+    shadows: Vec<(Var, Var)>,
+    pre: Cond,
+    post: Cond,
+    invariants: Vec<(BlockId, Cond)>,
+    calls: Vec<(BlockId, usize)>,
 }
 
 impl Stage {
+    pub fn new(name: &str, region: Region, solution: Solution) -> Stage {
+        Stage { name: name.to_owned(), region, solution, by_paths: None, claims: OnceCell::new() }
+    }
+
     pub fn is_whole(&self) -> bool {
         self.region.part.is_none()
     }
@@ -52,14 +70,32 @@ impl Stage {
         interfaces: &[Interface],
         graph_of: impl Fn(FunctionId) -> Option<&'a Graph>,
     ) -> Vec<proof::Summary<'a>> {
+        let claims =
+            self.claims.get_or_init(|| Claim::all(&self.solution, &self.region, interfaces));
+        let summary = |claim: &Claim| proof::Summary {
+            function: claim.function,
+            graph: graph_of(claim.function).unwrap_or(&self.region.bodies[&claim.function].graph),
+            shadows: claim.shadows.clone(),
+            pre: claim.pre.clone(),
+            post: claim.post.clone(),
+            invariants: claim.invariants.clone(),
+            calls: claim.calls.clone(),
+            is_inlined: false,
+        };
+        claims.iter().map(summary).collect()
+    }
+}
+
+impl Claim {
+    /// One for each summary in `solution`.
+    pub fn all(solution: &Solution, region: &Region, interfaces: &[Interface]) -> Vec<Claim> {
         let describe = |summary: &Summary<AnyDomain>| {
             let (function, is_relational) = (summary.function, summary.input.is_relational());
-            let (body, interface) = (&self.region.bodies[&function], &interfaces[function.index()]);
+            let (body, interface) = (&region.bodies[&function], &interfaces[function.index()]);
             let shadowed = interface.shadowed.iter().filter(|_| is_relational);
             let shadows: Vec<_> = shadowed.map(|&var| (interface.shadow(var), var)).collect();
 
-            let mut all = [&interface.outputs[..], &interface.private].concat();
-            all.sort_unstable();
+            let all = interface.variables();
             let describe = |each: &Loop, states: Vec<&AnyDomain>| {
                 let own = (all.len() > MAX_DESCRIBED_VARIABLES)
                     .then(|| body.variables_of(each, interfaces));
@@ -71,18 +107,16 @@ impl Stage {
             let loops = body.order.loops.iter().zip(states_at_heads(&summary.invariants));
             let invariants =
                 loops.map(|(each, states)| (body.order.head(each), describe(each, states)));
-            proof::Summary {
+            Claim {
                 function,
-                graph: graph_of(function).unwrap_or(&body.graph),
                 shadows,
                 pre: summary.input.describe(&interface.inputs),
                 post: summary.relation().clone(),
                 invariants: invariants.collect(),
                 calls: summary.calls.clone(),
-                is_inlined: false,
             }
         };
-        self.solution.summaries.iter().map(describe).collect()
+        solution.summaries.iter().map(describe).collect()
     }
 }
 

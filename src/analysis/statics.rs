@@ -5,7 +5,7 @@
 //! call that may write it. If it writes the static, it *exports* it before each call that may access
 //! it and at each return. In between, the static is a variable like any other.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use impcheck_domains::Relation::{Ge, Le};
 use impcheck_domains::{Cond, Interval, Lattice, Var};
@@ -37,7 +37,7 @@ struct Plan {
     /// At the start of blocks.
     imports: Vec<(BlockId, Vec<Var>)>,
     /// At the end of blocks.
-    exports: FxHashMap<BlockId, Rc<[Var]>>,
+    exports: FxHashMap<BlockId, Arc<[Var]>>,
 }
 
 impl Statics {
@@ -67,7 +67,7 @@ impl Statics {
         self.plans.contains_key(&function)
     }
 
-    pub fn exports(&self, function: FunctionId) -> FxHashMap<BlockId, Rc<[Var]>> {
+    pub fn exports(&self, function: FunctionId) -> FxHashMap<BlockId, Arc<[Var]>> {
         self.plans.get(&function).map(|plan| plan.exports.clone()).unwrap_or_default()
     }
 
@@ -146,7 +146,7 @@ impl Plan {
             plan.imports.push((entry_block(), own.accessed.clone()));
         }
         for block in source.node_indices() {
-            let exports: Rc<[Var]> = match &source[block].exit {
+            let exports: Arc<[Var]> = match &source[block].exit {
                 Exit::Call(call) => {
                     let may_access = |var: &Var| reach.may_access(call.function, *var);
                     let may_change =

@@ -1,6 +1,6 @@
 //! The first stage, which covers the whole program and which all later ones build on.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use impcheck_domains::{Cond, work};
 
@@ -19,7 +19,7 @@ pub fn region(runner: &Runner<'_>, statics: &Statics) -> Region {
     let last = last_callee(runner);
     let body = |id: FunctionId| {
         let graph = statics.graph(program, id);
-        let (order, exports) = (Rc::new(Wto::new(&graph)), statics.exports(id));
+        let (order, exports) = (Arc::new(Wto::new(&graph)), statics.exports(id));
         (id, Body { graph, order, has_output: id != program.entry && Some(id) != last, exports })
     };
     let bodies = (0..program.functions.len() as u32).map(FunctionId).map(body).collect();

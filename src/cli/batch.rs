@@ -1,15 +1,12 @@
 //! Works on many files at once, and hands over the results in order.
 
 use std::collections::BTreeMap;
-use std::num::NonZeroUsize;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::{Error, Terminal};
-
-/// Each thread reserves a large stack, so their number has a limit.
-const MAX_JOBS: usize = 256;
+use crate::parallel;
 
 /// The results that wait for an earlier one, and where they go.
 struct Queue<'a, R, Deliver> {
@@ -40,21 +37,13 @@ pub fn run<T: Sync, R: Send>(
         }
         Ok(())
     };
-    let ended = match pool(jobs, items.len()) {
+    let ended = match parallel::pool(parallel::threads(jobs).min(items.len())) {
         // A bridge hands out the items one by one, in order, which keeps the queue short.
         Some(pool) => pool.install(|| items.iter().enumerate().par_bridge().try_for_each(step)),
         None => items.iter().enumerate().try_for_each(step),
     };
     queue.lock().unwrap_or_else(PoisonError::into_inner).out.advance(items.len(), items.len());
     ended
-}
-
-/// No pool is made where one thread will do, or where the system refuses more.
-fn pool(jobs: Option<usize>, items: usize) -> Option<rayon::ThreadPool> {
-    let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-    let threads = if items > 1 { jobs.filter(|&jobs| jobs > 0).unwrap_or_else(cores) } else { 1 };
-    let builder = rayon::ThreadPoolBuilder::new().stack_size(crate::STACK_BYTES);
-    (threads > 1).then(|| builder.num_threads(threads.min(items).min(MAX_JOBS)).build().ok())?
 }
 
 #[cfg(test)]

@@ -15,6 +15,7 @@ use crate::diagnostic::Severity;
 use crate::facade::{Analysis, Program, ReadError};
 use crate::files::{self, file_error};
 use crate::options::Options;
+use crate::parallel;
 use crate::proof::Solver;
 use crate::report::{FileResult, Form, Totals};
 
@@ -166,7 +167,14 @@ impl Work<'_> {
             Ok(None) => return Ok(()),
             Err(error) => return self.refuse(error, out, remainder),
         };
-        let options = Options { invariants, trace, certify, ..input.config.options.clone() };
+        // Several files keep the threads busy by themselves.
+        let threads = if self.session.inputs.list.len() == 1 {
+            parallel::threads(self.session.jobs)
+        } else {
+            1
+        };
+        let options =
+            Options { invariants, trace, certify, threads, ..input.config.options.clone() };
         let solver = self.session.solver.as_ref();
         let analyze = || program.analyze_with_solver(&options, solver).map_err(|it| it.to_string());
         let written = match panics::catch(analyze).flatten() {

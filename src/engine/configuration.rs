@@ -1,11 +1,12 @@
 //! One complete analysis: a domain and a way to iterate, run to a confirmed result.
 
-use impcheck_domains::{AnyDomain, Cond, Partitioned, work};
+use impcheck_domains::{AnyDomain, Cond, Partitioned, Var, work};
 
 use super::confirm::confirm;
 use super::conjectures::Guesses;
 use super::fixpoint::Tracer;
 use super::hints::HintSource;
+use super::observations::Description;
 use super::solver::Solver;
 use super::summary::Summaries;
 use super::{Failure, Invariant, Observations, State, Summary, System};
@@ -96,6 +97,17 @@ fn union_of<S: State>(all: &S, alternatives: &[Cond], deadline: u64) -> Result<S
 }
 
 impl Solution {
+    /// The number of roots, and the observations on `vars`, as data that can pass between threads.
+    pub fn describe(self, vars: &[Var]) -> (usize, Description) {
+        (self.root_count, self.observations.describe(vars))
+    }
+
+    /// The inverse of [`Self::describe`], but with no summaries.
+    pub fn of_description(top: &AnyDomain, (root_count, seen): (usize, Description)) -> Solution {
+        let observations = Observations::of_description(top, seen);
+        Solution { top: top.clone(), summaries: vec![], root_count, observations }
+    }
+
     /// Decides the checks again from the same invariants, with the paths between loop heads kept
     /// apart. That takes one pass, and proves what only a join just before a check had blurred.
     pub fn split_paths(&self, task: &Task<'_>) -> Result<Observations, Failure> {

@@ -84,6 +84,11 @@ impl Interface {
         }
     }
 
+    /// All the variables that a state of the function may speak of, sorted.
+    pub fn variables(&self) -> Vec<Var> {
+        sorted([&self.outputs[..], &self.private].concat())
+    }
+
     /// The variable that keeps the value which `var` had on entry.
     pub fn shadow(&self, var: Var) -> Var {
         Var(var.0 + self.variable_count)

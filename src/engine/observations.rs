@@ -41,17 +41,52 @@ pub struct Observations {
     pub results: FxHashMap<Var, Interval>,
     /// The position of the summary that is being confirmed.
     pub(super) context: usize,
-    checks: FxHashMap<CheckId, CheckFacts>,
-    reached: FxHashSet<Mark>,
-    /// For each way in which the test of a loop is reached, whether it is then always true.
-    arrivals: FxHashMap<(StatementId, Arrival), bool>,
+    control: Control,
     /// The states at the end, after each test that has only one outcome and, with `keep_states`,
     /// before each statement and on the way into each loop.
     states: FxHashMap<Mark, AnyDomain>,
     keep_states: bool,
 }
 
+/// Where runs can go, and what the checks do to them.
+#[derive(Default)]
+struct Control {
+    checks: FxHashMap<CheckId, CheckFacts>,
+    reached: FxHashSet<Mark>,
+    /// For each way in which the test of a loop is reached, whether it is then always true.
+    arrivals: FxHashMap<(StatementId, Arrival), bool>,
+}
+
+/// Observations as plain data, which can pass between threads. It leaves out alarms and ranges.
+pub struct Description {
+    control: Control,
+    states: Vec<(Mark, Cond)>,
+}
+
 impl Observations {
+    /// Keeps what the states say of `vars`, which are sorted.
+    pub(super) fn describe(self, vars: &[Var]) -> Description {
+        let states = self.states.iter().map(|(&mark, state)| (mark, state.describe(vars)));
+        Description { states: states.collect(), control: self.control }
+    }
+
+    /// Rebuilds each state from `top`, the set of all states.
+    pub(super) fn of_description(
+        top: &AnyDomain,
+        Description { control, states }: Description,
+    ) -> Observations {
+        let rebuild = |(mark, cond)| {
+            let mut state = top.clone();
+            state.assume(&cond, true);
+            (mark, state)
+        };
+        Observations {
+            control,
+            states: states.into_iter().map(rebuild).collect(),
+            ..Observations::default()
+        }
+    }
+
     pub(super) fn new(keep_states: bool) -> Observations {
         Observations { keep_states, ..Observations::default() }
     }
@@ -76,7 +111,7 @@ impl Observations {
         cond: &Cond,
         state: &AnyDomain,
     ) {
-        let known = self.checks.entry(id).or_default();
+        let known = self.control.checks.entry(id).or_default();
         known.may_pass |= facts.may_pass;
         known.may_fail |= facts.may_fail;
         if !facts.may_fail {
@@ -103,7 +138,7 @@ impl Observations {
     }
 
     pub(super) fn observe_mark(&mut self, mark: Mark, state: &AnyDomain) {
-        self.reached.insert(mark);
+        self.control.reached.insert(mark);
         let is_kept = match mark {
             Mark::Outcome(id, outcome) if self.reaches(Mark::Outcome(id, !outcome)) => {
                 self.states.remove(&Mark::Outcome(id, !outcome));
@@ -127,7 +162,8 @@ impl Observations {
         state: &AnyDomain,
     ) {
         if let Some(LoopTest { statement, cond, .. }) = LoopTest::at(graph, head) {
-            *self.arrivals.entry((statement, arrival)).or_insert(true) &= state.entails(cond);
+            *self.control.arrivals.entry((statement, arrival)).or_insert(true) &=
+                state.entails(cond);
         }
     }
 
@@ -145,16 +181,16 @@ impl Observations {
     }
 
     pub fn facts(&self, id: CheckId) -> CheckFacts {
-        self.checks.get(&id).copied().unwrap_or_default()
+        self.control.checks.get(&id).copied().unwrap_or_default()
     }
 
     /// Whether a loop's test is reached in this way, and is then always true.
     pub fn is_true_on(&self, arrival: Arrival, id: StatementId) -> bool {
-        self.arrivals.get(&(id, arrival)) == Some(&true)
+        self.control.arrivals.get(&(id, arrival)) == Some(&true)
     }
 
     pub fn reaches(&self, mark: Mark) -> bool {
-        self.reached.contains(&mark)
+        self.control.reached.contains(&mark)
     }
 
     /// The states at `mark`, if it is reached and they were kept.

@@ -1,8 +1,7 @@
 //! The equations that are solved: the graphs of some functions, and the meaning of their blocks.
 
-use std::cell::OnceCell;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
 use impcheck_domains::{Cond, Lattice, Var, work};
 use petgraph::visit::EdgeRef;
@@ -17,11 +16,11 @@ const INSTRUCTION_COST: usize = 8;
 /// The graph of a function, or one with the same blocks that allows all its runs.
 pub struct Body {
     pub graph: Graph,
-    pub order: Rc<Wto>,
+    pub order: Arc<Wto>,
     /// Whether any caller looks at the state after a call. If not, the output is the set of all states.
     pub has_output: bool,
     /// By block, the statics that it hands on at its exit. Their values there are observed.
-    pub exports: FxHashMap<BlockId, Rc<[Var]>>,
+    pub exports: FxHashMap<BlockId, Arc<[Var]>>,
 }
 
 /// The body of each function that one of them calls.
@@ -34,7 +33,7 @@ pub struct System<'a> {
     pub interfaces: &'a [Interface],
     pub bodies: &'a Bodies,
     /// Found when they are first needed, and shared by all the systems of a program.
-    pub thresholds: &'a OnceCell<Thresholds>,
+    pub thresholds: &'a OnceLock<Thresholds>,
 }
 
 impl<'a> System<'a> {

@@ -4,7 +4,7 @@
 //! with or set to, those of the variables that it is copied from or compared with, and the limits
 //! of its type.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use impcheck_domains::{Cond, Expr, Int, Interval, Op, Relation, Var};
 use petgraph::unionfind::UnionFind;
@@ -22,8 +22,8 @@ pub struct Thresholds {
     families: UnionFind<u32>,
     /// The commonest constants of each family.
     shared: FxHashMap<u32, Vec<Int>>,
-    merged: Vec<OnceCell<Vec<Int>>>,
-    limits: Vec<OnceCell<Vec<Int>>>,
+    merged: Vec<OnceLock<Vec<Int>>>,
+    limits: Vec<OnceLock<Vec<Int>>>,
 }
 
 impl Thresholds {
@@ -66,7 +66,7 @@ impl Thresholds {
             shared.entry(families.find_mut(var)).or_default().extend_from_slice(constants);
         }
         shared.values_mut().for_each(keep_commonest);
-        let unknown = vec![OnceCell::new(); count];
+        let unknown = vec![OnceLock::new(); count];
         Thresholds { own, families, shared, merged: unknown.clone(), limits: unknown }
     }
 

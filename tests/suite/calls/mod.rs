@@ -70,8 +70,9 @@ fn a_finding_in_a_callee_shows_the_calls_that_lead_to_it() {
         options.counterexamples = counterexamples;
         let analysis = program.analyze(&options).unwrap();
         let [finding] = analysis.diagnostics() else { panic!("{:?}", analysis.diagnostics()) };
-        let places = finding.labels.iter().map(|(span, _)| program.source().text(*span));
-        assert_eq!(Vec::from_iter(places), ["60 / parts", "share(n - 1)", "spread(next() & 3)"]);
+        let calls = finding.labels.iter().filter(|(_, text)| text.ends_with("this call"));
+        let places = calls.map(|(span, _)| program.source().text(*span));
+        assert_eq!(Vec::from_iter(places), ["share(n - 1)", "spread(next() & 3)"]);
     }
 }
 
@@ -198,4 +199,17 @@ fn random_calls_in_imp_agree_with_runs() {
         }
     }
     assert!(states > 1000, "the runs show too little: {states}");
+}
+
+#[test]
+fn the_number_of_threads_changes_no_result() {
+    let program = call_tree(10);
+    let [one, three] = [1, 3].map(|threads| {
+        let mut options = Options::default();
+        options.threads = threads;
+        let analysis = program.analyze(&options).unwrap();
+        (analysis.checks().to_vec(), Vec::from_iter(analysis.points().map(|it| it.invariant())))
+    });
+    assert!(one.0.iter().any(|it| it.proved_by.as_deref() == Some("polyhedra")));
+    assert_eq!(one, three);
 }
