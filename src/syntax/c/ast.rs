@@ -102,6 +102,8 @@ pub enum AttributeKind {
     Cleanup,
     Constructor,
     Destructor,
+    /// With `extern`, the body is only there to be inlined.
+    GnuInline,
     /// A function whose body another one chooses when the program is loaded.
     Indirect,
     Mode,
@@ -410,6 +412,7 @@ impl AttributeKind {
             "cleanup" => AttributeKind::Cleanup,
             "constructor" => AttributeKind::Constructor,
             "destructor" => AttributeKind::Destructor,
+            "gnu_inline" => AttributeKind::GnuInline,
             "ifunc" => AttributeKind::Indirect,
             "mode" => AttributeKind::Mode,
             "ms_struct" | "scalar_storage_order" => AttributeKind::ForeignLayout,

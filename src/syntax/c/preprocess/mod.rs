@@ -125,6 +125,11 @@ impl<'a> Preprocessor<'a> {
     }
 }
 
+/// Whether one of the usual built-in headers declares a function of this name.
+pub fn is_standard_function(name: &str) -> bool {
+    headers::of_function(name).is_some()
+}
+
 fn error(span: Span, message: impl Into<String>) -> Box<Diagnostic> {
     Box::new(Diagnostic::error("preprocessor", span, message))
 }

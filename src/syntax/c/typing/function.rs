@@ -13,6 +13,7 @@ use super::{Context, Result, Typer, error};
 use crate::source::Span;
 use crate::syntax::c::ast::{self, AttributeKind, Declarator, Derivation, Name, Specifiers};
 use crate::syntax::c::names::Symbol;
+use crate::syntax::c::preprocess::is_standard_function;
 use crate::syntax::c::typed::{
     BlockId, Body, ExprId, ExprKind, FunctionId, ObjectId, Parameter, Signature, Skip, Storage,
     Type, TypeKind, push,
@@ -85,7 +86,14 @@ impl Typer<'_> {
         let (name, ty) = self.type_of_definition(function)?;
         let attributes = Attributes::of(specifiers, declarator);
         let declared = Declared { name, ty, specifiers, attributes, initializer: None };
-        let id = self.declare_function(declared, true)?;
+        // glibc's headers wrap its functions so, in code that only gcc understands.
+        let is_wrapper = attributes.has(AttributeKind::GnuInline)
+            && specifiers.storage == ast::Storage::Extern
+            && is_standard_function(&self.names[name.symbol]);
+        let id = self.declare_function(declared, !is_wrapper)?;
+        if is_wrapper {
+            return Ok(None);
+        }
         // Each unit may have its copy of an inline function.
         let is_weak = attributes.has(AttributeKind::Weak)
             || self.is_weak_by_pragma(name.symbol)

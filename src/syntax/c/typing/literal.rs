@@ -126,8 +126,8 @@ impl Typer<'_> {
                 (units.iter().fold(0, |all, unit| all << 8 | unit & 0xFF), Type::INT, Type::INT)
             }
             ("u8", &[unit]) => (unit, byte, byte),
-            (_, &[unit]) => (unit, element, element),
-            _ => return Err(error(span, "a wide character constant holds one character")),
+            ("L" | "u" | "U", &[.., unit]) => (unit, element, element),
+            _ => return Err(error(span, "this constant holds more than one byte")),
         };
         let values = self.program.types.int_type(stored_as).expect("a character is an integer");
         Ok(self.integer(values.wrap(&Int::from(value)), ty, span))
