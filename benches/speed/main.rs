@@ -1,6 +1,7 @@
 //! Measures `impcheck check` as a whole process, beside Frama-C Eva if that is installed.
 
 mod measure;
+mod reading;
 mod workloads;
 
 use std::fs::{self, File};
@@ -22,6 +23,9 @@ struct Args {
     /// Do not run Frama-C Eva
     #[arg(long)]
     no_peer: bool,
+    /// Measure only the reading of C, beside `gcc -fsyntax-only`
+    #[arg(long)]
+    reading: bool,
     /// Cargo passes this to each benchmark
     #[arg(long, hide = true)]
     bench: bool,
@@ -30,6 +34,9 @@ struct Args {
 fn main() -> io::Result<()> {
     let args = Args::parse();
     let scratch = tempfile::tempdir()?;
+    if args.reading {
+        return reading::compare(&args.paths, scratch.path());
+    }
     if args.paths.is_empty() {
         shapes(&args, scratch.path())?;
         return small_files(&args, scratch.path());

@@ -41,17 +41,17 @@ impl fmt::Display for Cost {
 /// The run of `impcheck check` with the median CPU time.
 pub fn impcheck(path: &Path, options: &[&str]) -> io::Result<Cost> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_impcheck"));
-    command.args(["check", "--format", "concise"]).args(options).arg(path);
+    median(command.args(["check", "--format", "concise"]).args(options).arg(path))
+}
+
+/// Likewise for any command that ends with the status 0 or 1.
+pub fn median(command: &mut Command) -> io::Result<Cost> {
     let once = |_| {
         let start = Instant::now();
         let ended = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4()?;
         match ended.status.code() {
             Some(0 | 1) => Ok(cost(start, ended)),
-            _ => Err(io::Error::other(format!(
-                "impcheck failed on {}: {}",
-                path.display(),
-                ended.status
-            ))),
+            _ => Err(io::Error::other(format!("{command:?} failed: {}", ended.status))),
         }
     };
     let mut costs = (0..REPEATS).map(once).collect::<io::Result<Vec<_>>>()?;

@@ -35,7 +35,7 @@ pub fn read(
     let mut linker = Linker::new(units[0].1.target.target());
     let mut errors = vec![];
     for &(start, options) in units {
-        let text = preprocessor.unit_with(start, options).map_err(|error| vec![*error]);
+        let text = preprocessor.unit(start, options).map_err(|error| vec![*error]);
         let unit = text.and_then(|text| parse::unit(text, &preprocessor.names));
         let added = unit.and_then(|unit| linker.add(unit, &preprocessor.names));
         errors.extend(added.err().into_iter().flatten());

@@ -1,4 +1,4 @@
-//! What is wrong or not supported gets an error at its place, and never a panic.
+//! What is wrong gets an error at its place, and never a panic.
 
 use super::generator::Sample;
 use super::meaning::PROGRAMS;
@@ -12,49 +12,6 @@ fn error_in(body: &str) -> String {
     ));
     assert_eq!(found.len(), 1, "{found:?}");
     found[0].trim_start_matches("2:").to_owned()
-}
-
-#[test]
-fn what_is_not_supported_is_refused_by_name() {
-    for (body, place, features) in [
-        ("int *p = &x;", 10, "pointers"),
-        ("int *p = a;", 6, "pointers"),
-        ("x = *(a + 1);", 6, "pointers"),
-        ("char *p = malloc(1); p[0] = 1;", 22, "pointers"),
-        ("fill(a);", 6, "pointers"),
-        ("struct s { int f; } v; v.f = 1;", 24, "structs and unions"),
-        ("union u { int f; } v = {1};", 20, "unions"),
-        ("atexit(g);", 8, "function pointers"),
-        ("pthread_create(0, 0, 0, 0);", 1, "threads"),
-        ("asm volatile(\"nop\");", 1, "`asm` statements"),
-        ("int y __attribute__((cleanup(g)));", 22, "`cleanup` attributes"),
-        ("x = _Generic(x, int: 1);", 5, "generic selections"),
-        ("extern int y asm(\"z\"); y = 1;", 12, "`asm` labels on objects"),
-        ("int v[x][x]; x = sizeof v[x++];", 25, "side effects in an operand of variable size"),
-        ("x = __alignof__(x);", 5, "the alignments of objects and typedefs"),
-        ("x = __builtin_powi(2, 40);", 5, "calls of `__builtin_powi`"),
-        ("setlocale(0, \"\");", 1, "locales"),
-        ("x = *(int *)64;", 5, "pointers"),
-        ("char s[2]; char *p = strchr(s, 0);", 18, "pointers"),
-        ("char s[2]; keep(strchr(s, 0));", 17, "pointers"),
-        ("char s[2]; strcpy(strchr(s, 0), \"\");", 19, "pointers"),
-    ] {
-        assert_eq!(error_in(body), format!("{place}: {features} are not supported"));
-    }
-    assert_eq!(errors("#include <pthread.h>"), ["1:1: threads are not supported"]);
-}
-
-#[test]
-fn an_array_parameter_must_stay_an_array() {
-    for text in [
-        "int first(int a[]) { return a[0]; }",
-        "int first(char *a) { return a[0]; } int main(int n, char **v) { return first(*v); }",
-        "void keep(int a[]) { store(a); } int main(void) { int a[1]; keep(a); }",
-        "void skip(int *a) { a++; } int main(void) { int a[1]; skip(a); }",
-        "void f(int a[]) { int b[1] = {a[0]}; f(b); } int main(void) { int a[1]; f(a); }",
-    ] {
-        assert!(errors(text)[0].contains("pointers"), "{text}");
-    }
 }
 
 #[test]

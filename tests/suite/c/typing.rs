@@ -30,7 +30,7 @@ const ACCEPTED: [&str; 17] = [
     "int f(long *p, int n) { char *c = p; int *q = n; return c == p || q == n ? q : 0; }",
     "struct empty {} none[3] = {1, 2}; int few[1] = {1, 2}, one = {{1}, 2}; char s[2] = \"abc\";",
     "struct tm; struct tm *now; struct tm { int own; }; int f(void) { return now->own; }",
-    "#include <time.h>\nstatic int time, clock(int n) { return n + time; }",
+    "#include <time.h>\nstatic int time; static int clock(int n) { return n + time; }",
     "#include <stdio.h>\ntypedef int FILE; static char *getline(FILE n) { return 0; }",
     "extern inline int f(void) { return 1; } int f(void) { return 2; }",
     "int f(int n) { static void *to[] = {&&a, &&b}; goto *to[n & 1]; a: return 1; b: return 2; }",

@@ -93,12 +93,7 @@ impl<'a> Preprocessor<'a> {
 
     /// Reads the file that starts at this offset of the source, and adds to the source the files
     /// that it includes and no earlier unit did.
-    pub fn unit(&mut self, start: u32) -> Result<Preprocessed> {
-        self.unit_with(start, self.options)
-    }
-
-    /// The same, with options of the unit's own.
-    pub fn unit_with(&mut self, start: u32, options: &ReadOptions) -> Result<Preprocessed> {
+    pub fn unit(&mut self, start: u32, options: &ReadOptions) -> Result<Preprocessed> {
         let text = Text::new(self.source.file_at(start).text(), start);
         let mut translation = self.translation(start, options);
         translation.read_standard(predefined::text(options.target), Span { start, end: start })?;

@@ -53,7 +53,8 @@ pub enum ExprKind {
     /// A pointer to the first element of a place that is an array.
     Decay(ExprId),
     /// From one scalar type to another, or from any type to `void`. A conversion to `_Bool` tests
-    /// a condition. `(void)x` has the place as its operand, unless that is `volatile`.
+    /// a condition. `(void)x` has the place as its operand, unless that is `volatile`. A call that was
+    /// declared with a result that it lacks is converted from `void`, to any value.
     Convert(ExprId),
 
     Unary(Unary, ExprId),

@@ -88,7 +88,7 @@ impl Typer<'_> {
         let arguments = self.program.add_list(&arguments);
         let id = self.program.add(ExprKind::Call(callee, arguments), signature.result, span);
         if let (Callee::Direct(_), &TypeKind::Pointer(ty)) = (callee, self.kind_of(pointer)) {
-            self.symbols.calls.push(DirectCall { id, ty: ty.unqualified(), is_discarded: false });
+            self.symbols.calls.push(DirectCall { id, ty: ty.unqualified() });
         }
         Ok(id)
     }

@@ -63,9 +63,7 @@ impl Typer<'_> {
     pub(super) fn discarded(&mut self, id: ast::ExprId) -> Result<ExprId> {
         let id = self.expression(id)?;
         let Expr { kind, ty, .. } = self.program[id];
-        if let Some(call) = self.symbols.calls.last_mut().filter(|call| call.id == id) {
-            call.is_discarded = true;
-        }
+
         let is_named = matches!(kind, ExprKind::Object(_)) && !ty.has(Qualifiers::VOLATILE);
         if is_named { Ok(id) } else { self.value_of(id) }
     }

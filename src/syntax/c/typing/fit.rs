@@ -10,7 +10,6 @@ pub struct DirectCall {
     pub id: ExprId,
     /// The type that the function seemed to have there.
     pub ty: Type,
-    pub is_discarded: bool,
 }
 
 pub fn fit(program: &mut Program, call: &DirectCall) {
@@ -37,8 +36,9 @@ pub fn fit(program: &mut Program, call: &DirectCall) {
     }
     let kind = ExprKind::Call(Callee::Direct(function), program.add_list(&arguments));
     program[call.id] = match ty {
-        _ if call.is_discarded => Expr { kind, ty: result, span },
-        _ if ty == result || program.types.record(ty).is_some() => Expr { kind, ty, span },
+        _ if ty == result || (program.types.record(ty).is_some() && result != Type::VOID) => {
+            Expr { kind, ty, span }
+        }
         _ => Expr { kind: ExprKind::Convert(program.add(kind, result, span)), ty, span },
     };
 }
@@ -68,7 +68,7 @@ fn can_fit(program: &Program, call: &DirectCall, function: FunctionId, given: &[
     let (ty, count) = (program[call.id].ty, signature.parameters.len());
     (given.len() == count || (given.len() > count && (signature.is_variadic || !is_library)))
         && given.iter().zip(&signature.parameters).all(passes)
-        && (call.is_discarded || ty == Type::VOID || converts(signature.result, ty))
+        && (ty == Type::VOID || signature.result == Type::VOID || converts(signature.result, ty))
 }
 
 /// What a call that cannot be fitted calls. If the program defines the function, it is called as

@@ -17,7 +17,7 @@ use crate::syntax::c::token::{Kind, Token};
 fn preprocess(text: &str, options: &ReadOptions) -> Result<(Preprocessed, Names), String> {
     let mut source = Source::new("<stdin>", text);
     let mut preprocessor = Preprocessor::new(&mut source, options);
-    let output = preprocessor.unit(0).map_err(|error| error.message)?;
+    let output = preprocessor.unit(0, options).map_err(|error| error.message)?;
     Ok((output, preprocessor.names))
 }
 
@@ -115,7 +115,7 @@ fn units_share_the_texts_of_headers_and_no_macros() {
         ..ReadOptions::default()
     };
     let mut preprocessor = Preprocessor::new(&mut source, &options);
-    let [a, b] = [0, second].map(|start| preprocessor.unit(start).unwrap().tokens);
+    let [a, b] = [0, second].map(|start| preprocessor.unit(start, &options).unwrap().tokens);
     assert_eq!(
         [&a, &b].map(|it| spell(it, &preprocessor.names)),
         ["first int a ;", "first int N ;"]
