@@ -43,7 +43,7 @@ struct Lowering<'a> {
     /// By object of the tree. `None` until it is declared or, if it is static, needed.
     homes: Vec<Option<Home>>,
     /// The automatic objects that never change, and whose values need no variable.
-    known: FxHashMap<typed::ObjectId, Value>,
+    values: FxHashMap<typed::ObjectId, Value>,
     functions: body::Functions,
     statics: whole::Statics,
     /// About the body that is being lowered.
@@ -96,7 +96,7 @@ impl<'a> Lowering<'a> {
             out: Emitter::new(tree.types.target),
             layouts: layout::Layouts::default(),
             homes: vec![None; tree.objects.len()],
-            known: FxHashMap::default(),
+            values: FxHashMap::default(),
             functions: body::Functions::default(),
             statics: whole::Statics::default(),
             frame: body::Frame::default(),

@@ -6,7 +6,7 @@ use super::library::Meaning;
 use crate::syntax::c::typed::{Base, Callee, ExprId, ExprKind, FunctionId, ObjectId, Program};
 
 pub struct Usage {
-    /// By object: whether an assignment names it as a whole.
+    /// By object: whether it may be changed by its name.
     is_assigned: Vec<bool>,
     /// By object: whether the program may keep a pointer to it.
     has_address: Vec<bool>,
@@ -33,23 +33,31 @@ impl Usage {
             }),
         };
         let mut scanned = FxHashSet::default();
+        // By object, the times that it is named, less those that it is read.
+        let mut other_uses = vec![0_i64; tree.objects.len()];
+        let object = |id: ExprId| match tree[id].kind {
+            ExprKind::Object(object) => Some(object.0 as usize),
+            _ => None,
+        };
         for id in tree.expression_ids() {
-            let target = match tree[id].kind {
-                ExprKind::Assign(target, _) => target,
-                ExprKind::Modify(modify) => tree[modify].target,
-                ExprKind::Call(Callee::Direct(function), arguments) => {
-                    if let Some(Meaning::Scan(source)) = usage.meaning(function) {
-                        let targets = tree[arguments].iter().skip(source.format_position() + 1);
-                        scanned.extend(targets.copied());
-                    }
-                    continue;
+            match tree[id].kind {
+                ExprKind::Object(named) => other_uses[named.0 as usize] += 1,
+                ExprKind::Load(place) if let Some(read) = object(place) => other_uses[read] -= 1,
+                ExprKind::Call(Callee::Direct(function), arguments)
+                    if let Some(Meaning::Scan(source)) = usage.meaning(function) =>
+                {
+                    scanned.extend(tree[arguments].iter().skip(source.format_position() + 1));
                 }
-                _ => continue,
-            };
-            if let ExprKind::Object(object) = tree[target].kind {
-                usage.is_assigned[object.0 as usize] = true;
+                ExprKind::Assign(target, _) if let Some(at) = object(target) => {
+                    usage.is_assigned[at] = true
+                }
+                ExprKind::Modify(modify) if let Some(at) = object(tree[modify].target) => {
+                    usage.is_assigned[at] = true
+                }
+                _ => {}
             }
         }
+        usage.is_assigned.iter_mut().zip(other_uses).for_each(|(it, uses)| *it |= uses > 0);
         if !scanned.is_empty() {
             usage.discount(tree, &scanned);
         }
@@ -67,7 +75,6 @@ impl Usage {
         };
         for object in scanned.iter().filter_map(|&id| scalar(id)) {
             self.has_address[object.0 as usize] = false;
-            self.is_assigned[object.0 as usize] = true;
         }
         for object in tree.expression_ids().filter(|id| !scanned.contains(id)).filter_map(scalar) {
             self.has_address[object.0 as usize] = tree[object].is_address_taken;

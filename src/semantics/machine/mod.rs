@@ -295,8 +295,9 @@ impl<'a> Machine<'a> {
                 self.store(*var, value);
             }
             Instruction::Havoc(var, choice) => self.havoc(*var, *choice, rest)?,
+            // What is assumed of a pointer from outside is no guess.
             Instruction::Assume(cond) => {
-                if !self.decide(cond)? {
+                if !self.test(cond)? {
                     return Err(Stop::Blocked);
                 }
             }

@@ -78,11 +78,11 @@ fn an_array_parameter_is_checked_against_each_array() {
 }
 
 #[test]
-fn rows_of_variable_length_must_be_as_long_as_stated() {
-    let text = "int first(int m, int grid[][m]) { return grid[0][0]; }
-        int main(void) { int grid[2][3] = {0}; return first(any(), grid); }";
+fn rows_of_variable_length_have_the_length_that_is_stated() {
+    let text = "int last(int m, int grid[][m]) { return grid[1][m - 1]; }
+        int main(void) { int grid[2][3] = {0}; return last(any(), grid); }";
     assert_eq!(run(text, &[3]).ending, Ending::Finished);
-    assert!(matches!(run(text, &[2]).ending, Ending::Failed(CheckKind::Index, _)));
+    assert!(matches!(run(text, &[4]).ending, Ending::Failed(CheckKind::Bounds, _)));
 }
 
 #[test]
@@ -109,6 +109,8 @@ fn an_open_order_of_evaluation_is_reported_where_it_matters() {
         "quit() + 1 / j",
         "a[0] + set(a)",
         "int b[] = {i++, i++}",
+        "int *p = a; *p++ = *p",
+        "int *p = a; set(p) - p[0]",
     ] {
         assert!(warns(body), "{body}");
     }
@@ -124,6 +126,8 @@ fn an_open_order_of_evaluation_is_reported_where_it_matters() {
         "a[0] = a[1] = 2",
         "a[0] = set(a)",
         "rand() - rand()",
+        "int *p = a, *q = a; *p++ = *q++",
+        "struct { int n, b[2]; } s = {0}, *p = &s; p->b[p->n++] = 1",
     ] {
         assert!(!warns(body), "{body}");
     }

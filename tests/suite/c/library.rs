@@ -11,22 +11,17 @@ fn in_main(body: &str) -> String {
 #[test]
 fn what_the_library_computes_is_neither_assumed_nor_an_input() {
     for body in [
-        r#"long n = strtof("4e10", 0); assert(n < 1L << 31);"#,
         "long n = sysconf(1); assert(n < 1L << 31);",
-        "long n = scalblnf(1, 40); assert(n < 1L << 31);",
-        r#"char n[1] = {0}; printf("..%hhn", n); assert(!n[0]);"#,
         "char n[1] = {0}; printf(argv[0], n); assert(!n[0]);",
         r#"char s[4] = {0}; scanf("%3s", s); assert(!s[0]);"#,
-        "char s[4] = {0}; if (fgets(s, 4, stdin)) assert(!s[0]);",
-        "char s[4] = {0}; read(0, s, 4); assert(!s[0]);",
-        "assert(__builtin_ctz(8) == 3);",
-        "assert(ffs(8) == 4);",
-        r#"assert(atoi("7") == 7);"#,
         r#"int n; sscanf("7", "%d", &n); assert(n == 7);"#,
         r#"int n; scanf("%2d", &n); assert(n < 100);"#,
         "assert(atoi(argv[1]) == atoi(argv[1]));",
-        "assert(argv[0][0] == argv[0][0]);",
-        "errno = 3; assert(errno == 3);",
+        "assert(__builtin_clz(0) < 32);",
+        "assert(__reserved(1));",
+        r#"errno = 0; printf("."); assert(!errno);"#,
+        "errno = 0; sqrt(-argc); assert(!errno);",
+        r#"assert(printf(".") == 1);"#,
     ] {
         assert_eq!(assertions(&in_main(body), "auto"), [Verdict::Unknown], "{body}");
     }
@@ -38,8 +33,11 @@ fn arguments_and_registers_are_inputs() {
         "assert(atoi(argv[1]) != 3);",
         r#"int a[2], k = 0; scanf("%d %d", &k, &a[k]); assert(k < 2);"#,
         "*(volatile short *)0x4000 = 1; assert(*(volatile short *)0x4000 == 1);",
+        r#"long n = strtof("4e10", 0); assert(n < 1L << 31);"#,
+        r#"char n[1] = {0}; printf("..%hhn", n); assert(!n[0]);"#,
     ] {
-        assert!(matches!(assertions(&in_main(body), "auto")[..], [Verdict::Violated { .. }]));
+        let verdicts = assertions(&in_main(body), "auto");
+        assert!(matches!(verdicts[..], [Verdict::Violated { .. }]), "{body}");
     }
 }
 
@@ -50,6 +48,8 @@ fn what_is_known_of_the_library_is_used() {
         "int c = getchar(); if (isupper(c)) assert(tolower(c) >= 'a' && tolower(c) <= 'z');",
         r#"assert(sizeof __FILE__ == sizeof "test.c");"#,
         "assert(__builtin_popcountl(argc) <= 64);",
+        "errno = 3; assert(errno == 3);",
+        r#"char s[16]; int n = sprintf(s, "%%%4x|%d", argc & 255, argc % 100); assert(n > 6 && n < 10);"#,
         r#"char s[2] = {0}; printf("%s\n", s); assert(!s[0]);"#,
     ] {
         assert!(proves(&in_main(body), "interval"), "{body}");

@@ -4,13 +4,14 @@ use impcheck::{CheckKind, Ending, Verdict};
 
 use super::{analyze, read, run};
 
-pub const PROGRAMS: [&str; 6] = [
+pub const PROGRAMS: [&str; 7] = [
     include_str!("programs/integers.c"),
     include_str!("programs/statements.c"),
     include_str!("programs/arrays.c"),
     include_str!("programs/macros.c"),
     include_str!("programs/library.c"),
     include_str!("programs/types.c"),
+    include_str!("programs/memory.c"),
 ];
 
 #[test]

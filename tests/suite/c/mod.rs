@@ -9,6 +9,8 @@ mod generator;
 mod layout;
 mod library;
 mod meaning;
+mod outside;
+mod pointers;
 mod preprocessor;
 mod soundness;
 mod typing;

@@ -106,7 +106,7 @@ fn acsl_that_is_not_understood_stays_unknown() {
 }
 
 #[test]
-fn floats_strings_and_arguments_are_accepted_and_not_tracked() {
+fn floats_are_tracked_beside_strings_and_arguments() {
     let text = r#"#include <stdio.h>
         #include <math.h>
         static void say(const char *text) { fprintf(stderr, "%s\n", text); }
@@ -117,7 +117,7 @@ fn floats_strings_and_arguments_are_accepted_and_not_tracked() {
             assert(sqrt(half) * scaled[1] < 2);
             assert((int)half == 0);
         }"#;
-    assert_eq!(assertions(text, "auto"), [Verdict::Proved, Verdict::Unknown, Verdict::Unknown]);
+    assert_eq!(assertions(text, "auto"), [Verdict::Proved, Verdict::Proved, Verdict::Proved]);
 }
 
 #[test]

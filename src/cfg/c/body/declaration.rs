@@ -78,7 +78,7 @@ impl Lowering<'_> {
                     || !self.out.program[self.out.current_function()].owns(var)
             };
             let value = if value.mentions(is_changing) { self.out.copy_of(value) } else { value };
-            self.known.insert(id, value);
+            self.values.insert(id, value);
             return None;
         }
         let home = match self.homes[id.0 as usize].clone().filter(|_| self.is_hoisted(id)) {
@@ -98,21 +98,21 @@ impl Lowering<'_> {
             return None;
         };
         if !self.out.is_in_library() && object.name.is_some() {
-            self.out.unset.declare(register.head());
+            self.out.known.declare_unset(register.head());
             self.out.mention(register.head());
         }
         let Initializer::Value(value) = object.initializer else {
             self.out.make_unset(&register);
             return None;
         };
-        self.out.unset.initializing = Some(register.head());
+        self.out.known.initializing = Some(register.head());
         let value = self.value(value);
-        self.out.unset.initializing = None;
+        self.out.known.initializing = None;
         let is_constant = object.ty.has(Qualifiers::CONST)
             && self.volatility(object.ty).is_none()
             && !self.frame.jumps.may_pass()
             && value.is_constant();
-        self.known.extend(is_constant.then(|| (id, value.clone())));
+        self.values.extend(is_constant.then(|| (id, value.clone())));
         self.initialize_with(id, value);
         matches!(register, Register::Integer(..) if !is_constant).then_some(register.head())
     }
@@ -144,12 +144,15 @@ impl Lowering<'_> {
                 let lifetime = if is_in_library { Lifetime::Statement } else { Lifetime::Call };
                 let register = self.typed_register(object.ty, name, lifetime);
                 self.frame.scopes.declare(Local::Register(register));
+                if self.usage.is_assigned(id) || self.frame.jumps.has_labels() {
+                    self.out.known.declare_changing(&register);
+                }
                 self.frame.mutable.extend(register.vars().iter().filter(|_| is_in_library));
                 Home::Register(register)
             }
         };
-        if !self.known.is_empty() {
-            self.known.remove(&id);
+        if !self.values.is_empty() {
+            self.values.remove(&id);
         }
         self.homes[id.0 as usize] = Some(home.clone());
         home

@@ -95,7 +95,7 @@ impl Lowering<'_> {
             this.hoist(&body.statements);
             for statement in &body.statements {
                 if !this.frame.jumps.has_any() {
-                    this.out.unset.before_jumps = this.out.unset.now();
+                    this.out.known.before_jumps = this.out.known.now();
                 }
                 this.statement(statement);
             }
@@ -156,7 +156,7 @@ impl Lowering<'_> {
     fn add_final_vars(&mut self) {
         let (graph, program) = (self.out.current_function(), &mut self.out.program);
         let is_outermost =
-            |var: &Var| program.name(*var).is_some() && program[*var].scope.end.0 == u32::MAX;
+            |var: &Var| program[*var].name.is_some() && program[*var].scope.end.0 == u32::MAX;
         let outermost: Vec<Var> =
             program[graph].locals.iter().copied().filter(is_outermost).collect();
         program.final_vars.extend(outermost);

@@ -81,8 +81,7 @@ impl Lowering<'_> {
     pub(super) fn label(&mut self, label: LabelId) {
         let spot = self.new_spot();
         self.out.enter(spot.block);
-        let time = self.out.unset.before_jumps;
-        self.out.unset.forget_since(time);
+        self.out.known.enter_label();
         self.frame.jumps.labels[label.0 as usize] = Some(spot);
         self.frame.jumps.has_any = true;
     }
@@ -119,6 +118,7 @@ impl Lowering<'_> {
     pub(in crate::cfg::c) fn connect_gotos(&mut self) {
         for (label, from) in std::mem::take(&mut self.frame.jumps.gotos) {
             self.out.enter(from.block);
+            self.out.known.forget_pointers();
             match self.frame.jumps.labels[label.0 as usize] {
                 Some(to) => self.jump_to(from.scope, to),
                 // The label lies in an operand that is not evaluated.
@@ -148,7 +148,7 @@ impl Lowering<'_> {
         let subject = self.number(subject).expr;
         let (dispatch, target) = (self.new_spot(), self.new_target());
         self.out.jump(dispatch.block);
-        let switch = Switch { since: self.out.unset.now(), cases: vec![], default: None };
+        let switch = Switch { since: self.out.known.now(), cases: vec![], default: None };
         self.frame.jumps.switches.push(switch);
         self.frame.jumps.breaks.push(target);
         self.perhaps(|this| this.statement(body));
@@ -181,7 +181,7 @@ impl Lowering<'_> {
         let spot = self.new_spot();
         self.out.enter(spot.block);
         let switch = self.frame.jumps.switches.last_mut().expect("a case lies in a switch");
-        self.out.unset.forget_since(switch.since);
+        self.out.known.forget_since(switch.since);
         match values {
             Some(values) => switch.cases.push((values, spot)),
             None => switch.default = Some(spot),

@@ -59,6 +59,13 @@ pub enum Destination {
     Branch(Option<[BlockId; 2]>),
 }
 
+impl Destination {
+    /// Whether a `return` has led there, in an expansion.
+    pub fn is_used(&self) -> bool {
+        matches!(self, Destination::Join { block: Some(_), .. } | Destination::Branch(Some(_)))
+    }
+}
+
 /// What takes the value of a `return`.
 #[derive(Clone)]
 pub enum Receiver {

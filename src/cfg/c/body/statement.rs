@@ -49,9 +49,9 @@ impl Lowering<'_> {
 
     /// Lowers code that may not run.
     pub(in crate::cfg::c) fn perhaps<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
-        let start = self.out.unset.now();
+        let start = self.out.known.now();
         let result = lower(self);
-        self.out.unset.forget_since(start);
+        self.out.known.forget_since(start);
         result
     }
 
@@ -202,6 +202,7 @@ impl Lowering<'_> {
         self.frame.jumps.loops += 1;
         let head = self.out.new_block();
         self.out.enter(head);
+        self.out.known.enter_loop();
         let mut fork = parts.tests_first.then(|| self.loop_test(parts.test, id)).flatten();
         let [after, step] = [self.new_target(), self.new_target()];
         self.frame.jumps.breaks.push(after);

@@ -1,12 +1,13 @@
 //! Accesses to memory, and their checks.
 
-use impcheck_domains::{Cond, Expr, Interval, Lattice, Op, Relation, Var};
+use impcheck_domains::{Cond, Expr, Interval, Lattice, Op, Relation};
 
+use super::known::Fact;
 use super::{Emitter, Lifetime, Site};
 use crate::cfg::c::value::{Address, Number, Shape, Value, comparison};
 use crate::cfg::{
-    BlockId, CheckId, CheckKind, Choice, Content, Guarded, Instruction, Memory, Pointer, Property,
-    Scalar, no_object,
+    CheckId, CheckKind, Choice, Content, Guarded, Instruction, Memory, Pointer, Property, Scalar,
+    no_object,
 };
 use crate::source::Span;
 
@@ -23,47 +24,6 @@ pub struct Mode {
 impl Mode {
     pub const READ: Mode = Mode { is_write: false, is_inside: false, is_volatile: false };
     pub const WRITE: Mode = Mode { is_write: true, ..Mode::READ };
-}
-
-/// What the checks in one block have shown about the objects of pointer variables.
-#[derive(Default)]
-pub struct Checked {
-    block: Option<BlockId>,
-    facts: Vec<(Var, Fact)>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Fact {
-    /// Neither null nor unset.
-    Exists,
-    Alive,
-    Writable,
-}
-
-impl Checked {
-    const MAX_FACTS: usize = 48;
-
-    pub fn forget(&mut self, object: Var) {
-        self.facts.retain(|fact| fact.0 != object);
-    }
-
-    pub fn forget_lifetimes(&mut self) {
-        self.facts.retain(|fact| fact.1 != Fact::Alive);
-    }
-
-    /// Notes a fact, and gives whether it is news.
-    fn learn(&mut self, block: BlockId, object: &Expr, fact: Fact) -> bool {
-        if self.block.replace(block) != Some(block) {
-            self.facts.clear();
-        }
-        let &Expr::Var(object) = object else { return true };
-        let is_news = !self.facts.contains(&(object, fact));
-        if is_news {
-            self.facts.drain(..usize::from(self.facts.len() == Checked::MAX_FACTS));
-            self.facts.push((object, fact));
-        }
-        is_news
-    }
 }
 
 impl Emitter {
@@ -121,8 +81,7 @@ impl Emitter {
 
     /// Whether a fact needs a check. From here on it does not.
     fn is_open_question(&mut self, address: &Address, fact: Fact) -> bool {
-        let block = self.current_block();
-        address.named.is_none() && self.checked.learn(block, &address.object, fact)
+        address.named.is_none() && self.known.note_fact(&address.object, fact)
     }
 
     /// Checks that the bytes lie between the start of their object and the offset `end`.

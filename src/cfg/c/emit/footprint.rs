@@ -82,7 +82,7 @@ fn name(mut var: Var, program: &Program) -> Option<String> {
     while matches!(program[var].role, Role::PointerPart) {
         var.0 -= 1;
     }
-    program.name(var).map(|name| format!("`{name}`"))
+    program[var].name.as_ref().map(|name| format!("`{name}`"))
 }
 
 /// Whether a base in `function` means the same outside it.

@@ -5,13 +5,13 @@ mod branch;
 mod float;
 mod footprint;
 mod integer;
+mod known;
 mod lifetime;
 mod order;
 mod outside;
 mod pointer;
 mod register;
 mod string;
-mod unset;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -21,9 +21,9 @@ use impcheck_domains::{Cond, Expr, IntType, Var};
 pub use self::access::Mode;
 pub use self::branch::Test;
 pub use self::float::compare_floats;
+pub use self::known::Time;
 pub use self::order::{Event, Moment, Part};
 pub use self::register::Lifetime;
-pub use self::unset::Time;
 use crate::cfg::{
     BlockId, Bookmark, Builder, CheckId, CheckKind, Choice, Computation, Exit, FunctionId, Guarded,
     Instruction, Mark, Memory, Primitive, Program, StatementId, StatementKind,
@@ -39,8 +39,7 @@ pub struct Emitter {
     /// The unsigned type that is as wide as a pointer.
     pub address_type: IntType,
     pub effects: order::Log,
-    pub unset: unset::Tracker,
-    checked: access::Checked,
+    pub known: known::Known,
     /// Those of the statements that are being lowered.
     pub temporaries: Vec<Var>,
     /// The start of the current function, and the instructions that belong there.
@@ -97,8 +96,7 @@ impl Emitter {
             builder,
             address_type: IntType { bits: 8 * pointer_bytes, signed: false },
             effects: order::Log::default(),
-            unset: unset::Tracker::default(),
-            checked: access::Checked::default(),
+            known: known::Known::default(),
             temporaries: vec![],
             pinned: None,
             statement: None,
@@ -129,7 +127,7 @@ impl Emitter {
 
     fn begin_prologue(&mut self) {
         self.prologue.0 = self.bookmark();
-        self.checked = access::Checked::default();
+        self.known.forget_pointers();
     }
 
     pub fn end_graph(&mut self) {
@@ -199,7 +197,7 @@ impl Emitter {
 
     pub fn memory(&mut self, instruction: Memory) {
         if matches!(instruction, Memory::Release { .. } | Memory::Foreign(_)) {
-            self.checked.forget_lifetimes();
+            self.known.forget_lifetimes();
         }
         self.emit(Instruction::Memory(Arc::new(instruction)));
     }

@@ -68,7 +68,7 @@ impl Emitter {
                 }
                 self.assign(size, address.size.clone());
                 self.assign(object, address.object.clone());
-                self.checked.forget(object);
+                self.known.forget_pointer(object);
             }
             _ => match value.parts().next().expect("a scalar has a value") {
                 // The library may go on using a value that it has stored.
@@ -84,7 +84,7 @@ impl Emitter {
 
     pub fn make_unset(&mut self, register: &Register) {
         register.vars().iter().for_each(|&var| self.havoc(var, Choice::Unset));
-        self.checked.forget(register.head());
+        self.known.forget_pointer(register.head());
     }
 
     /// Any number in `range`.

@@ -3,7 +3,7 @@
 use impcheck_domains::Expr;
 
 use crate::cfg::c::Lowering;
-use crate::cfg::c::emit::{Event, Lifetime, Part, Test};
+use crate::cfg::c::emit::{Lifetime, Part, Test};
 use crate::cfg::c::value::{Shape, Value};
 use crate::cfg::{self, Choice, FunctionId};
 use crate::source::Span;
@@ -130,7 +130,7 @@ impl Lowering<'_> {
             self.functions.used_results.insert(function);
         }
         let results = register.map_or(vec![], |register| register.vars().to_vec());
-        self.out.effects.record(Event::Call(function));
+        let span = if call.is_from_outside { Span::default() } else { span };
         self.out.call(cfg::Call { function, arguments, results, span });
         self.out.note_way_out();
         register.map(|it| it.value()).or(record.map(Value::Pointer)).unwrap_or(Value::Void)
@@ -148,7 +148,6 @@ impl Lowering<'_> {
     fn call_with_truth(&mut self, function: FunctionId, condition: ExprId, span: Span) {
         let test = self.test(condition);
         let (blocks, after) = (self.out.split(test), self.out.new_block());
-        self.out.effects.record(Event::Call(function));
         self.out.note_way_out();
         for (block, value) in blocks.into_iter().zip([0, 1]) {
             self.out.enter(block);

@@ -7,7 +7,7 @@ use crate::cfg::c::Lowering;
 use crate::cfg::c::emit::{Lifetime, Site};
 use crate::cfg::c::value::{Shape, Value, comparison, is_between};
 use crate::cfg::{Choice, Instruction, ObjectId, Property};
-use crate::syntax::c::typed::{ExprId, FunctionId};
+use crate::syntax::c::typed::{ExprId, FunctionId, Type};
 
 impl Lowering<'_> {
     pub(super) fn call_pointer(
@@ -22,8 +22,12 @@ impl Lowering<'_> {
         let is = |this: &Self, function| {
             comparison(address.object.clone(), Relation::Eq, this.function_address(function).object)
         };
+        let is_promoted =
+            self.tree.types.signature(self.tree[pointer].ty).is_none_or(|it| !it.has_prototype);
         let mut callees = self.functions.addressed.clone();
-        callees.retain(|&each| self.accepts(each, &call) && is(self, each) != Cond::Bool(false));
+        callees.retain(|&each| {
+            self.accepts(each, &call, is_promoted) && is(self, each) != Cond::Bool(false)
+        });
 
         self.out.check_exists(&address, site);
         let is_start = comparison(address.offset.expr.clone(), Relation::Eq, 0);
@@ -69,18 +73,22 @@ impl Lowering<'_> {
     }
 
     /// Whether the values of `call` are passed as `function` takes them. Real programs cast between
-    /// types of functions that differ only in what their pointers point to, or in signs.
-    fn accepts(&self, function: FunctionId, call: &Call) -> bool {
+    /// types of functions that differ only in what their pointers point to, or in signs. With no
+    /// prototype, the call `is_promoted`.
+    fn accepts(&self, function: FunctionId, call: &Call, is_promoted: bool) -> bool {
         let signature = self.tree.signature(function);
         let is_alike = |a, b| match (self.shape(a), self.shape(b)) {
             (Shape::Integer(a), Shape::Integer(b)) => a.bits == b.bits,
             (a, b) => a == b,
         };
+        let is_narrow = |ty| matches!(self.shape(ty), Shape::Integer(it) if it.bits <= 16);
+        let is_passed =
+            |ty, given| is_alike(if is_promoted && is_narrow(ty) { Type::INT } else { ty }, given);
         let (wanted, given) = (signature.parameters.len(), call.arguments.len());
         let mut pairs = signature.parameters.iter().zip(&call.arguments);
         let takes_more = signature.is_variadic || !signature.has_prototype;
         (given == wanted || (given > wanted && takes_more))
-            && (!signature.has_prototype || pairs.all(|(&ty, given)| is_alike(ty, given.ty)))
-            && (is_alike(signature.result, call.result) || self.shape(call.result) == Shape::Void)
+            && (!signature.has_prototype || pairs.all(|(&ty, given)| is_passed(ty, given.ty)))
+            && (is_alike(signature.result, call.result) || (is_promoted && !call.is_used))
     }
 }

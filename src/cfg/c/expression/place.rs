@@ -77,7 +77,7 @@ impl Lowering<'_> {
                     cell.is_inside &= tree[id].ty == tree[object].ty;
                 }
                 if let Place::Register(register, _) = place
-                    && self.out.program.name(register.head()).is_some()
+                    && self.out.program[register.head()].name.is_some()
                 {
                     self.out.mention(register.head());
                 }
@@ -114,8 +114,8 @@ impl Lowering<'_> {
     #[inline]
     pub(in crate::cfg::c) fn object_place(&mut self, id: ObjectId, span: Span) -> Place {
         let home = match &self.homes[id.0 as usize] {
-            _ if self.out.is_in_library() && self.known.contains_key(&id) => {
-                return Place::Known(self.known[&id].clone());
+            _ if self.out.is_in_library() && self.values.contains_key(&id) => {
+                return Place::Known(self.values[&id].clone());
             }
             Some(home) => home.clone(),
             None if self.tree[id].storage != Storage::Automatic => self.create_static(id, false),
@@ -193,7 +193,7 @@ impl Lowering<'_> {
         let (ty, span) = (self.tree[id].ty, self.tree[id].span);
         if let ExprKind::Object(object) = self.tree[id].kind
             && ty.has(Qualifiers::CONST)
-            && let Some(value) = self.known.get(&object).cloned().or_else(|| self.constant(object))
+            && let Some(value) = self.values.get(&object).cloned().or_else(|| self.constant(object))
         {
             return value;
         }
@@ -301,7 +301,7 @@ impl Lowering<'_> {
         }
         match place {
             Place::Register(register, _) => {
-                self.out.unset.note_set(register.head());
+                self.out.known.note_set(register.head());
                 for &var in self.out.set(&register, &value) {
                     self.out.effects.record(Event::Write(var));
                 }

@@ -76,7 +76,8 @@ impl<'a> Lowering<'a> {
         self.expansions.push(id);
         let frame = Frame { is_in_expression: true, ..Frame::new(body, destination) };
         let caller = std::mem::replace(&mut self.frame, frame);
-        let span = call.span;
+        let (span, start) = (call.span, self.out.known.now());
+        let before_jumps = std::mem::replace(&mut self.out.known.before_jumps, start);
         let value = self.scoped(|this| {
             this.bind_parameters(id, body, call);
             let (value, before) = match body.statements.split_last() {
@@ -89,11 +90,7 @@ impl<'a> Lowering<'a> {
             if !this.out.is_open() {
                 return None;
             }
-            let is_first = !this.frame.jumps.may_pass()
-                && matches!(
-                    this.frame.destination,
-                    Destination::Join { block: None, .. } | Destination::Branch(None)
-                );
+            let is_first = !this.frame.jumps.may_pass() && !this.frame.destination.is_used();
             match value {
                 None if is_first && matches!(this.frame.destination, Destination::Join { .. }) => {
                     None
@@ -109,6 +106,10 @@ impl<'a> Lowering<'a> {
         self.connect_gotos();
         self.out.resume(open);
         let frame = std::mem::replace(&mut self.frame, caller);
+        self.out.known.before_jumps = before_jumps;
+        if frame.destination.is_used() {
+            self.out.known.forget_since(start);
+        }
         self.expansions.pop();
         self.out.leave_library(is_outermost);
         (value, frame.destination)
@@ -136,7 +137,7 @@ impl<'a> Lowering<'a> {
             let is_global = |var: Var| !self.out.program[self.out.current_function()].owns(var);
             let may_change = may_change_globals && value.mentions(is_global);
             let value = if may_change { self.out.copy_of(value) } else { value };
-            self.known.insert(object, value);
+            self.values.insert(object, value);
         }
     }
 }

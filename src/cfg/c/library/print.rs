@@ -7,7 +7,7 @@ use super::meaning::Sink;
 use crate::cfg::c::Lowering;
 use crate::cfg::c::emit::{Mode, Site};
 use crate::cfg::c::expression::{Call, Operand};
-use crate::cfg::c::value::{Address, BIT, Number, Value, comparison};
+use crate::cfg::c::value::{Address, BIT, Number, Value, comparison, is_between};
 use crate::cfg::{CheckKind, Choice, FormatChecks, MAX_OBJECT_BYTES, Primitive, SlotKind};
 use crate::syntax::c::typed::Type;
 
@@ -43,7 +43,8 @@ impl Lowering<'_> {
         if let Some(stream) = stream {
             self.out.check_object(stream, &Number::exactly(0), Mode::READ, site);
         }
-        let is_checked = !takes_list && self.check_literal_format(text, rest, site);
+        let lengths = (!takes_list).then(|| self.check_literal_format(text, rest, site)).flatten();
+        let is_checked = lengths.is_some();
         let mut result = Value::Void;
         if !is_checked || prints || call.is_used || buffer.is_some() {
             let slots = match rest {
@@ -53,6 +54,9 @@ impl Lowering<'_> {
             let checks = (!is_checked).then(|| self.format_checks(site));
             let nowhere = (&Address::null(), Number::exactly(0));
             let length = self.format(nowhere, [text, &slots], prints, checks);
+            if let Some([least, most]) = lengths {
+                self.out.assume(is_between(&length.expr, least.expr, most.expr));
+            }
             if let Some((buffer, size)) = buffer {
                 let mut bytes = length.clone().apply(Op::Add, Number::exactly(1));
                 let mut is_written = Cond::Bool(true);
@@ -129,15 +133,21 @@ impl Lowering<'_> {
         matches!(stderr.and_then(|id| self.constant(id)), Some(Value::Pointer(it)) if it.pointer() == stream.pointer())
     }
 
-    /// Checks the arguments against the format, and gives whether it could.
-    fn check_literal_format(&mut self, text: &Address, operands: &[Operand], site: Site) -> bool {
-        let Some(format) = self.out.literal(text).map(<[u8]>::to_vec) else { return false };
-        let Some(all) = conversions(&format) else { return false };
-        let Some(kinds) = all.iter().map(|it| self.slot_kind(it)).collect::<Option<Vec<_>>>()
-        else {
-            return false;
-        };
+    /// Checks the arguments against the format, if that is a literal that is understood. Gives the
+    /// least and the greatest length of the text.
+    fn check_literal_format(
+        &mut self,
+        text: &Address,
+        operands: &[Operand],
+        site: Site,
+    ) -> Option<[Number; 2]> {
+        let format = self.out.literal(text)?.to_vec();
+        let all = conversions(&format)?;
+        let kinds = all.iter().map(|it| self.slot_kind(it)).collect::<Option<Vec<_>>>()?;
         let (int, mut operands) = (self.slot(Type::INT).0, operands.iter());
+        let doubled = (format.iter().filter(|&&byte| byte == b'%').count() - all.len()) / 2;
+        let plain = format.len() - doubled - all.iter().map(|it| it.length).sum::<usize>();
+        let mut lengths = [plain; 2].map(Number::exactly);
         for (conversion, kind) in all.iter().zip(kinds) {
             let mut next = |kind| operands.next().filter(|it| self.slot(it.ty).0 == kind);
             let mut amount = |amount| match amount {
@@ -151,13 +161,27 @@ impl Lowering<'_> {
                 self.out.check_pointer(text, Cond::Bool(false), complaint, site);
                 break;
             };
-            if let (b's', Value::Pointer(string)) = (conversion.letter, &operand.value) {
-                // A negative precision sets no limit.
-                let limit = precision.map(|it| it.wrapped(self.out.address_type));
-                self.out.check_string(string, limit, site);
+            let own = match (conversion.letter, &operand.value) {
+                (b's', Value::Pointer(string)) => {
+                    // A negative precision sets no limit.
+                    let limit = precision.map(|it| it.wrapped(self.out.address_type));
+                    let length = self.out.check_string(string, limit, site);
+                    [length.clone(), length]
+                }
+                (_, value) => conversion.lengths(value, &self.tree.types).map(Number::exactly),
+            };
+            let widths = match conversion.width {
+                Amount::None => [None, None],
+                Amount::Fixed(width) => [Some(width); 2],
+                Amount::Star => [None, Some(u32::MAX)],
+            };
+            for ((sum, own), width) in lengths.iter_mut().zip(own).zip(widths) {
+                let padded =
+                    width.into_iter().fold(own, |own, it| own.apply(Op::Max, Number::exactly(it)));
+                *sum = sum.clone().apply(Op::Add, padded);
             }
         }
-        true
+        Some(lengths)
     }
 
     /// The argument that a conversion takes, unless it is a rare one.

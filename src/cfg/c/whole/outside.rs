@@ -2,7 +2,6 @@
 
 use impcheck_domains::Relation;
 
-use crate::cfg::c::emit::Event;
 use crate::cfg::c::expression::{Call, Operand};
 use crate::cfg::c::value::{Shape, comparison};
 use crate::cfg::c::{Home, Lowering};
@@ -72,7 +71,6 @@ impl Lowering<'_> {
 
     fn call_made_up(&mut self, function: Option<FunctionId>) {
         let Some(function) = function else { return };
-        self.out.effects.record(Event::Call(function));
         self.out.call(cfg::Call {
             function,
             arguments: vec![],

@@ -75,7 +75,9 @@ impl Lowering<'_> {
             (Shape::Integer(ty), Some(choice), _) => Home::Volatile(ty, choice),
             _ => {
                 let name = object.name.as_deref().filter(|_| is_named);
-                Home::Register(self.typed_register(object.ty, name, Lifetime::Program))
+                let register = self.typed_register(object.ty, name, Lifetime::Program);
+                self.out.known.declare_changing(&register);
+                Home::Register(register)
             }
         };
         self.homes[id.0 as usize] = Some(home.clone());

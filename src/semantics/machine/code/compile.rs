@@ -112,10 +112,7 @@ impl<'a> Compiler<'_, 'a> {
             // Which of the assumptions after it confine a choice is only known in the run.
             Instruction::Havoc(..) if matches!(rest, [Instruction::Assume(_), ..]) => return None,
             Instruction::Havoc(var, choice) => self.havoc(*var, *choice),
-            Instruction::Assume(cond) => {
-                self.require_real(cond);
-                self.require(cond)?;
-            }
+            Instruction::Assume(cond) => self.require(cond)?,
             Instruction::Check(id, cond) => {
                 if self.machine.program[*id].kind == CheckKind::Assertion {
                     self.require_real(cond);
