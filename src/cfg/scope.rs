@@ -63,7 +63,8 @@ impl<'a> Scopes<'a> {
                 candidates.copied().filter(|&var| self.is_visible(var, at)).collect()
             }
             Mark::End => {
-                let vars = self.program.final_vars.iter().map(|&var| (self.program.name(var), var));
+                let vars =
+                    self.program.final_vars.iter().map(|&var| (&self.program[var].name, var));
                 vars.collect::<FxHashMap<_, _>>().into_values().collect()
             }
         };

@@ -24,6 +24,9 @@ fn an_unknown_function_reaches_only_what_has_escaped() {
             assert(kept == 1);
         }";
     assert_eq!(proved(text), [true, false]);
+    let by_variable =
+        "extern int *shared; int main(void) { int x = 1; shared = &x; other(); assert(x); }";
+    assert_eq!(proved(by_variable), [false]);
 }
 
 #[test]

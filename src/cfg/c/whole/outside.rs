@@ -102,10 +102,12 @@ impl Lowering<'_> {
             let head = this.out.new_block();
             this.out.enter(head);
             this.may_set_errno();
-            for id in this.foreign_variables() {
-                this.out.escape(this.handle(id).into_iter().collect(), Span::default());
-                this.make_arbitrary(id, Choice::Input);
+            let variables = this.foreign_variables();
+            let pointers: Vec<_> = variables.iter().filter_map(|&id| this.handle(id)).collect();
+            if !pointers.is_empty() {
+                this.out.foreign(pointers, None, true, Span::default());
             }
+            variables.into_iter().for_each(|id| this.make_arbitrary(id, Choice::Input));
             if !this.callbacks().is_empty() {
                 let after = this.out.enter_possibility();
                 this.call_escaped_function();
