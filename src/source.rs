@@ -83,7 +83,6 @@ impl SourceFile {
     }
 
     /// The name of this file in the first `#include` that read it.
-    #[allow(dead_code, reason = "for the language server")]
     pub(crate) fn included_at(&self) -> Option<Span> {
         self.included_at
     }
@@ -133,7 +132,6 @@ impl Source {
     }
 
     /// The paths at which a header was looked for in vain.
-    #[allow(dead_code, reason = "for the language server")]
     pub(crate) fn missed(&self) -> impl Iterator<Item = &Path> {
         self.missed.iter().map(PathBuf::as_path)
     }
@@ -197,4 +195,9 @@ impl Source {
         let characters = |at| at - file.continuations.partition_point(|&each| (each as usize) < at);
         Position { line, column: (characters(before.end) - characters(before.start)) as u32 + 1 }
     }
+}
+
+/// Whether `path` is named as the headers of C are.
+pub fn is_header(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("h"))
 }

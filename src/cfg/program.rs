@@ -37,6 +37,8 @@ pub struct Program {
     /// The variables that C statements use, even where no instruction reads them: the graph has no
     /// need of what is printed, or turned into a float.
     pub uses: Vec<(StatementId, Var)>,
+    /// The variables that take what is read from a `volatile` object.
+    pub volatile_reads: Vec<Var>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -184,7 +186,8 @@ pub enum CheckKind {
     Pointer,
     /// A floating-point value does not fit the integer type that it is converted to.
     Conversion,
-    /// An unset variable is read, where that is an error. It is a finding, and not listed as a check.
+    /// An unset variable is read, where that is an error, or a C function gives no result. It is a
+    /// finding, and not listed as a check.
     Unset,
 }
 

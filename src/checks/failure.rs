@@ -122,6 +122,11 @@ impl<'a> Context<'a> {
             cond.for_each_var(&mut |var| vars.push(var));
             values_at(self.program, failure.check.subject, state, &vars)
         });
+        // For memory, a run tells more than ranges do: the object, and where it began and ended.
+        let (cfg, run) = (self.program.cfg, self.evidence.counterexamples.get(&failure.id));
+        let seen =
+            run.and_then(|it| it.failure.as_ref()).filter(|_| failure.check.kind.is_of_memory());
+        let facts = seen.and_then(|it| it.describe(cfg)).map_or(facts, |text| format!(": {text}"));
         let subject = format!("{}{}", phrases.subject, quote(self.program, failure.check.subject));
         let span = failure.check.span;
         let (severity, predicate, label) = match (failure.is_certain, failure.inputs) {
@@ -146,7 +151,10 @@ impl<'a> Context<'a> {
         if !failure.is_known() && self.program.cfg.language == Language::C {
             finding.labels.extend(self.origins(failure.id));
         }
-        finding.labels.extend(self.calls_to(failure.id));
+        let remarks = seen.map_or_else(|| self.calls_to(failure.id), |it| it.remarks(cfg));
+        // The call of an entry point has the place of its name, and tells nothing.
+        let is_name = |span| cfg.functions.iter().any(|it| it.name_span == Some(span));
+        finding.labels.extend(remarks.into_iter().filter(|&(span, _)| !is_name(span)));
         Diagnostic { severity, ..finding }
     }
 

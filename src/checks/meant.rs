@@ -6,7 +6,10 @@ use rustc_hash::FxHashSet;
 use super::places::{statement_at_end, statements_at_starts};
 use super::regions::{Cause, DeadRegion};
 use super::{Context, endless_loop};
-use crate::cfg::{BlockId, Exit, Program, Role, StatementId, StatementKind};
+use crate::analysis::{CheckResult, Verdict};
+use crate::cfg::{
+    Block, BlockId, CheckId, Exit, FunctionId, Program, Role, StatementId, StatementKind,
+};
 use crate::source::Span;
 
 /// The statements whose tests compare a pointer with null.
@@ -54,10 +57,42 @@ impl Context<'_> {
         match region.cause {
             Cause::Test(id) => self.is_precaution(id),
             Cause::After(id) => {
-                self.is_precaution(id) || (self.is_lone_return(region) && self.is_final(id))
+                self.is_precaution(id)
+                    || self.is_after_failure(id)
+                    || (self.is_lone_return(region) && self.is_final(id))
             }
-            Cause::Uncalled(_) | Cause::Unentered => false,
+            // Its callers are dead for a reason of their own, or were not asked for.
+            Cause::Uncalled(_) => {
+                self.is_mentioned(cfg[first].function) || self.program.has_chosen_entry
+            }
+            Cause::Unentered => false,
         }
+    }
+
+    /// Whether a failing check, which has a finding of its own, may be why nothing follows `id`.
+    fn is_after_failure(&self, id: StatementId) -> bool {
+        use StatementKind::{Break, Continue, Leave};
+        let fails = |&(check, result): &(CheckId, &CheckResult)| match result.verdict {
+            Verdict::Proved | Verdict::Unreachable => false,
+            Verdict::Unknown => !self.evidence.may_pass(check),
+            Verdict::Violated { .. } => {
+                !self.evidence.may_pass(check) || self.program.cfg[id].span.contains(result.span)
+            }
+        };
+        !matches!(self.program.cfg[id].kind, Break | Continue | Leave)
+            && self.checks.iter().any(fails)
+    }
+
+    fn is_mentioned(&self, function: FunctionId) -> bool {
+        let cfg = self.program.cfg;
+        let called = || {
+            let blocks = cfg.functions.iter().flat_map(|it| it.graph.node_weights());
+            let callee = |it: &Block| {
+                if let Exit::Call(call) = &it.exit { Some(call.function) } else { None }
+            };
+            blocks.filter_map(callee).collect()
+        };
+        self.cache.called.get_or_init(called).contains(&function)
     }
 
     fn is_chosen_by_target(&self, switch: StatementId) -> bool {

@@ -11,6 +11,7 @@ mod failure;
 mod index;
 mod meant;
 mod memory;
+mod missing_return;
 mod notices;
 mod origins;
 mod overflow;
@@ -107,6 +108,7 @@ pub static RULES: &[Rule] = &[
     memory::UNCHECKED_ALLOCATION,
     memory::LEAK,
     unset_read::RULE,
+    missing_return::RULE,
     unused_assignment::RULE,
     notices::EVALUATION_ORDER,
     notices::CONTINUED_COMMENT,
@@ -114,6 +116,7 @@ pub static RULES: &[Rule] = &[
     notices::INDENTATION,
     notices::REDECLARATION,
     notices::UNDEFINED_PREDICATE,
+    notices::SKIPPED_FUNCTION,
     notices::LOST_PRECISION,
     notices::UNCERTIFIED,
     suppression::RULE,
@@ -132,6 +135,8 @@ pub struct ProgramView<'a> {
     pub settings: Option<Settings>,
     pub comments: &'a [Span],
     pub warnings: &'a [Diagnostic],
+    /// Whether the user has named the one function to start at.
+    pub has_chosen_entry: bool,
 }
 
 /// What a rule may look at.
@@ -151,6 +156,7 @@ pub struct Context<'a> {
 pub struct Cache {
     tainted_checks: OnceCell<Vec<bool>>,
     sites: OnceCell<FxHashMap<CheckId, crate::cfg::CheckSite>>,
+    called: OnceCell<FxHashSet<cfg::FunctionId>>,
     null_tests: OnceCell<FxHashSet<StatementId>>,
     shapes: OnceCell<FxHashMap<CheckId, arithmetic::Shape>>,
 }
@@ -192,11 +198,12 @@ pub fn run(context: &Context<'_>) -> Vec<Diagnostic> {
     for rule in RULES.iter().filter(|rule| severity_of(rule.name).is_some()) {
         found.append(&mut (rule.find)(context));
     }
-    for seen in &context.evidence.observed {
-        if found.iter().all(|it| (it.rule, it.span) != (seen.rule, seen.span)) {
-            found.push(seen.clone());
-        }
-    }
+    // What runs have seen, unless a rule has found it too. That finds every missing return.
+    let known: FxHashSet<_> = found.iter().map(|it| (it.rule, it.span)).collect();
+    let is_new = |it: &&Diagnostic| {
+        it.rule != missing_return::RULE.name && !known.contains(&(it.rule, it.span))
+    };
+    found.extend(context.evidence.observed.iter().filter(is_new).cloned());
     suppression::apply(context, &mut found, |name| severity_of(name).is_some());
     found.retain_mut(|each| {
         severity_of(each.rule).map(|most| each.severity = each.severity.min(most)).is_some()

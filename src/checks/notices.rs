@@ -1,7 +1,7 @@
 //! The rules whose findings arise while a program is read or analyzed.
 
 use super::{Judges, Rule};
-use crate::cfg::CheckKind;
+use crate::cfg::{CheckKind, Skipped};
 use crate::diagnostic::Diagnostic;
 use crate::options::Level;
 
@@ -92,6 +92,24 @@ from it. Define the predicate anywhere in the file:
     predicate even(x) := x % 2 = 0;",
     find: |_| vec![],
     judges: Judges::Checks(&[CheckKind::Assertion]),
+};
+
+pub const SKIPPED_FUNCTION: Rule = Rule {
+    name: "skipped-function",
+    default_level: Level::Note,
+    summary: "A function that needs more than is modelled",
+    explanation: "\
+In C, a function that uses `setjmp`, starts a thread, or needs something else that is not modelled is
+not analyzed. Its checks are unknown, and a call of it may do anything that its text allows. The
+results for the other functions are still sound.",
+    find: |context| {
+        let note = |it: &Skipped| {
+            let message = format!("`{}` is not analyzed: {}", it.name, it.reason);
+            Diagnostic::error(SKIPPED_FUNCTION.name, it.span, message)
+        };
+        context.program.cfg.skipped.iter().map(note).collect()
+    },
+    judges: Judges::Everything,
 };
 
 pub const LOST_PRECISION: Rule = Rule {

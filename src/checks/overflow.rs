@@ -27,7 +27,8 @@ whatever the levels.",
         let failures = context.failures(CheckKind::Overflow).filter(|it| is_telling(context, it));
         let report = |failure: Failure<'_>| {
             let help = shape(context, &failure).map(|shape| shape.advice().to_owned());
-            Diagnostic { help, ..context.report(RULE.name, &PHRASES, &failure) }
+            let finding = context.report(RULE.name, &PHRASES, &failure);
+            Diagnostic { help: help.or(finding.help.clone()), ..finding }
         };
         failures.map(report).collect()
     },

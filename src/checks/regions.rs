@@ -32,15 +32,15 @@ pub enum Cause {
     Unentered,
 }
 
-/// The dead regions of the main file, in source order.
+/// The dead regions of the main file and the linked ones, in source order.
 pub fn dead_regions(program: &ProgramView<'_>, evidence: &Evidence) -> Vec<DeadRegion> {
     let cfg = program.cfg;
     let is_live = live_statements(cfg, evidence);
-    let main_end = program.source.main().text().len() as u32;
+    let units = program.source.units().iter();
+    let end = units.map(|unit| unit.start() + unit.text().len() as u32).max().unwrap_or_default();
     let mut regions: Vec<DeadRegion> = vec![];
     let barriers = std::cell::LazyCell::new(|| barriers(cfg, evidence));
-    for id in cfg.statement_ids().filter(|id| !is_live[id.index()] && cfg[*id].span.end <= main_end)
-    {
+    for id in cfg.statement_ids().filter(|id| !is_live[id.index()] && cfg[*id].span.end <= end) {
         let (statement, after) = (&cfg[id], StatementId(id.0 + 1));
         let is_inside = statement.parent.is_some_and(|parent| !is_live[parent.index()]);
         let continues = |last: &&mut DeadRegion| {

@@ -39,6 +39,7 @@ pub fn tainted_checks(program: &Program) -> Vec<bool> {
             graph.add(Node::Memory, Node::Var(var));
         }
     }
+    program.volatile_reads.iter().for_each(|&var| graph.add(Node::Memory, Node::Var(var)));
     program.statement_ids().for_each(|id| graph.add_statement(id));
     program.functions.iter().for_each(|function| graph.add_function(function));
 

@@ -48,7 +48,7 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
         let graph = &function.graph;
         let mut steps_left = STEPS_PER_INSTRUCTION * crate::cfg::size(graph);
         let mut walker = std::cell::LazyCell::new(|| Walker::new(graph, context.evidence));
-        for (place, var) in unsettings(graph).filter(|&(_, var)| cfg.name(var).is_some()) {
+        for (place, var) in unsettings(graph).filter(|&(_, var)| cfg[var].name.is_some()) {
             let Found { reads, writes } = walker.follow(var, vec![place], false);
             let after_writes =
                 walker.follow(var, if reads.is_empty() { vec![] } else { writes }, true);

@@ -8,7 +8,7 @@ use super::out_dir::OutDir;
 use super::session::{Session, VerdictArgs};
 use super::verify::SolverArgs;
 use super::{Error, Status, Terminal};
-use crate::report::{self, Concise, Dot, FileResult, Form, Full, Github, Html, Json, Sarif};
+use crate::report::{Concise, Dot, FileResult, Form, Full, Github, Html, Json, Sarif};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -63,7 +63,7 @@ pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     }
     let trace = trace || format == Format::Html;
     let inputs = programs.find()?;
-    if format == Format::Annotated && out_dir.is_none() && inputs.list.len() > 1 {
+    if format == Format::Annotated && out_dir.is_none() && inputs.files().count() > 1 {
         return Err(Error::usage("--format annotated prints one program; for many, add --out-dir"));
     }
     let (palette, replay) = (out.palette, programs.replay());
@@ -104,7 +104,7 @@ impl Form for Annotated {
     fn file(&self, out: &mut dyn Write, result: FileResult<'_>) -> io::Result<()> {
         match result {
             FileResult::Analyzed(analysis) if self.is_printed => {
-                out.write_all(report::annotated(analysis).as_bytes())
+                out.write_all(analysis.annotated().as_bytes())
             }
             _ => Ok(()),
         }

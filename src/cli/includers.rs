@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::files::is_header;
+use crate::source::is_header;
 
 /// Those of `files` that are no headers and name one of `headers`, or name a file that does so, and
 /// so on. Folders and conditionals are passed over, so only reading such a file can confirm it.

@@ -12,7 +12,7 @@ use crate::config::{Config, ConfigError, Configs, Reader};
 use crate::facade::{Program, ReadError};
 use crate::files;
 use crate::options::Language;
-use crate::source::Source;
+use crate::source::{Source, is_header};
 
 /// The path that means standard input.
 pub const STDIN: &str = "-";
@@ -63,7 +63,7 @@ impl Input {
     /// Whether it is a header that the user has not asked for by name. Such a one is analyzed only
     /// if no other input includes it, and if it is C by itself.
     pub fn is_spare_header(&self) -> bool {
-        matches!(self.reason, Reason::PickedUp(_)) && files::is_header(&self.path)
+        matches!(self.reason, Reason::PickedUp(_)) && is_header(&self.path)
     }
 
     /// Its own file and the linked ones.
@@ -103,6 +103,11 @@ pub struct Inputs {
 }
 
 impl Inputs {
+    /// The files of all the programs.
+    pub fn files(&self) -> impl Iterator<Item = &Input> {
+        self.list.iter().flat_map(Input::units)
+    }
+
     /// The program, if the command line names one and nothing else.
     pub fn only_file(&self) -> Option<&Input> {
         match &self.list[..] {
@@ -158,7 +163,7 @@ impl<'a> Finder<'a> {
             let name = if path == STDIN { self.stdin_name } else { path };
             if !reach.misses(name, path != STDIN && path.is_dir()) {
                 self.add_path(path, Reason::PickedUp(here.to_owned()))?;
-                headers.extend(files::is_header(path).then_some(&**path));
+                headers.extend(is_header(path).then_some(&**path));
             }
         }
         if headers.is_empty() {

@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::facade::Analysis;
 use crate::files;
+use crate::source::is_header;
 
 #[derive(Default)]
 pub struct Ledger {
@@ -44,7 +45,7 @@ impl Ledger {
         let headers = Vec::from_iter(source.included().iter().map(|it| files::resolved(it.path())));
         let key = |Diagnostic { span, rule, .. }: &Diagnostic| {
             let file = source.file_at(span.start);
-            let is_shared = file.start() > 0 || files::is_header(file.path());
+            let is_shared = file.start() > 0 || is_header(file.path());
             is_shared.then(|| (files::resolved(file.path()), file.range(*span), *rule))
         };
         let keys: Vec<_> =

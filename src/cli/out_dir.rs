@@ -38,7 +38,7 @@ impl OutDir {
     /// Makes the folder, unless a result would replace anything but an earlier result.
     pub fn prepare(folder: &Path, inputs: &Inputs) -> Result<OutDir, Error> {
         let searched: Vec<_> = inputs.folders.iter().map(|folder| resolved(folder)).collect();
-        let homes = inputs.list.iter().filter_map(|it| Some(location(it).parent()?.to_owned()));
+        let homes = inputs.files().filter_map(|it| Some(location(it).parent()?.to_owned()));
         let base = homes.chain(searched.iter().cloned()).reduce(|base, other| {
             base.components()
                 .zip(other.components())
@@ -58,13 +58,18 @@ impl OutDir {
     }
 
     pub fn write(&self, input: &Input, analysis: &Analysis<'_>) -> Result<(), String> {
-        let (path, text) = (self.destination(input), annotated(analysis));
+        let mut units = input.units().zip(analysis.program().source().units());
+        units.try_for_each(|(input, unit)| self.save(input, &annotated(analysis, unit), analysis))
+    }
+
+    fn save(&self, input: &Input, text: &str, analysis: &Analysis<'_>) -> Result<(), String> {
+        let path = self.destination(input);
         // What a stream includes was not known in advance.
         if !input.is_file() && included(analysis.program().source()).contains(&resolved(&path)) {
             return Err(refusal(&path, "an included file"));
         }
         fs::create_dir_all(path.parent().unwrap_or(&self.folder))
-            .and_then(|()| if is_annotated(&text) { Ok(()) } else { self.mark() })
+            .and_then(|()| if is_annotated(text) { Ok(()) } else { self.mark() })
             .and_then(|()| files::write_atomically(&path, text.as_bytes()))
             .map_err(|error| write_failure(&path, &error))
     }
@@ -82,12 +87,11 @@ impl OutDir {
     }
 
     fn refuse_overwriting(&self, inputs: &Inputs, searched: &[PathBuf]) -> Result<(), Error> {
-        let sources: FxHashSet<_> =
-            inputs.list.iter().flat_map(Input::units).map(|input| resolved(&input.path)).collect();
+        let sources: FxHashSet<_> = inputs.files().map(|input| resolved(&input.path)).collect();
         let headers = LazyCell::new(|| all_included(inputs));
         let marked = Some(resolved(&self.folder)).filter(|folder| OutDir::is_marked(folder));
         let mut written = FxHashSet::default();
-        for input in &inputs.list {
+        for input in inputs.files() {
             let destination = self.destination(input);
             let real = resolved(&destination);
             let fault = if sources.contains(&real) {

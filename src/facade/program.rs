@@ -23,6 +23,7 @@ pub struct Program {
     imp: Option<imp::ast::Program>,
     comments: Vec<Span>,
     warnings: Vec<Diagnostic>,
+    has_chosen_entry: bool,
     guessed_folders: Vec<PathBuf>,
 }
 
@@ -59,49 +60,39 @@ impl Program {
 
     /// Reads the units of `source` as one program, each with its own options.
     pub(crate) fn link(mut source: Source, units: &[ReadOptions]) -> Result<Program, ReadError> {
-        let (options, guessed_folders) = (&units[0], vec![]);
+        let options = &units[0];
         let language =
             options.language.unwrap_or_else(|| match Language::of_path(source.main().path()) {
                 Language::C if imp::opens_with_block(source.main().text()) => Language::Imp,
                 language => language,
             });
-        let diagnostics = match language {
-            Language::Imp => match imp::parse(source.main().text(), options) {
-                Ok(tree) => {
-                    let cfg = cfg::imp::lower(&tree);
-                    let (comments, warnings) = (tree.comments.clone(), tree.warnings.clone());
-                    return Ok(Program {
-                        source,
-                        cfg,
-                        imp: Some(tree),
-                        comments,
-                        warnings,
-                        guessed_folders,
-                    });
-                }
-                Err(diagnostics) => diagnostics,
-            },
+        let read = match language {
+            Language::Imp => imp::parse(source.main().text(), options).map(|tree| {
+                let (comments, warnings) = (tree.comments.clone(), tree.warnings.clone());
+                (cfg::imp::lower(&tree), Some(tree), comments, warnings)
+            }),
             Language::C => {
                 let starts = source.units().iter().map(|file| file.start());
                 let units: Vec<_> = starts.zip(units).collect();
-                let lowered = c::read(&mut source, &units)
-                    .and_then(|tree| Ok((cfg::c::lower(&tree, &source, options)?, tree.comments)));
-                match lowered {
-                    Ok(((cfg, warnings), comments)) => {
-                        return Ok(Program {
-                            source,
-                            cfg,
-                            imp: None,
-                            comments,
-                            warnings,
-                            guessed_folders,
-                        });
-                    }
-                    Err(diagnostics) => diagnostics,
-                }
+                c::read(&mut source, &units).and_then(|tree| {
+                    let (cfg, warnings) = cfg::c::lower(&tree, &source, options)?;
+                    Ok((cfg, None, tree.comments, warnings))
+                })
             }
         };
-        Err(ReadError { source, diagnostics })
+        let (has_chosen_entry, guessed_folders) = (options.entry.is_some(), vec![]);
+        match read {
+            Ok((cfg, imp, comments, warnings)) => Ok(Program {
+                source,
+                cfg,
+                imp,
+                comments,
+                warnings,
+                has_chosen_entry,
+                guessed_folders,
+            }),
+            Err(diagnostics) => Err(ReadError { source, diagnostics }),
+        }
     }
 
     /// The text.
@@ -183,7 +174,14 @@ impl Program {
 
     pub(crate) fn view(&self) -> ProgramView<'_> {
         let Program { source, cfg, comments, warnings, .. } = self;
-        ProgramView { source, cfg, settings: self.settings(), comments, warnings }
+        ProgramView {
+            source,
+            cfg,
+            settings: self.settings(),
+            comments,
+            warnings,
+            has_chosen_entry: self.has_chosen_entry,
+        }
     }
 
     /// Notes the folders in which headers were found although no option names them.

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-pub use paths::{absolute, direct, distance, is_header, nearby, project_root, resolved};
+pub use paths::{absolute, direct, distance, nearby, project_root, resolved};
 pub use write::{overwrite, write_atomically};
 
 use crate::diagnostic::Diagnostic;

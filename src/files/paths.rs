@@ -69,7 +69,3 @@ pub fn project_root(folder: &Path) -> PathBuf {
     let real = resolved(folder);
     real.ancestors().find(|it| it.join(".git").exists()).unwrap_or(&real).to_owned()
 }
-
-pub fn is_header(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("h"))
-}

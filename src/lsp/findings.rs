@@ -64,8 +64,10 @@ pub fn convert(uri: &str, positions: Positions<'_>, finding: &Diagnostic) -> Val
         let header = header.to_string_lossy();
         related.splice(..0, link(None, positions, span, finding.message.clone()));
         message = format!("{header}:{}: {message}", source.line(span.start));
-        let mention = source.main().text().find(&format!("{header}\""));
-        span = mention.map_or(0..0, |at| at..at + header.len()).into();
+        let includes =
+            std::iter::successors(Some(span), |it| source.file_at(it.start).included_at());
+        let name = includes.last().filter(|&it| positions.is_own(it));
+        span = name.map_or(Span::default(), |it| Span { start: it.start + 1, end: it.end - 1 });
     }
     let severity = match finding.severity {
         Severity::Note => severity::INFORMATION,

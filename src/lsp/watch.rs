@@ -26,6 +26,11 @@ impl Watch {
         self.files.push((path.to_owned(), stamp(path)));
     }
 
+    /// Watches a file that was not there, and may have appeared since.
+    pub fn add_missing(&mut self, path: &Path) {
+        self.files.push((path.to_owned(), stamp(path).filter(|_| !path.is_file())));
+    }
+
     pub fn has_changed(&self) -> bool {
         self.files.iter().any(|(path, old)| stamp(path) != *old)
     }

@@ -111,6 +111,7 @@ impl Worker {
             reader.read(source, &[&config], self.task.path.parent());
         let source = program.as_ref().map_or_else(|error| &error.source, Program::source);
         source.included().iter().for_each(|header| self.watch.add(header.path()));
+        source.missed().for_each(|path| self.watch.add_missing(path));
         let positions = Positions::new(source, encoding);
         let options = Options { invariants: true, ..config.options.clone() };
         let analyze = || program.as_ref().map(|program| program.analyze(&options));

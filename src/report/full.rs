@@ -92,10 +92,12 @@ impl Full {
     }
 
     fn write_program(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
-        let path = analysis.program().source().main().path().to_string_lossy();
-        self.write_heading(out, &printable(&path))?;
-        listing::write(out, analysis, self.palette)?;
-        writeln!(out)
+        for unit in analysis.program().source().units() {
+            self.write_heading(out, &printable(&unit.path().to_string_lossy()))?;
+            listing::write(out, analysis, unit, self.palette)?;
+            writeln!(out)?;
+        }
+        Ok(())
     }
 
     fn write_trace(&self, out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
@@ -144,6 +146,11 @@ impl Full {
             let place = match (source.line(region.span.start), last_line(source, region.span)) {
                 (first, last) if first == last => format!("line {first}"),
                 (first, last) => format!("lines {first}-{last}"),
+            };
+            let file = source.file_at(region.span.start);
+            let place = match file.start() {
+                0 => place,
+                _ => format!("{}, {place}", printable(&file.path().to_string_lossy())),
             };
             let place = self.palette.paint(Tone::Strong, place);
             writeln!(out, "{place}: {}", printable(&region.reason))?;

@@ -6,18 +6,20 @@ use std::io::{self, Write};
 use super::annotated::insertions;
 use super::{Palette, Tone, printable};
 use crate::facade::Analysis;
+use crate::source::SourceFile;
 
 pub(super) fn write(
     out: &mut dyn Write,
     analysis: &Analysis<'_>,
+    unit: &SourceFile,
     palette: Palette,
 ) -> io::Result<()> {
     let source = analysis.program().source();
-    let original = source.main().text();
-    let digits = source.line(original.trim_end().len() as u32).to_string().len();
+    let original = unit.text();
+    let digits = source.line(unit.start() + original.trim_end().len() as u32).to_string().len();
     let mut listing = Listing { out, palette, digits, number: 1, line: Line::default() };
     let mut copied = 0;
-    for insertion in insertions(analysis) {
+    for insertion in insertions(analysis, unit) {
         listing.add(&original[copied..insertion.offset], Tone::Normal)?;
         listing.add(&insertion.text, Tone::Invariant)?;
         copied = insertion.offset;

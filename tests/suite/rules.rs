@@ -343,3 +343,84 @@ fn strictness_makes_a_finding_of_each_check_that_is_not_proved() {
     let found = findings_with("a.imp", "skip; { p(x) } skip", &options);
     assert!(found.iter().any(|it| it.starts_with("1 assertion")), "{found:?}");
 }
+
+#[test]
+fn each_fault_of_memory_has_its_rule() {
+    for (body, expected) in [
+        ("int *p = 0; return *p;", "1 null!"),
+        ("char a[4]; memset(a, 0, 5); return a[0];", "1 bounds!"),
+        ("int *p; { int x = 1; p = &x; } return *p;", "1 lifetime!"),
+        ("int x = 0; int *p = &x; free(p); return 0;", "1 free!"),
+        ("char *s = \"a\"; *s = 0; return 0;", "1 pointer!"),
+        ("double d = 1e30; return d;", "1 conversion!"),
+        ("int *p = malloc(8); p[0] = 1; p[1] = 2; free(p); return 0;", "1 unchecked-allocation:"),
+        ("int *p = malloc(8); p = 0; return 0;", "1 memory-leak:"),
+        ("int a[2]; a[0] = 1; if (a[1]) return 1; return 0;", "1 unset-variable:"),
+    ] {
+        c(&format!("int main(void) {{ {body} }}"), &[expected]);
+    }
+}
+
+#[test]
+fn an_unknown_check_is_a_doubt_if_it_depends_on_memory() {
+    let mut options = Options::default();
+    options.counterexamples = false;
+    let declarations = "struct s { int n; }; volatile int v; int table[8], next(void);";
+    for (body, rule, is_doubt) in [
+        ("return 9 / n;", "division-by-zero", false),
+        ("table[1] = next(); return 9 / table[n & 7];", "division-by-zero", false),
+        ("if (p->n) return table[n]; return 0;", "index", false),
+        ("assert(p->n); return 0;", "assertion", false),
+        ("return 9 / p->n;", "division-by-zero", true),
+        ("return table[v];", "index", true),
+        ("int i = 0; while (i < p->n) i++; return 1u << i;", "shift", true),
+    ] {
+        let text = format!("{declarations} int f(struct s *p, int n) {{ {body} }}");
+        let has_finding =
+            |options| findings_with("a.c", &text, options).iter().any(|it| it.contains(rule));
+        let (mut strict, mut with_level) = (options.clone(), options.clone());
+        strict.strict = true;
+        with_level.rule_levels.insert(rule.to_owned(), Level::Error);
+        assert_eq!(
+            [&options, &strict, &with_level].map(has_finding),
+            [!is_doubt, true, true],
+            "{body}"
+        );
+    }
+}
+
+#[test]
+fn a_null_test_is_a_precaution_unless_it_is_of_an_array() {
+    c(
+        "static int f(int *p) { if (!p) return -1; return *p; } int main() { int x = 0; return f(&x); }",
+        &[],
+    );
+    let text = |test| {
+        format!(
+            "struct s {{ char key[4]; }}; int f(struct s *p) {{ if ({test}) return 1; return 0; }}"
+        )
+    };
+    for test in ["p == 0 || p->key == (char *)0", "!p->key", "p && p->key && p->key[0]"] {
+        c(&text(test), &["1 constant-condition: an array's address is never null"]);
+    }
+}
+
+#[test]
+fn a_missing_return_is_a_finding_if_it_is_reached_and_its_value_is_used() {
+    let text = |body, call| {
+        format!("int next(void); static int f(int x) {{ {body} }}\nint main() {{ {call}; }}")
+    };
+    c(
+        &text("if (x > 0) return 1;", "return f(next())"),
+        &["1 missing-return: `f` can end with no value"],
+    );
+    c(&text("if (x > 0) return 1;", "f(next())"), &[]);
+    c(&text("switch (x & 1) { case 0: return 1; case 1: return 2; }", "return f(next())"), &[]);
+}
+
+#[test]
+fn the_inline_functions_of_a_header_are_entry_points() {
+    let text = "static inline int share(int n) { return 9 / n; }";
+    expect("a.h", text, &["1 division-by-zero!"]);
+    c(text, &["1 dead-code"]);
+}

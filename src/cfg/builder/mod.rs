@@ -48,6 +48,7 @@ impl Builder {
             checks: vec![],
             final_vars: vec![],
             uses: vec![],
+            volatile_reads: vec![],
         };
         let mut builder =
             Builder { program, function: entry, block: None, pending: vec![], open: vec![] };

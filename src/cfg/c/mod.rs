@@ -12,6 +12,7 @@
 //! | [`library`] | Calls of functions that the user has not defined |
 //! | [`emit`] | Single operations on values, for all of the above |
 
+mod array_tests;
 mod body;
 mod emit;
 mod expression;
@@ -36,6 +37,7 @@ use crate::syntax::c::typed::{self, ExprId};
 
 struct Lowering<'a> {
     tree: &'a typed::Program,
+    source: &'a Source,
     options: &'a ReadOptions,
     usage: &'a Usage,
     out: Emitter,
@@ -73,24 +75,26 @@ pub fn lower(
 ) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
     let start = whole::Start::find(tree, options).map_err(|error| vec![*error])?;
     let mut usage = Usage::new(tree);
-    let first = Lowering::whole(tree, options, &usage, start);
-    let Some(shared) = first.shared_objects() else { return Ok(first.finish(source, start)) };
+    let first = Lowering::whole(tree, source, options, &usage, start);
+    let Some(shared) = first.shared_objects() else { return Ok(first.finish(start)) };
     // What other threads touch is known only now, and changes how it is read.
     usage.shared = shared;
-    let mut second = Lowering::whole(tree, options, &usage, start);
+    let mut second = Lowering::whole(tree, source, options, &usage, start);
     second.share_memory();
-    Ok(second.finish(source, start))
+    Ok(second.finish(start))
 }
 
 impl<'a> Lowering<'a> {
     fn whole(
         tree: &'a typed::Program,
+        source: &'a Source,
         options: &'a ReadOptions,
         usage: &'a Usage,
         start: whole::Start,
     ) -> Lowering<'a> {
         let mut this = Lowering {
             tree,
+            source,
             options,
             usage,
             out: Emitter::new(tree.types.target),
@@ -115,14 +119,15 @@ impl<'a> Lowering<'a> {
         this
     }
 
-    fn finish(self, source: &Source, start: whole::Start) -> (Program, Vec<Diagnostic>) {
+    fn finish(self, start: whole::Start) -> (Program, Vec<Diagnostic>) {
         let entries = self.entry_points(start).into_iter().filter(|_| self.statics.is_library);
         let entries: Vec<_> = entries.filter_map(|id| Some((id, self.graph_of(id)?))).collect();
         let (mut program, conflicts) = self.out.finish();
         let Callers { globals, outside_results, .. } = std::mem::take(&mut program.callers);
-        let described = callers::describe(self.tree, source, self.options, &entries);
+        let described = callers::describe(self.tree, self.source, self.options, &entries);
         program.callers = Callers { globals, outside_results, ..described };
-        (program, self.tree.warnings.iter().cloned().chain(conflicts).collect())
+        let warnings = self.tree.warnings.iter().cloned().chain(conflicts);
+        (program, warnings.chain(array_tests::find(self.tree)).collect())
     }
 
     fn shape(&self, ty: typed::Type) -> Shape {

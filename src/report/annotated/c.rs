@@ -3,26 +3,30 @@
 use super::Insertion;
 use crate::cfg::{Mark, StatementKind};
 use crate::facade::{Analysis, Point};
-use crate::source::Span;
+use crate::source::{SourceFile, Span};
 
 /// Opens our own comments, so that annotating again can pass over them.
 pub const OPENING: &str = "/*:";
 
-pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
-    let program = analysis.program();
-    let page = Page::new(program.source().main().text(), program.comments());
-    let cfg = program.cfg();
+pub fn insertions(analysis: &Analysis<'_>, unit: &SourceFile) -> Vec<Insertion> {
+    let (program, cfg) = (analysis.program(), analysis.program().cfg());
+    let whole = Span { start: unit.start(), end: unit.start() + unit.text().len() as u32 };
+    let local = |span: Span| whole.contains(span).then(|| Span::from(unit.range(span)));
+    let comments: Vec<_> = program.comments().iter().copied().filter_map(local).collect();
+    let page = Page::new(unit.text(), &comments);
     let mut insertions = vec![];
-    for id in cfg.statement_ids().filter(|&id| page.holds(cfg[id].span)) {
+    for (id, span) in cfg.statement_ids().filter_map(|id| Some((id, local(cfg[id].span)?))) {
         let point = analysis.point(Mark::Before(id));
         let is_in_dead_code = !point.is_reachable()
             && cfg[id].parent.is_some_and(|parent| !analysis.reaches(Mark::Before(parent)));
         if cfg[id].kind != StatementKind::Empty && !is_in_dead_code {
             let label = if point.is_loop() { "invariant " } else { "" };
-            insertions.extend(comment(&point, label).and_then(|it| page.before(cfg[id].span, it)));
+            insertions.extend(comment(&point, label).and_then(|it| page.before(span, it)));
         }
     }
-    insertions.extend(comment(&analysis.exit(), "at exit ").and_then(|it| page.at_end(it)));
+    if unit.start() == 0 {
+        insertions.extend(comment(&analysis.exit(), "at exit ").and_then(|it| page.at_end(it)));
+    }
     insertions
 }
 
@@ -33,7 +37,7 @@ fn comment(point: &Point<'_>, label: &str) -> Option<String> {
     }
 }
 
-/// The text of the main file.
+/// The text of a file. Its spans count from its own start.
 struct Page<'a> {
     text: &'a str,
     /// Sorted.
@@ -45,10 +49,6 @@ impl<'a> Page<'a> {
     fn new(text: &'a str, comments: &'a [Span]) -> Page<'a> {
         let newline = ["\r\n", "\r"].into_iter().find(|&it| text.contains(it)).unwrap_or("\n");
         Page { text, comments, newline }
-    }
-
-    fn holds(&self, span: Span) -> bool {
-        span.end as usize <= self.text.len()
     }
 
     /// Gives `comment` a line of its own if the statement has one.

@@ -5,8 +5,9 @@ mod imp;
 
 use crate::facade::Analysis;
 use crate::options::Language;
+use crate::source::SourceFile;
 
-/// Text to add to the main file. Nothing is ever taken out.
+/// Text to add to a file. Nothing is ever taken out.
 pub struct Insertion {
     pub offset: usize,
     pub text: String,
@@ -16,15 +17,15 @@ impl Analysis<'_> {
     /// The program's text, with what holds at each place written into it. It is valid input with
     /// the same meaning. Needs [`crate::Options::invariants`].
     pub fn annotated(&self) -> String {
-        annotated(self)
+        annotated(self, self.program().source().main())
     }
 }
 
-/// The annotated program. The analysis must have kept its invariants.
-pub fn annotated(analysis: &Analysis<'_>) -> String {
-    let original = analysis.program().source().main().text();
+/// The main file or a linked one, annotated. The analysis must have kept its invariants.
+pub fn annotated(analysis: &Analysis<'_>, unit: &SourceFile) -> String {
+    let original = unit.text();
     let (mut text, mut copied) = (String::new(), 0);
-    for insertion in insertions(analysis) {
+    for insertion in insertions(analysis, unit) {
         text += &original[copied..insertion.offset];
         text += &insertion.text;
         copied = insertion.offset;
@@ -38,10 +39,10 @@ pub fn is_annotated(text: &str) -> bool {
 }
 
 /// What [`annotated`] adds, in order.
-pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
+pub fn insertions(analysis: &Analysis<'_>, unit: &SourceFile) -> Vec<Insertion> {
     let mut insertions = match analysis.program().language() {
         Language::Imp => imp::insertions(analysis),
-        Language::C => c::insertions(analysis),
+        Language::C => c::insertions(analysis, unit),
     };
     insertions.sort_by_key(|insertion| insertion.offset);
     insertions

@@ -161,3 +161,49 @@ fn detect_writes_a_configuration_under_which_the_folder_is_read() {
         assert_eq!((ran.status, &*ran.errors), (0, ""), "{ran:?}");
     }
 }
+
+#[test]
+fn linked_files_are_one_program() {
+    let folder = Folder::new()
+        .file("a.c", "int share(int);\nint main(void) { return share(0); }")
+        .file("b.c", "int share(int n) {\n  if (n > 0) return 1;\n  return 100 / n;\n}");
+    let document = run(&folder, "check --link a.c b.c --format=json").json();
+    let [file] = &document["files"].as_array().unwrap()[..] else { panic!("{document}") };
+    assert_eq!([&file["checks"][0]["path"], &file["dead"][0]["path"]], ["b.c", "b.c"]);
+    assert_eq!(file["checks"][0]["replay"], "impcheck run a.c b.c --link");
+    let ended = run(&folder, "run a.c b.c --link --format=json").json();
+    assert_eq!((&ended["path"], &ended["line"]), (&json!("b.c"), &json!(3)));
+    assert!(run(&folder, "run a.c b.c").errors.contains("--link makes one"));
+
+    run(&folder, "analyze --link . --out-dir out");
+    assert!(folder.read("out/b.c").contains("/*: n == 0 */") && folder.path("out/a.c").exists());
+    assert_eq!(analyzed(&folder.file("analyzer.toml", "link = true"), "check"), ["a.c"]);
+}
+
+#[test]
+fn flags_and_keys_say_what_c_means_and_a_replay_keeps_the_flags() {
+    let text = "volatile int v;\nint start(void) { v = 1; assert(v == 1 && sizeof(long) == N); return 0; }\n\
+        int other(void) { return 1 / 0; }";
+    let folder = Folder::new().file("a.c", text).file("n.h", "#define N 4");
+    let flags = ["-include n.h", "--target=i686", "--volatile=plain", "--entry=start"];
+    assert_eq!(run(&folder, &format!("check a.c {}", flags.join(" "))).status, 0);
+    for left_out in flags {
+        let others = Vec::from_iter(flags.into_iter().filter(|&flag| flag != left_out));
+        let ran = run(&folder, &format!("check a.c {}", others.join(" ")));
+        assert_ne!(ran.status, 0, "{left_out}");
+        assert!(ran.status == 2 || others.iter().all(|flag| ran.out.contains(flag)), "{ran:?}");
+    }
+    let keys = "forced-includes = ['n.h']\ntarget = 'arm'\nvolatile = 'plain'\nentry = 'start'";
+    assert_eq!(run(&folder.file("analyzer.toml", keys), "check a.c").status, 0);
+}
+
+#[test]
+fn a_skipped_function_is_listed_and_noted() {
+    let text =
+        "#include <setjmp.h>\njmp_buf at;\nint guard(int n) { return setjmp(at) ? 0 : 1 / n; }";
+    let ran = run(&Folder::new().file("a.c", text), "check a.c --format=json");
+    let file = &ran.json()["files"][0];
+    assert_eq!((ran.status, &file["skipped"][0]["line"]), (0, &json!(3)));
+    assert_eq!(each(&file["skipped"], "function"), ["guard"]);
+    assert_eq!(each(&file["diagnostics"], "rule"), ["skipped-function"]);
+}

@@ -250,3 +250,15 @@ fn mistakes_of_the_client_get_errors_and_end_nothing() {
     assert_eq!(editor.leave(), Some(0));
     assert_eq!(Editor::new(Folder::new()).leave(), Some(1));
 }
+
+#[test]
+fn a_finding_in_a_nested_header_stands_at_its_include_once_the_header_appears() {
+    let mut editor = Editor::new(Folder::new().file("outer.h", "#include \"inner.h\""));
+    let text = "// \"inner.h\"\n#include \"outer.h\"\nint main(void) { return f(0); }";
+    assert_eq!(rules(&editor.open("a.c", text)), ["preprocessor"]);
+    fs::write(editor.folder.path("draft"), "int f(int x) { return 1 / x; }").unwrap();
+    fs::rename(editor.folder.path("draft"), editor.folder.path("inner.h")).unwrap();
+    let found = editor.diagnostics();
+    assert_eq!(rules(&found), ["division-by-zero"]);
+    assert_eq!(found[0]["range"], range([1, 10], [1, 17]));
+}

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use impcheck_domains::Var;
+use impcheck_domains::{Cond, Var};
 use rustc_hash::FxHashSet;
 
 use super::{Destination, Frame, Receiver};
@@ -13,7 +13,9 @@ use crate::cfg::c::emit::{Lifetime, Test};
 use crate::cfg::c::value::{Address, Number, Register, Shape, Value};
 use crate::cfg::c::whole::Start;
 use crate::cfg::c::{Home, Lowering};
-use crate::cfg::{Bookmark, Exit, FunctionId, Instruction, Layout, Mark, ObjectId, Storage};
+use crate::cfg::{
+    Bookmark, CheckKind, Exit, FunctionId, Instruction, Layout, Mark, ObjectId, Storage,
+};
 use crate::source::Span;
 use crate::syntax::c::typed::{self, Body, ExprId};
 
@@ -224,7 +226,15 @@ impl Lowering<'_> {
     pub(in crate::cfg::c) fn note_missing_returns(&mut self) {
         for (graph, place, var, span) in std::mem::take(&mut self.functions.missing_returns) {
             if self.functions.used_results.contains(&graph) {
-                self.out.insert(graph, place, vec![Instruction::Read { var, span, check: None }]);
+                // The check never fails. It tells whether a run gets here.
+                let name = self.out.program[graph].name_span.unwrap_or(span);
+                let check = self.out.declare_check(CheckKind::Unset, span, name);
+                let read = Instruction::Read { var, span, check: None };
+                self.out.insert(
+                    graph,
+                    place,
+                    vec![Instruction::Check(check, Cond::Bool(true)), read],
+                );
             }
         }
     }

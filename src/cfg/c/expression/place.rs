@@ -224,6 +224,16 @@ impl Lowering<'_> {
 
     #[inline]
     pub(in crate::cfg::c) fn read(&mut self, place: Place, ty: Type, span: Span) -> Value {
+        let is_volatile = matches!(place, Place::Volatile(..)) || self.volatility(ty).is_some();
+        let value = self.read_value(place, ty, span);
+        if is_volatile && let Value::Integer(number) = &value {
+            number.expr.for_each_var(&mut |var| self.out.program.volatile_reads.push(var));
+        }
+        value
+    }
+
+    #[inline]
+    fn read_value(&mut self, place: Place, ty: Type, span: Span) -> Value {
         let (stored, is_shared) = match place {
             Place::Register(register, object) => {
                 for &var in register.vars().iter().take(2) {

@@ -9,6 +9,7 @@ use crate::cfg::{BlockId, Choice, Exit, Mark};
 use crate::diagnostic::Diagnostic;
 use crate::options::ReadOptions;
 use crate::source::Span;
+use crate::source::is_header;
 use crate::syntax::c::typed::{self, FunctionId, ObjectId, Type};
 
 /// Where the runs of a program start.
@@ -49,8 +50,12 @@ impl Lowering<'_> {
         match start {
             Start::Main(id) | Start::Chosen(id) => vec![id],
             Start::Library => {
-                let is_entry =
-                    |&id: &FunctionId| self.tree[id].is_external && self.graph_of(id).is_some();
+                let is_entry = |&id: &FunctionId| {
+                    let function = &self.tree[id];
+                    let is_offered = || is_header(self.source.file_at(function.span.start).path());
+                    self.graph_of(id).is_some()
+                        && (function.is_external || (function.is_inline && is_offered()))
+                };
                 self.tree.definitions.iter().copied().filter(is_entry).collect()
             }
         }

@@ -1,0 +1,4 @@
+CFLAGS += -Wall -Iinclude
+
+liblabel.a: src/label.o
+	$(AR) rcs $@ $^
