@@ -120,6 +120,11 @@ impl ProgramArgs {
         Ok((input.read()?, input.config))
     }
 
+    /// Whether the program is to be read with its output, which an analysis has no use for.
+    pub fn keep_output(&mut self, keeps: bool) {
+        self.common.choices.reading.keeps_output = keeps;
+    }
+
     /// What `impcheck run` needs to read the program in the same way.
     pub fn replay(&self) -> Replay {
         self.common.replay(&self.files)

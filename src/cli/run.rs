@@ -64,14 +64,14 @@ pub fn hide_if_unused(flag: clap::Arg) -> clap::Arg {
     flag.hide(is_unused)
 }
 
-pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
+pub fn run(mut args: Args, out: &mut Terminal) -> Result<Status, Error> {
+    args.program.keep_output(args.show_output);
     let (program, _) = args.program.load()?;
     let options = RunOptions {
         inputs: read_inputs(&args.inputs)?,
         set: args.set.clone(),
         fuel: args.fuel,
         failed_allocations: args.fail_allocation.clone(),
-        keeps_output: args.show_output,
     };
     refuse_unknown_variables(&program, &options)?;
     let (outcome, trace) = execute(&program, &options, &args)?;

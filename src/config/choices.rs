@@ -120,6 +120,9 @@ pub struct ReadChoices {
     /// The C function to start at [default: main, or else each external function]
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
+    /// See [`ReadOptions::keeps_output`].
+    #[arg(skip)]
+    pub keeps_output: bool,
 }
 
 impl ReadChoices {
@@ -136,6 +139,7 @@ impl ReadChoices {
         read.forced_includes.extend(self.forced_includes.iter().cloned());
         read.target = self.target.unwrap_or(read.target);
         read.volatile = self.volatile.unwrap_or(read.volatile);
+        read.keeps_output |= self.keeps_output;
         read.entry = self.entry.clone().or(read.entry.take());
     }
 

@@ -147,6 +147,11 @@ impl Access {
             (CheckKind::Pointer, Pointee::Null | Pointee::Absolute) => {
                 format!("the pointer {complaint}")
             }
+            (CheckKind::Pointer, Pointee::Object { site, .. })
+                if program[*site].name.is_empty() =>
+            {
+                format!("the pointer {complaint}")
+            }
             (CheckKind::Pointer, _) => format!("the pointer {complaint}; it points into {object}"),
             (CheckKind::Free, _) if pointee.has_ended() => format!("{object} has ended already"),
             (CheckKind::Free, Pointee::Object { site, .. })

@@ -27,19 +27,11 @@ pub struct RunOptions {
     pub fuel: u64,
     /// The allocations that fail, counted from 1.
     pub failed_allocations: Vec<u64>,
-    /// Whether to keep what a C program prints. What an IMP program prints is always kept.
-    pub keeps_output: bool,
 }
 
 impl Default for RunOptions {
     fn default() -> RunOptions {
-        RunOptions {
-            set: vec![],
-            inputs: vec![],
-            fuel: 100_000_000,
-            failed_allocations: vec![],
-            keeps_output: false,
-        }
+        RunOptions { set: vec![], inputs: vec![], fuel: 100_000_000, failed_allocations: vec![] }
     }
 }
 

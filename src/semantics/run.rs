@@ -62,7 +62,6 @@ pub fn run<'a>(
     let mut script =
         Script { observer, ..Script::new(&options.inputs, &options.failed_allocations) };
     let mut machine = Machine::new(program, &mut script, options.fuel);
-    machine.keeps_output = options.keeps_output;
     let mut is_allowed = true;
     for (name, value) in &options.set {
         let vars = (0..program.variables.len() as u32).map(Var);

@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use impcheck_domains::Var;
 use rustc_hash::FxHashSet;
 
+const MAX_REPEATED_SITES: usize = 3;
+
 /// The places at which one run has allocated, each with the number of its first allocation there.
 #[derive(Default)]
 pub struct Sites(Vec<(Var, u64)>);
@@ -30,6 +32,14 @@ impl<Run> Default for Allocations<Run> {
 }
 
 impl<Run> Allocations<Run> {
+    /// Adds a run that may go another way after places that have been seen.
+    pub fn add_again(&mut self, sites: &Sites, run: impl Fn() -> Run) {
+        for (site, _) in sites.0.iter().rev().take(MAX_REPEATED_SITES) {
+            self.seen.remove(site);
+        }
+        self.add(sites, run);
+    }
+
     pub fn add(&mut self, sites: &Sites, run: impl Fn() -> Run) {
         let new = sites.0.iter().filter(|(site, _)| self.seen.insert(*site));
         self.waiting.extend(new.map(|&(_, number)| (run(), number)));

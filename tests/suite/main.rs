@@ -21,6 +21,7 @@ mod lsp;
 mod proof;
 mod random_imp;
 mod rules;
+mod running;
 mod semantics;
 mod simplify;
 mod soundness;

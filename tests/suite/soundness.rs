@@ -121,7 +121,8 @@ pub fn check_counterexamples(analysis: &Analysis<'_>, context: &str) {
     for check in analysis.checks() {
         if let Verdict::Violated { inputs } = &check.verdict {
             let mut run = RunOptions::default();
-            run.inputs = inputs.clone();
+            (run.inputs, run.failed_allocations) =
+                (inputs.clone(), check.failed_allocations.clone());
             let ending = program.run(&run).ending;
             assert_eq!(ending, Ending::Failed(check.kind, check.span), "on {inputs:?}, {context}");
         }

@@ -1,6 +1,6 @@
 //! Describes the entry points of a typed program.
 
-use impcheck_domains::Interval;
+use impcheck_domains::IntType;
 use rustc_hash::FxHashMap;
 
 use super::requires::Contracts;
@@ -44,8 +44,9 @@ pub fn describe(
     let entries = entries.iter().map(|&(id, function)| {
         let mut entry = describer.entry(id, function);
         contracts.apply(&mut entry);
+        lengths::forget_ranges(&mut entry.parameters);
         lengths::pair(&mut entry.parameters);
-        describer.find_strings(id, &mut entry);
+        describer.apply_uses(id, &mut entry);
         entry
     });
     let entries = entries.collect();
@@ -122,8 +123,9 @@ impl Describer<'_> {
     }
 
     /// A pointer to constant bytes is also a string if the function looks for its terminator. A call
-    /// such as `strlen` counts for more than a length that only stands beside it.
-    fn find_strings(&self, id: typed::FunctionId, entry: &mut Entry) {
+    /// such as `strlen` counts for more than a length that only stands beside it. Nothing is known
+    /// of a pointer that the function looks behind.
+    fn apply_uses(&self, id: typed::FunctionId, entry: &mut Entry) {
         let all = self.program[id].body.iter().flat_map(|body| &body.parameters);
         for (typed, parameter) in all.zip(&mut entry.parameters) {
             let Some(it) = parameter.reference_mut() else { continue };
@@ -131,6 +133,9 @@ impl Describer<'_> {
                 || it.extent == Extent::Unknown && self.uses.scanned.contains(&typed.object);
             if is_string && it.is_const && it.element.bytes == 1 && !it.is_stated {
                 it.extent = Extent::String;
+            }
+            if self.uses.interior.contains(&typed.object) && !it.is_stated {
+                it.extent = Extent::Unknown;
             }
         }
         lengths::mark(&mut entry.parameters);
@@ -172,9 +177,12 @@ impl Describer<'_> {
         Declaration { name: name.to_owned(), spelling: spell(types, ty), bytes, kind }
     }
 
-    fn integer(&self, ty: impcheck_domains::IntType, _identity: Identity) -> Integer {
-        let range: Interval = ty.range();
-        Integer { ty, range, is_length: false, enumerators: vec![] }
+    fn integer(&self, ty: IntType, identity: Identity) -> Integer {
+        let enumerators = match identity {
+            Identity::Enum(_, number) => self.program.types.enums[number as usize].values.to_vec(),
+            _ => vec![],
+        };
+        Integer { ty, range: ty.range(), is_length: false, enumerators }
     }
 
     fn record(&mut self, ty: Type) -> Record {

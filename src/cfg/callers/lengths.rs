@@ -36,6 +36,20 @@ pub fn pair(all: &mut [Declaration]) {
     }
 }
 
+/// Of a pointer and one that is named as its end, neither is a string.
+pub fn forget_ranges(all: &mut [Declaration]) {
+    for end in 1..all.len() {
+        let is_end = words(&all[end].name)
+            .iter()
+            .any(|it| ["end", "last", "limit", "stop"].contains(&&**it));
+        if is_end && all[end - 1].spelling == all[end].spelling {
+            let both = all[end - 1..=end].iter_mut().filter_map(Declaration::reference_mut);
+            both.filter(|it| it.extent == Extent::String && !it.is_stated)
+                .for_each(|it| it.extent = Extent::Unknown);
+        }
+    }
+}
+
 /// Notes which integers have turned out to be lengths.
 pub fn mark(all: &mut [Declaration]) {
     for pointer in 0..all.len() {

@@ -45,7 +45,10 @@ fn plain(types: &Types, ty: Type) -> Option<String> {
         TypeKind::Record(_) => {
             let record = types.record(ty)?;
             let keyword = if record.is_union { "union" } else { "struct" };
-            format!("{keyword} {}", record.tag.as_ref()?)
+            match &record.alias {
+                Some(alias) => alias.to_string(),
+                None => format!("{keyword} {}", record.tag.as_ref()?),
+            }
         }
         TypeKind::Pointer(_)
         | TypeKind::Array(..)

@@ -1,6 +1,6 @@
 //! What the bodies of functions reveal about the pointers that they expect.
 
-use impcheck_domains::Relation;
+use impcheck_domains::{Op, Relation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::c::typed::{
@@ -42,6 +42,8 @@ pub struct Uses {
     pub strings: FxHashSet<ObjectId>,
     /// Those whose value reaches a loop that stops at a zero byte.
     pub scanned: FxHashSet<ObjectId>,
+    /// Those whose value is moved back by a constant, as if a header lay before it.
+    pub interior: FxHashSet<ObjectId>,
     /// The members that are assigned anywhere, in whole or in part.
     pub written: FxHashSet<FieldId>,
 }
@@ -55,6 +57,7 @@ struct Collector<'a> {
     /// For each variable: where it is first assigned, and the variables whose values it takes.
     assigned_at: FxHashMap<ObjectId, u32>,
     sources: FxHashMap<ObjectId, Vec<ObjectId>>,
+    stepped: FxHashSet<ObjectId>,
 }
 
 impl Uses {
@@ -66,6 +69,7 @@ impl Uses {
             asserted: FxHashSet::default(),
             assigned_at: FxHashMap::default(),
             sources: FxHashMap::default(),
+            stepped: FxHashSet::default(),
         };
         program.expression_ids().for_each(|id| collector.expression(id));
         for (id, object) in (0..).zip(&program.objects) {
@@ -88,7 +92,10 @@ impl Collector<'_> {
                 self.uses.tested.insert(object);
             }
         }
-        for set in [&mut self.uses.strings, &mut self.uses.scanned] {
+        self.uses
+            .interior
+            .retain(|it| !self.stepped.contains(it) && !self.assigned_at.contains_key(it));
+        for set in [&mut self.uses.strings, &mut self.uses.scanned, &mut self.uses.interior] {
             let mut waiting: Vec<ObjectId> = set.iter().copied().collect();
             while let Some(object) = waiting.pop() {
                 let sources = self.sources.get(&object).into_iter().flatten();
@@ -134,7 +141,20 @@ impl Collector<'_> {
                     *at = program[id].span.start.min(*at);
                 }
             }
-            ExprKind::Modify(modify) => self.write(program[modify].target),
+            ExprKind::Modify(modify) => {
+                self.write(program[modify].target);
+                self.stepped.extend(self.variable(program[modify].target));
+            }
+            ExprKind::Offset(op, pointer, index) => {
+                let goes_back = match program[self.unconverted(index)].kind {
+                    ExprKind::Unary(Unary::Minus, amount) => {
+                        op == Op::Add && program.integer(amount).is_some()
+                    }
+                    ExprKind::Integer(amount) => program[amount].is_negative() != (op == Op::Sub),
+                    _ => false,
+                };
+                self.uses.interior.extend(self.variable(pointer).filter(|_| goes_back));
+            }
             ExprKind::Call(Callee::Direct(callee), arguments) => {
                 let (callee, arguments) = (&program[callee], &program[arguments]);
                 if callee.name.to_ascii_lowercase().contains("assert") {

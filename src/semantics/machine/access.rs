@@ -78,7 +78,7 @@ impl Machine<'_> {
             Find { target, from, byte, limit, span } => {
                 let (place, wanted) = (self.place(from)?, self.evaluate_small(byte)? as u8);
                 if wanted != 0 {
-                    self.probe_text(place);
+                    self.probe_text(place, None);
                 }
                 let reader = Reader { target: *target, span: Some(*span) };
                 self.count(*target, limit, |this, at| {
@@ -87,7 +87,8 @@ impl Machine<'_> {
             }
             Match { target, operands: [a, b], limit, span } => {
                 let (a, b) = (self.place(a)?, self.place(b)?);
-                [a, b].into_iter().for_each(|place| self.probe_text(place));
+                self.probe_text(a, Some(b));
+                self.probe_text(b, Some(a));
                 let reader = Reader { target: *target, span: Some(*span) };
                 self.count(*target, limit, |this, at| {
                     Ok(this.byte(a.plus(at), reader)? == this.byte(b.plus(at), reader)?)

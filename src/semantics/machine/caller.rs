@@ -87,6 +87,10 @@ impl<'a> Machine<'a> {
         call: &EntryCall,
     ) -> Result<Vec<Pointer<i64>>, Stop> {
         let (mut words, mut pointers) = (vec![], vec![]);
+        if let Kind::Record(_) = entry.result.kind {
+            let result = self.lend(entry.result.bytes, Loan::Exact, &Value::Unset)?;
+            words.extend(result.0.map(Int::new));
+        }
         for (parameter, value) in entry.parameters.iter().zip(&call.arguments) {
             let pointer = match (&parameter.kind, value) {
                 (_, Value::Number(_)) => NULL,
@@ -105,10 +109,7 @@ impl<'a> Machine<'a> {
         if entry.is_variadic {
             words.extend(self.slots(&call.extras)?.0.map(Int::new));
         }
-        if let Kind::Record(_) = entry.result.kind {
-            words
-                .extend(self.lend(entry.result.bytes, Loan::Exact, &Value::Unset)?.0.map(Int::new));
-        }
+
         let parameters = &self.program[entry.function].parameters;
         if parameters.len() != words.len() {
             return Err(Stop::Blocked);

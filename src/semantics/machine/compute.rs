@@ -24,7 +24,7 @@ impl Machine<'_> {
                     let kept = [&text[..room.min(text.len() as u64) as usize], &[0]].concat();
                     self.with_memory(|memory| memory.write_bytes(pointer(0).into(), &kept))?;
                 }
-                if prints && self.keeps_output {
+                if prints {
                     self.print(&text)?;
                 }
                 smallvec![text.len().into()]
@@ -32,7 +32,7 @@ impl Machine<'_> {
             Primitive::Print => {
                 let (place, length) = (Place::from(pointer(0)), small(3) as u64);
                 self.spend_on_bytes(length)?;
-                for at in 0..if self.keeps_output { length } else { 0 } {
+                for at in 0..length {
                     let byte = self.memory.peek(Field::at(place.plus(at), 8)).unwrap_or(0) as u8;
                     self.print(&[byte])?;
                 }

@@ -27,7 +27,7 @@ use self::calls::Frame;
 pub use self::calls::MAX_FRAMES;
 pub use self::choice::nearest;
 use self::code::Code;
-pub use self::probe::Probe;
+pub use self::probe::{Probe, Text};
 pub use self::registers::Registers;
 use super::failure::{Culprit, Limit};
 use super::memory::Memory;
@@ -93,8 +93,6 @@ pub struct Machine<'a> {
     pub fuel: u64,
     /// Whether to block at a value that the real program computes and the graph does not.
     pub must_be_real: bool,
-    /// Whether to keep what a C program prints.
-    pub keeps_output: bool,
     /// Whether to block at the first input.
     pub must_be_closed: bool,
     pub probe: Option<Probe>,
@@ -171,7 +169,6 @@ impl<'a> Machine<'a> {
             environment,
             fuel,
             must_be_real: false,
-            keeps_output: false,
             must_be_closed: false,
             probe: None,
             is_wanted: &[],

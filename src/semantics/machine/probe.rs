@@ -4,7 +4,7 @@ use impcheck_domains::{Cond, Expr, Int};
 
 use super::Machine;
 use crate::cfg::{CheckId, FunctionId, Role};
-use crate::semantics::memory::Place;
+use crate::semantics::memory::{Field, Place};
 
 const MAX_OPERANDS: usize = 192;
 const MAX_TEXTS: usize = 16;
@@ -18,15 +18,23 @@ pub struct Probe {
     pub operands: Vec<[i128; 2]>,
     /// For a wanted check and one of its comparisons: roughly how far it was from failing.
     pub margins: Vec<(CheckId, u8, u8)>,
-    /// What the program has searched or compared as a string.
-    pub texts: Vec<Vec<u8>>,
+    pub texts: Vec<Text>,
+}
+
+/// What the program has searched, or has compared as a string.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Text {
+    pub bytes: Vec<u8>,
+    /// The offset in an object of the caller's at which it was expected, if it was.
+    pub offset: Option<usize>,
 }
 
 impl<'a> Machine<'a> {
-    /// `is_wanted` tells for each check whether the search wants it to fail.
+    /// Probes the rest of the run, and counts its coverage afresh. `is_wanted` tells for each check whether the search wants it to fail.
     pub fn start_probe(&mut self, is_wanted: &'a [bool]) {
         (self.probe, self.is_wanted) = (Some(Probe::default()), is_wanted);
-        self.visits_to_compile = Some(VISITS_TO_COMPILE);
+        (self.code, self.visits_to_compile) = (Default::default(), Some(VISITS_TO_COMPILE));
+        self.visits.fill(0);
     }
 
     /// For each function that was entered, how often each block has run, up to a limit.
@@ -87,14 +95,22 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn probe_text(&mut self, place: Place) {
+    /// `other` is what the text at `place` is compared with.
+    pub(super) fn probe_text(&mut self, place: Place, other: Option<Place>) {
         let Some(probe) = self.probe.as_mut().filter(|it| it.texts.len() < MAX_TEXTS) else {
             return;
         };
-        let bytes =
-            (0..MAX_TEXT_BYTES).map_while(|at| self.memory.quick_read(place.plus(at), 0, 8));
-        let text: Vec<u8> = bytes.map(|byte| byte as u8).take_while(|&byte| byte != 0).collect();
-        if !text.is_empty() && !probe.texts.contains(&text) {
+        let memory = &mut self.memory;
+        if memory.is_lent(place.object) {
+            return;
+        }
+        let offset = other.filter(|it| memory.is_lent(it.object)).map(|it| it.offset as usize);
+        let bytes = (0..MAX_TEXT_BYTES).map_while(|at| memory.peek(Field::at(place.plus(at), 8)));
+        let text = Text {
+            bytes: bytes.map(|byte| byte as u8).take_while(|&byte| byte != 0).collect(),
+            offset,
+        };
+        if !text.bytes.is_empty() && !probe.texts.contains(&text) {
             probe.texts.push(text);
         }
     }

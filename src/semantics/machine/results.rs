@@ -10,6 +10,7 @@ use crate::cfg::{
     CheckId, CheckKind, FloatFormat, Guarded, Instruction, Layout, Pointer, Role, Scalar, no_object,
 };
 use crate::diagnostic::Diagnostic;
+use crate::options::Language;
 use crate::semantics::failure::{Access, Culprit, Failure, Pointee, bytes};
 use crate::semantics::memory::{Leak, Owner, Place};
 use crate::semantics::primitive::{float, low_bits};
@@ -158,7 +159,12 @@ impl<'a> Machine<'a> {
 
     /// Why the run has failed `check`.
     pub fn failure(&self, check: CheckId) -> Failure {
-        let calls = self.frames.iter().rev().map(|frame| (frame.call.function, frame.call.span));
+        // The source has no call of `main`.
+        let written = self
+            .frames
+            .iter()
+            .skip((self.caller.is_none() && self.program.language == Language::C).into());
+        let calls = written.rev().map(|frame| (frame.call.function, frame.call.span));
         Failure {
             check,
             culprit: self.culprit.clone(),

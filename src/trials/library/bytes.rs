@@ -2,6 +2,7 @@
 
 use super::Seed;
 use super::generate::Generator;
+use crate::semantics::Text;
 
 const MAX_BYTES: usize = 2048;
 /// The bytes that separate, quote and escape in most formats of text.
@@ -34,10 +35,14 @@ impl Generator<'_> {
         };
         match self.random.u8(..20) {
             0..=7 if self.follow_comparison(bytes, at, seed) => {}
-            8 | 9 if let Some(text) = self.random.choice(&seed.texts) => {
-                let at = if self.random.u8(..4) == 0 { 0 } else { at };
+            8 | 9 if let Some(Text { bytes: text, offset }) = self.random.choice(&seed.texts) => {
+                let at = offset.map_or(at, |offset| offset.min(length));
                 let end = if self.random.bool() { at } else { length.min(at + text.len()) };
                 bytes.splice(at..end, text.iter().copied());
+            }
+            18 if let Some(digit) = bytes[..at].iter().rposition(u8::is_ascii_digit) => {
+                let count = [9, 10, 19, 20][self.random.usize(..4)];
+                bytes.splice(digit..digit, std::iter::repeat_n(b'9', count));
             }
             10..=12 => bytes.truncate(at.min(length.saturating_sub(1))),
             13 => {

@@ -27,6 +27,8 @@ pub struct Generator<'a> {
     pub random: Rng,
     /// Whether to make small numbers only.
     pub is_modest: bool,
+    /// By entry point, whether it has been seen to need what an earlier call leaves in a record.
+    pub reads_records: Vec<bool>,
     constants: Vec<Int>,
     /// By record, how a caller gets one without a call.
     origins: Vec<Origin>,
@@ -66,6 +68,7 @@ impl<'a> Generator<'a> {
             program,
             random: Rng::with_seed(0),
             is_modest: true,
+            reads_records: vec![false; callers.entries.len()],
             constants: constants_of(program),
             origins,
         }
@@ -78,8 +81,9 @@ impl<'a> Generator<'a> {
             self.callers.entries[entry].parameters.iter().zip(&mut call.arguments)
         {
             let is_single = parameter.reference().is_some_and(|it| it.extent == Extent::Unknown);
-            if let Some(record) =
-                parameter.pointed_record().filter(|_| is_single && self.random.u8(..8) > 0)
+            if let Some(record) = parameter
+                .pointed_record()
+                .filter(|_| is_single && self.reads_records[entry] && self.random.u8(..8) > 0)
                 && let Some((provider, handle)) = self.random.choice(&providers[record])
             {
                 *argument = Value::Earlier(series.append(provider, *handle));

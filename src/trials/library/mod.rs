@@ -25,6 +25,7 @@ use self::trial::{Ending, Runner, Trial};
 use super::allocations::Allocations;
 use super::{Counterexamples, Notices};
 use crate::cfg::{self, CheckId, FunctionId, Program, Storage};
+use crate::semantics::Text;
 use crate::semantics::series::{Handle, handle_record};
 
 const TRIAL_STEPS: u64 = 3_000;
@@ -33,8 +34,8 @@ const LONG_TRIAL_STEPS: u64 = 40_000;
 const LONG_TRIAL_PERIOD: u64 = 64;
 /// An entry point is given up after this many trials with no progress, and this many more for each
 /// series that it has had kept.
-const PATIENCE: u64 = 40;
-const PATIENCE_PER_SEED: u64 = 24;
+const PATIENCE: u64 = 60;
+const PATIENCE_PER_SEED: u64 = 30;
 /// The first trials of an entry point use small numbers only, which make the clearest failures.
 const MODEST_TRIALS: u64 = 12;
 
@@ -72,7 +73,7 @@ struct Target {
 pub struct Seed {
     series: Series,
     operands: Vec<[i128; 2]>,
-    texts: Vec<Vec<u8>>,
+    texts: Vec<Text>,
     /// How many results of functions with no body it has taken.
     results: usize,
 }
@@ -157,9 +158,10 @@ impl<'a> CallSearch<'a> {
         }
         self.notices.add(notices);
         series.calls.truncate(calls);
-        if series.failed_allocation.is_none() {
-            self.allocations.add(&sites, || series.clone());
+        if series.failed_allocation.is_none() && is_new {
+            self.allocations.add_again(&sites, || series.clone());
         }
+        self.generator.reads_records[series.last().entry] |= ending == Ending::Abandoned;
         if let Ending::Failed(check) = ending
             && self.runner.is_wanted[check.index()]
             && found.get(&check).is_none_or(|known| shrink::is_simpler(&series, known))

@@ -16,19 +16,12 @@ impl Generator<'_> {
         let mut series = seed.series.clone();
         for _ in 0..[1, 1, 1, 2, 2, 4][self.random.usize(..6)] {
             let last = series.calls.len() - 1;
-            let has_state = self.callers.has_private_state
-                || series.calls.iter().any(|call| {
-                    self.callers.entries[call.entry].parameters.iter().any(|it| {
-                        it.pointed_record()
-                            .is_some_and(|_| it.reference().is_some_and(|it| !it.is_const))
-                    })
-                });
+            let is_record = |it: &Value| matches!(it, Value::Earlier(_) | Value::Zeroed);
+            let has_state =
+                self.callers.has_private_state || series.last().arguments.iter().any(is_record);
             match self.random.u8(..16) {
-                0 | 1 if has_state && (last > 0 || self.callers.has_private_state) => {
-                    self.repeat(&mut series)
-                }
+                0 | 1 if has_state => self.repeat(&mut series),
                 2 if has_state => self.interpose(&mut series, providers),
-                3 if has_state && self.random.u8(..4) == 0 => self.repeat(&mut series),
                 4 if seed.results > 0 => self.vary_result(&mut series, seed),
                 choice => {
                     let position = if choice < 8 { self.random.usize(..=last) } else { last };

@@ -265,8 +265,8 @@ impl<'a> CallText<'a> {
         let (mut text, mut follows_escape) = (String::from('"'), false);
         for &byte in &bytes[..shown] {
             // A digit would lengthen the escape before it, and `?` may start a trigraph.
-            let is_plain =
-                (b' '..=b'~').contains(&byte) && !(follows_escape && byte.is_ascii_hexdigit());
+            text += if follows_escape && byte.is_ascii_hexdigit() { "\" \"" } else { "" };
+            let is_plain = (b' '..=b'~').contains(&byte);
             follows_escape = !is_plain && byte != b'\n';
             _ = match byte {
                 b'"' | b'\\' => write!(text, "\\{}", byte as char),

@@ -88,7 +88,7 @@ impl<'a> Runner<'a> {
         Runner { program, is_wanted, outside }
     }
 
-    /// The run is probed only if there is `coverage` to report to.
+    /// The last call is probed, if there is `coverage` to report to.
     pub fn run(&self, series: &Series, fuel: u64, coverage: Option<Coverage<'_>>) -> Trial {
         let (program, taken) = (self.program, RefCell::default());
         let mut world = World {
@@ -101,11 +101,11 @@ impl<'a> Runner<'a> {
         };
         let mut machine = Machine::new(program, &mut world, fuel);
         machine.must_be_real = true;
-        if coverage.is_some() {
-            machine.start_probe(&self.is_wanted);
-        }
         let mut choices = vec![];
         let stop = series.calls.iter().try_for_each(|call| {
+            if coverage.is_some() && choices.len() + 1 == series.calls.len() {
+                machine.start_probe(&self.is_wanted);
+            }
             let result = machine.call_entry(call);
             choices.push(taken.take());
             // No caller goes on with a record that could not be set up.
@@ -136,7 +136,7 @@ impl<'a> Runner<'a> {
         let slots = 0..=program.callers.entries[series.last().entry].parameters.len();
         let handles = slots.filter(|&slot| stop.is_ok() && machine.has_handle(slot)).collect();
         let notices = machine.notices(if stop.is_ok() { Stop::Finished } else { Stop::Blocked });
-        if let Some(report) = coverage {
+        if let Some(report) = coverage.filter(|_| machine.probe.is_some()) {
             machine.coverage().for_each(|(function, visits)| report(function, visits));
         }
         let probe = machine.probe.take().unwrap_or_default();

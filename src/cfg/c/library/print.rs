@@ -157,7 +157,7 @@ impl Lowering<'_> {
             };
             let precision = amount(conversion.width).and_then(|_| amount(conversion.precision));
             let Some((precision, operand)) = precision.zip(next(kind)) else {
-                let complaint = "has a conversion with no argument of its type";
+                let complaint = "is a format that lacks an argument of the right type";
                 self.out.check_pointer(text, Cond::Bool(false), complaint, site);
                 break;
             };

@@ -103,7 +103,7 @@ impl Lowering<'_> {
                 let mut targets = targets.into_iter();
                 for conversion in all.iter().filter(|it| it.width != Amount::Star) {
                     if self.scan_one(conversion, targets.next(), choice, site).is_none() {
-                        let complaint = "has a conversion with no argument of its type";
+                        let complaint = "is a format that lacks an argument of the right type";
                         self.out.check_pointer(text, Cond::Bool(false), complaint, site);
                     }
                 }
