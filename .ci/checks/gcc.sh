@@ -10,6 +10,5 @@ if [ "$(uname -m)" != x86_64 ]; then
 fi
 
 debian_install gcc clang libc6-dev libc6-dev-{i386,arm64,armhf}-cross
-cargo test --test suite -- --ignored c::gcc running::gcc
-cargo test --test suite c::layout -- --ignored
+cargo test --test suite -- --ignored c::gcc c::glibc c::layout running::gcc
 cargo test --lib c::preprocess -- --ignored

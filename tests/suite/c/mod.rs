@@ -7,6 +7,7 @@ mod functions;
 mod gcc;
 mod generator;
 mod layout;
+mod glibc;
 mod library;
 mod meaning;
 mod outside;

@@ -106,7 +106,7 @@ fn mistakes_in_directives_are_named() {
         ("#if 1\nint x;", "1:1: this has no `#endif`"),
         ("#if 1\n#else\n#else\n#endif", "3:1: this `#else` has no `#if`"),
         ("#if 1 +\n#endif", "1:7: expected an expression, but the text ends"),
-        ("#if 1 / 0\n#endif", "1:5: this operation has no value"),
+        ("#if 1 / 0\n#endif", "1:5: division by zero in `#if`"),
         ("#error too old", "1:1: #error too old"),
         ("#inclde <a.h>", "1:1: `#inclde` is not a directive"),
         ("#define F(a, b) a\nint x = F(1);", "2:9: `F` takes 2 arguments, not 1"),

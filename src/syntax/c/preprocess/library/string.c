@@ -242,7 +242,3 @@ char *strtok(char *s, const char *separators) { return strtok_r(s, separators, &
 /* glibc's longest message has 49 bytes. */
 static char error_message[50];
 char *strerror(int code) { return put_unknown_string(error_message, sizeof error_message); }
-
-int ffs(int bits) { return bits ? __builtin_ctz(bits) + 1 : 0; }
-int ffsl(long bits) { return bits ? __builtin_ctzl(bits) + 1 : 0; }
-int ffsll(long long bits) { return bits ? __builtin_ctzll(bits) + 1 : 0; }
