@@ -163,17 +163,25 @@ impl Machine<'_> {
         self.memory.object(object).map_or(object == no_object::ABSOLUTE, |it| it.is_volatile)
     }
 
-    /// Whether `target` is a temporary that the next instructions only write back to memory.
+    /// Whether what is loaded into `target` only goes on to memory, or to a global variable.
     fn is_only_copied(&self, target: Var, rest: &[Instruction]) -> bool {
         let reads = |instruction: &&Instruction| {
             let mut is_read = false;
             instruction.for_each_read(&mut |var| is_read |= var == target);
             is_read
         };
+        let function = self.frames.last().map_or(self.program.entry, |frame| frame.call.function);
+        let is_global = |var| !self.program[function].owns(var);
+        let stores = |next: &Instruction| {
+            matches!(next, Instruction::Assign(var, value) if value_is(value, target) && is_global(*var))
+                || matches!(next, Instruction::Memory(next)
+                    if matches!(&**next, cfg::Memory::Store { value, .. } if value_is(value, target)))
+        };
         self.first_unset_use.is_none()
-            && self.program[target].name.is_none()
-            && matches!(rest.iter().take(16).find(reads), Some(Instruction::Memory(next))
-                if matches!(&**next, cfg::Memory::Store { value, .. } if value_is(value, target)))
+            && match self.program[target].name {
+                Some(_) => is_global(target),
+                None => rest.iter().take(16).find(reads).is_some_and(stores),
+            }
     }
 
     /// Reads an integer or a float. The bits that have no value get one here.

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use impcheck::{CheckKind, Ending, Outcome, Program, ReadOptions, RunOptions, Source, Verdict};
 
-use super::{analyze, assertions, read, run};
+use super::{analyze, assertions, findings, read, run};
 
 const PROGRAMS: [&str; 4] = ["strings.c", "numbers.c", "sorting.c", "macros.c"];
 
@@ -18,9 +18,7 @@ fn run_program(name: &str, defines: &[String]) -> Outcome {
     (options.defines, options.keeps_output) = (defines.to_vec(), true);
     let source = Source::new(&path, std::fs::read_to_string(&path).unwrap());
     let program = Program::read(source, &options).unwrap_or_else(|error| panic!("{error}"));
-    let mut run = RunOptions::default();
-    run.keeps_output = true;
-    let outcome = program.run(&run);
+    let outcome = program.run(&RunOptions::default());
     assert_eq!(outcome.ending, Ending::Finished, "{name}");
     outcome
 }
@@ -44,10 +42,14 @@ fn programs_print_what_they_print_with_glibc() {
         assert!(gcc.args(["-w", "-lm", "-o"]).arg(&binary).status().unwrap().success());
         let theirs = Command::new(&binary).output().unwrap();
         let ours = run_program(name, &defines.map(String::from));
-        let lines = Vec::from_iter(String::from_utf8_lossy(&theirs.stdout).lines().map(String::from));
+        let lines =
+            Vec::from_iter(String::from_utf8_lossy(&theirs.stdout).lines().map(String::from));
         if let Some(at) = (0..lines.len()).find(|&at| ours.output.get(at) != lines.get(at)) {
             let context = lines[at.saturating_sub(25)..=at].join("\n");
-            panic!("{name}: glibc prints\n{context}\nand we end that with {:?}", ours.output.get(at));
+            panic!(
+                "{name}: glibc prints\n{context}\nand we end that with {:?}",
+                ours.output.get(at)
+            );
         }
         assert_eq!(ours.output.len(), lines.len(), "{name}");
         assert_eq!(ours.exit_code, theirs.status.code().map(Into::into), "{name}");
@@ -59,6 +61,36 @@ fn in_main(body: &str) -> String {
     let includes = String::from_iter(headers.map(|name| format!("#include <{name}.h>\n")));
     let order = "static int order(const void *a, const void *b) { return *(int *)a > *(int *)b; }";
     format!("{includes}{order}\nint main(void) {{ {body} }}")
+}
+
+#[test]
+fn each_definition_is_lowered_on_each_target() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/syntax/c/preprocess/library");
+    let headers = "arpa/inet ctype errno fcntl inttypes malloc math stdio stdlib string sys/stat sys/time time unistd wchar";
+    let mut text = String::from("#define _GNU_SOURCE\n");
+    text.extend(headers.split(' ').map(|name| format!("#include <{name}.h>\n")));
+    text += "char *gets(char *);\nvoid *all[] = {";
+    for file in std::fs::read_dir(folder).unwrap() {
+        let source = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        let is_public = |line: &&str| {
+            line.starts_with(char::is_lowercase)
+                && !line.starts_with("static")
+                && !line.ends_with(';')
+        };
+        let heads = source.lines().filter(is_public).filter_map(|line| line.split_once('('));
+        text.extend(
+            heads.filter_map(|(head, _)| Some(format!("{},", head.rsplit([' ', '*']).next()?))),
+        );
+    }
+    text += "};\nint main(void) { return all[rand() % 200] == 0; }";
+    assert!(text.matches(',').count() > 200);
+    for &target in clap::ValueEnum::value_variants() {
+        let mut options = ReadOptions::default();
+        options.target = target;
+        let read = Program::read(Source::new("a.c", &text), &options);
+        let program = read.unwrap_or_else(|error| panic!("{target:?}: {error}"));
+        assert_eq!(program.run(&RunOptions::default()).exit_code, Some(0.into()), "{target:?}");
+    }
 }
 
 #[test]
@@ -96,6 +128,35 @@ fn a_misuse_fails_a_check_at_the_call() {
         assert_eq!(found, kind, "{call}");
         assert!(call.contains(&text[span.start as usize..span.end as usize]), "{call}");
     }
+}
+
+#[test]
+fn unset_memory_may_be_copied_but_not_used() {
+    for (statement, is_use) in [
+        ("b[0] = a[1];", false),
+        ("saved = a[1];", false),
+        ("memcpy(b, a, 2);", false),
+        ("saved = a[1] + 1;", true),
+        ("if (a[1]) puts(\"\");", true),
+        ("return a[1];", true),
+        ("strlen(a);", true),
+    ] {
+        let text =
+            format!("int saved;\n{}", in_main(&format!("char a[2], b[2]; a[0] = 1; {statement}")));
+        assert_eq!(findings(&text).contains(&"unset-variable"), is_use, "{statement}");
+    }
+}
+
+#[test]
+fn only_standard_output_is_shown() {
+    let text = in_main(
+        "FILE *f = fopen(\"a\", \"w\"), *all[] = {f, stderr, stdout};
+        for (int i = 0; i < 3; i++) fprintf(all[i], \"%d\", i), fputc('a' + i, all[i]);",
+    );
+    let mut options = ReadOptions::default();
+    options.keeps_output = true;
+    let program = Program::read(Source::new("a.c", text), &options).unwrap();
+    assert_eq!(program.run(&RunOptions::default()).output, ["2c"]);
 }
 
 #[test]
@@ -149,7 +210,10 @@ fn intervals_prove_ordinary_uses() {
         "char a[8]; strcpy(a, \"abc\"); strcat(a, \"de\"); assert(strlen(a) == 5);",
         "char a[8], b[8]; if (fgets(a, sizeof a, stdin)) puts(strcpy(b, a));",
         "char a[8]; if (fgets(a, sizeof a, stdin)) a[strcspn(a, \"\\n\")] = 0;",
-        "char a[8], *p; if (fgets(a, sizeof a, stdin) && (p = strchr(a, '='))) atoi(p + 1);",
+        "char a[8], *p; if (fgets(a, sizeof a, stdin) && (p = strchr(a, '='))) *p = 0, puts(a);",
+        "char a[8], *end; if (fgets(a, sizeof a, stdin)) strtol(a, &end, 0), putchar(*end);",
+        "int c = getchar(), counts[10]; if (isdigit(c) != 0) counts[c - '0'] = 1;",
+        "time_t now = time(0); struct tm *date = gmtime(&now); if (date) assert(date->tm_mon < 12);",
         "char a[9], b[4]; if (fgets(a, 9, stdin)) { strncpy(b, a, 3); b[3] = 0; puts(b); }",
         "char a[8]; long n = read(0, a, 7); if (n >= 0) { a[n] = 0; puts(a); }",
         "int *p = calloc(4, sizeof *p); if (p) assert(p[rand() % 4] == 0); free(p);",

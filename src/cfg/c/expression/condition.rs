@@ -16,6 +16,14 @@ impl Lowering<'_> {
             ExprKind::Unary(Unary::Not, operand) => self.test(operand).negated(),
             ExprKind::And(left, right) => self.short_circuit(left, right, false),
             ExprKind::Or(left, right) => self.short_circuit(left, right, true),
+            // As in `isdigit(c) != 0`, of which only the truth is known.
+            ExprKind::Compare(relation @ (Relation::Eq | Relation::Ne), left, right)
+                if matches!(self.tree[left].kind, ExprKind::Call(..))
+                    && self.tree.integer(right).is_some_and(Int::is_zero) =>
+            {
+                let test = self.test(left);
+                if relation == Relation::Ne { test } else { test.negated() }
+            }
             ExprKind::Compare(relation, left, right) => self.compare(left, relation, right, span),
             ExprKind::Convert(operand) if self.keeps_truth(operand, ty) => self.test(operand),
             ExprKind::Overflow(op, operands) => self.overflow(op, &self.tree[operands], span),

@@ -146,6 +146,10 @@ impl Lowering<'_> {
             _ => return None,
         };
         let seen = length.clone().apply(Op::Add, one.clone());
+        // A number has no terminator in it. Saying so lets the analysis bound it by its string.
+        let limit = seen.clone().apply(Op::Min, text.distance_to(&text.size));
+        let before_end = self.out.find(text, 0.into(), limit.expr, call.span);
+        self.out.assume(comparison(length.expr.clone(), Relation::Le, before_end.expr));
         self.out.check_bounds(text, &seen, &text.size, Mode::READ, site);
         let (pointer, ty) = (end.value.clone().into_address(), self.tree.types.element(end.ty)?);
         let is_wanted = comparison(pointer.object.clone(), Relation::Ne, no_object::NULL);

@@ -1,6 +1,6 @@
 //! `printf` and its kin. A literal format is checked here, and any other as it is read.
 
-use impcheck_domains::{Cond, Expr, Interval, Op, Relation};
+use impcheck_domains::{Cond, Interval, Op, Relation};
 
 use super::conversions::{Amount, Conversion, conversions};
 use super::meaning::Sink;
@@ -9,7 +9,7 @@ use crate::cfg::c::emit::{Mode, Site};
 use crate::cfg::c::expression::{Call, Operand};
 use crate::cfg::c::value::{Address, BIT, Number, Value, comparison, is_between};
 use crate::cfg::{CheckKind, Choice, FormatChecks, MAX_OBJECT_BYTES, Primitive, SlotKind};
-use crate::syntax::c::typed::Type;
+use crate::syntax::c::typed::{ObjectId, Type};
 
 impl Lowering<'_> {
     pub(super) fn print(&mut self, sink: Sink, takes_list: bool, call: &Call) -> Option<Value> {
@@ -24,21 +24,24 @@ impl Lowering<'_> {
         };
         let before: Vec<&Value> = before.iter().map(|operand| &operand.value).collect();
         let (buffer, stream, prints) = match (sink, &before[..]) {
-            (Sink::Output, []) => (None, None, true),
+            (Sink::Output, []) => (None, None, Cond::Bool(true)),
             (Sink::Stream, [Pointer(stream)]) => {
-                (None, Some(stream), !self.is_error_stream(stream))
+                (None, Some(stream), self.is_standard_output(stream))
             }
-            (Sink::Descriptor, [Integer(number)]) => (None, None, number.expr == Expr::from(1)),
-            (Sink::Buffer, [Pointer(buffer)]) => (Some((buffer, None)), None, false),
+            (Sink::Descriptor, [Integer(number)]) => {
+                (None, None, comparison(number.expr.clone(), Relation::Eq, 1))
+            }
+            (Sink::Buffer, [Pointer(buffer)]) => (Some((buffer, None)), None, Cond::Bool(false)),
             (Sink::Bounded, [Pointer(buffer), Integer(size)]) => {
-                (Some((buffer, Some(size))), None, false)
+                (Some((buffer, Some(size))), None, Cond::Bool(false))
             }
             _ => return None,
         };
         let (Pointer(text), true) = (&format.value, !takes_list || rest.len() == 1) else {
             return None;
         };
-        let (site, prints) = (Site::from(call.span), prints && self.options.keeps_output);
+        let site = Site::from(call.span);
+        let prints = if self.options.keeps_output { prints } else { Cond::Bool(false) };
         let is_outermost = self.out.enter_library(call.span);
         if let Some(stream) = stream {
             self.out.check_object(stream, &Number::exactly(0), Mode::READ, site);
@@ -46,14 +49,18 @@ impl Lowering<'_> {
         let lengths = (!takes_list).then(|| self.check_literal_format(text, rest, site)).flatten();
         let is_checked = lengths.is_some();
         let mut result = Value::Void;
-        if !is_checked || prints || call.is_used || buffer.is_some() {
+        if !is_checked || prints != Cond::Bool(false) || call.is_used || buffer.is_some() {
             let slots = match rest {
                 [list] if takes_list => self.slots_of_list(list, site),
                 _ => self.pack(rest, call.span),
             };
             let checks = (!is_checked).then(|| self.format_checks(site));
-            let nowhere = (&Address::null(), Number::exactly(0));
-            let length = self.format(nowhere, [text, &slots], prints, checks);
+            let (nowhere, always) =
+                ((&Address::null(), Number::exactly(0)), prints == Cond::Bool(true));
+            let length = self.format(nowhere.clone(), [text, &slots], always, checks);
+            if !always {
+                self.when(prints, |this| _ = this.format(nowhere, [text, &slots], true, None));
+            }
             if let Some([least, most]) = lengths {
                 self.out.assume(is_between(&length.expr, least.expr, most.expr));
             }
@@ -123,14 +130,17 @@ impl Lowering<'_> {
         }
     }
 
-    fn is_error_stream(&mut self, stream: &Address) -> bool {
+    fn is_standard_output(&mut self, stream: &Address) -> Cond {
         let tree = self.tree;
-        let is_it = |&id: &_| {
-            let object: &crate::syntax::c::typed::Object = &tree[id];
-            object.is_library && object.is_used && object.name.as_deref() == Some("stderr")
+        let is_it = |&id: &ObjectId| {
+            tree[id].is_library && tree[id].is_used && tree[id].name.as_deref() == Some("stdout")
         };
-        let stderr = self.options.keeps_output.then(|| tree.object_ids().find(is_it)).flatten();
-        matches!(stderr.and_then(|id| self.constant(id)), Some(Value::Pointer(it)) if it.pointer() == stream.pointer())
+        let stdout = self.options.keeps_output.then(|| tree.object_ids().find(is_it)).flatten();
+        let Some(Value::Pointer(stdout)) = stdout.and_then(|id| self.constant(id)) else {
+            return Cond::Bool(false);
+        };
+        let parts = stream.pointer().0.into_iter().zip(stdout.pointer().0);
+        Cond::all(parts.take(2).map(|(a, b)| comparison(a, Relation::Eq, b)))
     }
 
     /// Checks the arguments against the format, if that is a literal that is understood. Gives the

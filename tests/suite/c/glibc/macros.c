@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <syslog.h>
 
-#define TYPED(e) (SHOW(e), SHOW(sizeof(e)), SHOW((typeof(e))-1 < 0))
+#define TYPED(e) printf("%s: %lld %zu %d\n", #e, (long long)(e), sizeof(e), (typeof(e))-1 < 0)
 
 int main(void) {
   ROUNDS {

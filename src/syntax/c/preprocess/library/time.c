@@ -37,7 +37,6 @@ int nanosleep(const struct timespec *wanted, struct timespec *left) {
 struct tm *gmtime_r(const time_t *when, struct tm *date) {
   time_t seconds = *when;
   fill_unknown(date, sizeof *date);
-  if ((seconds >= 1LL << 55 || seconds < -(1LL << 55)) && status()) return NULL;
   date->tm_sec = __impcheck_untracked(0, 60);
   date->tm_min = __impcheck_untracked(0, 59);
   date->tm_hour = __impcheck_untracked(0, 23);
@@ -45,6 +44,7 @@ struct tm *gmtime_r(const time_t *when, struct tm *date) {
   date->tm_mon = __impcheck_untracked(0, 11);
   date->tm_wday = __impcheck_untracked(0, 6);
   date->tm_yday = __impcheck_untracked(0, 365);
+  if ((seconds >= 1LL << 55 || seconds < -(1LL << 55)) && status()) return NULL;
   return date;
 }
 
