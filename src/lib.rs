@@ -22,6 +22,7 @@ mod semantics;
 mod source;
 mod syntax;
 mod target;
+mod termination;
 mod transform;
 mod trials;
 

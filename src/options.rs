@@ -206,6 +206,8 @@ pub struct Options {
     pub rule_levels: BTreeMap<String, Level>,
     /// Whether each check that is not proved is a finding.
     pub strict: bool,
+    /// Whether each loop and each recursion gets a check that it ends.
+    pub termination: bool,
     /// Whether to keep what holds at each statement. Findings alone take less time and memory.
     pub invariants: bool,
     /// Whether to record each iteration at each loop.
@@ -226,6 +228,7 @@ impl Default for Options {
             exact_runs: true,
             rule_levels: BTreeMap::new(),
             strict: false,
+            termination: false,
             invariants: true,
             trace: false,
             certify: false,

@@ -49,6 +49,14 @@ pub fn size(graph: &Graph) -> usize {
     graph.node_weights().map(|block| block.instructions.len() + 1).sum()
 }
 
+/// The groups of functions that lead to calls of themselves, each sorted.
+pub fn recursions(program: &Program) -> Vec<Vec<FunctionId>> {
+    let mut groups = groups(program);
+    groups.retain(|group| group.len() > 1 || callees(&program[group[0]]).any(|it| it == group[0]));
+    groups.iter_mut().for_each(|group| group.sort_unstable());
+    groups
+}
+
 impl Function {
     /// Whether `var` is one of the locals, which are sorted because they are numbered as they come.
     pub fn owns(&self, var: Var) -> bool {

@@ -24,7 +24,7 @@ mod temporaries;
 
 pub use access::{Access, Accesses, Encounter};
 pub use builder::{Aside, Bookmark, Builder};
-pub use calls::{called_from, callees, calls_in, groups, size};
+pub use calls::{called_from, callees, calls_in, groups, recursions, size};
 pub use footprints::{Footprint, Footprints, has_end};
 pub use graph::*;
 pub use memory::*;

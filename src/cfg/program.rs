@@ -56,6 +56,15 @@ pub struct Function {
     pub local_arrays: Vec<ArrayId>,
 }
 
+/// A `decreases` or `variant` clause.
+#[derive(Clone, Debug)]
+pub struct Variant {
+    /// The loop, or the name of the function.
+    pub owner: Span,
+    pub span: Span,
+    pub tuple: Vec<Expr>,
+}
+
 /// A function that needs more than is modelled.
 #[derive(Clone, Debug)]
 pub struct Skipped {
@@ -186,6 +195,8 @@ pub enum CheckKind {
     Pointer,
     /// A floating-point value does not fit the integer type that it is converted to.
     Conversion,
+    /// A loop or a recursion goes on for ever.
+    Termination,
     /// An unset variable is read, where that is an error, or a C function gives no result. It is a
     /// finding, and not listed as a check.
     Unset,

@@ -1,10 +1,14 @@
+use super::failure::with_inputs;
 use super::wording::{one_sided_test, quote};
 use super::{Context, Judges, Rule};
 use crate::analysis::Verdict;
 use crate::cfg::{Mark, Program, Statement, StatementId, StatementKind};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Arrival;
-use crate::options::Level;
+use crate::options::{Language, Level};
+use crate::termination::{Stall, stalls};
+
+const MAX_VALUES_SHOWN: usize = 8;
 
 pub const RULE: Rule = Rule {
     name: "infinite-loop",
@@ -16,6 +20,10 @@ Reports a loop whose condition is true after each iteration, and in which no `br
 
     i := 0;
     while i < n do s := s + i done    // never exits once it is entered
+
+In C it also reports a loop in which a run was seen to go round and change nothing.
+
+    while (low < high) { mid = (low + high) / 2; low = mid; }
 
 `while true` with a `break` that can be reached is no finding. Nor is C's `while (1)` or `for (;;)`,
 unless you set this rule's level. Where another loop is meant to run for ever, put
@@ -43,7 +51,40 @@ fn find(context: &Context<'_>) -> Vec<Diagnostic> {
     let is_meant =
         |id: StatementId| context.is_selective(RULE.name) && is_literal(&program.cfg[id]);
     let loops = program.cfg.statement_ids().filter(|&id| !is_meant(id) && is_endless(context, id));
-    loops.filter(|&id| !is_seen_to_fail(context, id)).filter_map(report).collect()
+    let mut findings: Vec<_> =
+        loops.filter(|&id| !is_seen_to_fail(context, id)).filter_map(report).collect();
+    // The rule `termination` reports the same runs.
+    if program.cfg.language == Language::C
+        && context.options.counterexamples
+        && !context.options.termination
+    {
+        let is_open = |id| {
+            !is_literal(&program.cfg[id])
+                && evidence.reaches(Mark::Outcome(id, true))
+                && !is_endless(context, id)
+        };
+        findings.extend(
+            stalls(program.cfg, is_open).iter().filter_map(|it| report_stall(program.cfg, it)),
+        );
+    }
+    findings
+}
+
+fn report_stall(cfg: &Program, Stall { statement, inputs, state }: &Stall) -> Option<Diagnostic> {
+    let span = cfg[*statement].test?.span;
+    let values = state
+        .iter()
+        .take(MAX_VALUES_SHOWN)
+        .map(|(var, value)| format!("{} = {value}", cfg.show_var(*var)));
+    let label = match Vec::from_iter(values).join(", ") {
+        values if values.is_empty() => "stays true".to_owned(),
+        values => format!("stays true with {values}"),
+    };
+    let message = format!(
+        "this loop can go round and change nothing, and then never exits{}",
+        with_inputs(inputs)
+    );
+    Some(Diagnostic::error(RULE.name, span, message).with_label(span, label))
 }
 
 /// Whether the test of a loop is constant on purpose.
@@ -84,12 +125,17 @@ fn broken_by(cfg: &Program, statement: StatementId) -> Option<StatementId> {
     enclosing.find(|&id| matches!(cfg[id].kind, StatementKind::Loop | StatementKind::Switch))
 }
 
-/// The tests of the loops that never exit or are never entered, whether they are findings or not.
+/// The tests of the loops that never exit or are never entered, whether they are findings or not. In
+/// C, a run may get stuck in any loop.
 fn degenerate_loops(context: &Context<'_>) -> Vec<u32> {
     let cfg = context.program.cfg;
     let is_never_entered = |id: StatementId| {
         cfg[id].kind == StatementKind::Loop && !context.evidence.reaches(Mark::Outcome(id, true))
     };
-    let loops = cfg.statement_ids().filter(|&id| is_endless(context, id) || is_never_entered(id));
+    let may_stall =
+        |id: StatementId| cfg.language == Language::C && cfg[id].kind == StatementKind::Loop;
+    let loops = cfg
+        .statement_ids()
+        .filter(|&id| may_stall(id) || is_endless(context, id) || is_never_entered(id));
     loops.filter_map(|id| Some(cfg[id].test?.span.start)).collect()
 }

@@ -137,7 +137,7 @@ impl<'a> Context<'a> {
                 (Severity::Error, format!("{} (in `{calls}`)", phrases.can), "a run fails here")
             }
             (false, Some(inputs)) => {
-                (Severity::Error, phrases.can.to_owned() + &with(inputs), "a run fails here")
+                (Severity::Error, phrases.can.to_owned() + &with_inputs(inputs), "a run fails here")
             }
             (false, None) => {
                 (Severity::Warning, phrases.may.to_owned(), "neither proved nor seen to fail")
@@ -187,7 +187,7 @@ impl<'a> Context<'a> {
     }
 }
 
-fn with(inputs: &[Int]) -> String {
+pub fn with_inputs(inputs: &[Int]) -> String {
     let shown: Vec<String> = inputs.iter().take(MAX_INPUTS_SHOWN).map(Int::to_string).collect();
     match inputs.len() {
         0 => String::new(),

@@ -20,6 +20,7 @@ mod regions;
 mod shift;
 mod suppression;
 mod taint;
+mod termination;
 mod underflow;
 mod unset_paths;
 mod unset_read;
@@ -40,6 +41,7 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::options::{Language, Level, Options, Settings};
 use crate::proof::Certification;
 use crate::source::{Source, Span};
+use crate::termination::Termination;
 
 /// A kind of finding.
 #[derive(Debug)]
@@ -92,6 +94,7 @@ pub static RULES: &[Rule] = &[
     dead_code::RULE,
     constant_condition::RULE,
     endless_loop::RULE,
+    termination::RULE,
     assertion::RULE,
     division_by_zero::RULE,
     underflow::RULE,
@@ -146,6 +149,8 @@ pub struct Context<'a> {
     /// In source order.
     pub checks: Vec<(CheckId, &'a CheckResult)>,
     pub dead: &'a [DeadRegion],
+    /// Empty unless the options ask for it.
+    pub termination: &'a [Termination],
     pub certification: Option<&'a Certification>,
     pub options: &'a Options,
     pub cache: Cache,

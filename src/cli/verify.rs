@@ -76,6 +76,11 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 pub fn run(args: Args, out: &mut Terminal) -> Result<Status, Error> {
     let (program, config) = args.program.load()?;
     let is_coq = args.emit == Some(Target::Coq);
+    if args.emit.is_some() && config.options.termination {
+        return Err(Error::usage(
+            "--emit states partial correctness, so it cannot go with --termination",
+        ));
+    }
     let solver = args.solver.find()?;
     let options = Options { invariants: is_coq, exact_runs: false, ..config.options.clone() };
     let mut inference = if args.no_infer { Inference::Never } else { Inference::AsNeeded };

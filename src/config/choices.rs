@@ -29,6 +29,9 @@ pub struct Choices {
     /// Make a finding of each check that is not proved
     #[arg(long, help_heading = ANALYSIS_HEADING)]
     pub strict: bool,
+    /// Check that each loop and each recursion ends
+    #[arg(long, help_heading = ANALYSIS_HEADING)]
+    pub termination: bool,
     /// Take the C files as one program
     #[arg(long, help_heading = "Files")]
     pub link: bool,

@@ -116,6 +116,7 @@ impl Config {
             layer.tune(&mut options);
         }
         options.strict = file.strict || flags.strict;
+        options.termination = file.termination || flags.termination;
         options.rule_levels = file.rules.iter().chain(&flags.rules).cloned().collect();
         options.domain = setup.and_then(|setup| setup.domain.as_deref()).unwrap_or(name).to_owned();
         Ok(options)

@@ -6,12 +6,13 @@ use impcheck_domains::Var;
 
 use super::{Point, Program};
 use crate::analysis::{CheckResult, Evidence, Iteration, Method};
-use crate::cfg::{CheckId, CheckKind, Mark, Scopes};
+use crate::cfg::{CheckId, CheckKind, Mark, Scopes, StatementId};
 use crate::checks::{self, DeadRegion, HiddenViolation};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::proof::{self, Certificate, Certification, Solver};
 use crate::source::Span;
+use crate::termination::{Outcome, Termination};
 use crate::trials::Counterexample;
 
 /// What the analyzer found in a program.
@@ -29,6 +30,8 @@ pub struct Analysis<'a> {
     pub(super) loads: OnceCell<Vec<(Span, Var)>>,
     has_points: bool,
     certification: Option<Certification>,
+    /// In source order.
+    termination: Vec<Termination>,
 }
 
 impl<'a> Analysis<'a> {
@@ -46,17 +49,23 @@ impl<'a> Analysis<'a> {
         let (evidence, trace) = method.apply(cfg, options);
 
         let listed = listed_checks(cfg);
-        let checks: Vec<_> = listed.iter().map(|&id| evidence.result(cfg, id)).collect();
+        let mut checks: Vec<_> = listed.iter().map(|&id| evidence.result(cfg, id)).collect();
 
         let view = program.view();
         let dead = checks::dead_regions(&view, &evidence);
         let certify = || proof::certify(cfg, &evidence.certificates(cfg), solver);
-        let certification = options.certify.then(certify);
+        let mut certification = options.certify.then(certify);
+        let termination = program.termination(options, true, solver);
+        if let Some(certification) = &mut certification {
+            let decided = termination.iter().filter(|it| !matches!(it.outcome, Outcome::Unknown));
+            certification.count_termination(decided.count());
+        }
         let context = checks::Context {
             program: &view,
             evidence: &evidence,
             checks: listed.into_iter().zip(&checks).collect(),
             dead: &dead,
+            termination: &termination,
             certification: certification.as_ref(),
             options,
             cache: checks::Cache::default(),
@@ -66,6 +75,8 @@ impl<'a> Analysis<'a> {
         let doubts = checks::count_doubts(&context);
         let (scopes, has_points) = (Scopes::new(cfg), options.invariants);
         let hidden_violations = checks::hidden_violations(&context, &diagnostics);
+        checks.extend(termination.iter().map(Termination::result));
+        checks.sort_by_key(|it| it.span.start);
         Analysis {
             program,
             evidence,
@@ -79,6 +90,7 @@ impl<'a> Analysis<'a> {
             loads: OnceCell::new(),
             has_points,
             certification,
+            termination,
         }
     }
 
@@ -153,7 +165,28 @@ impl<'a> Analysis<'a> {
         let runs = listed_checks(self.program.cfg())
             .into_iter()
             .map(|id| self.evidence.counterexamples.get(&id));
-        self.checks.iter_mut().zip(runs).filter_map(|(check, run)| Some((check, run?)))
+        let checks = self.checks.iter_mut().filter(|it| it.kind != CheckKind::Termination);
+        checks.zip(runs).filter_map(|(check, run)| Some((check, run?)))
+    }
+
+    /// What is known of the loop at `span`, or of the recursion whose first function is named there.
+    pub(crate) fn termination(&self, span: Span) -> Option<&Termination> {
+        let position = self.termination.binary_search_by_key(&span, |it| it.span).ok()?;
+        Some(&self.termination[position])
+    }
+
+    /// The evidence on the loop that a statement is, and on the recursion whose function it opens.
+    pub(crate) fn termination_at(&self, id: StatementId) -> Option<String> {
+        let cfg = self.program.cfg();
+        let describe = |span| self.termination(span)?.describe(cfg);
+        let is_first =
+            id.0.checked_sub(1).is_none_or(|it| cfg[StatementId(it)].function != cfg[id].function);
+        let recursion = cfg[cfg[id].function].name_span.filter(|_| is_first).and_then(describe);
+        let parts = recursion
+            .map(|it| format!("recursion: {it}"))
+            .into_iter()
+            .chain(describe(cfg[id].span));
+        parts.reduce(|first, second| format!("{first}; {second}"))
     }
 
     pub(crate) fn point(&self, mark: Mark) -> Point<'_> {

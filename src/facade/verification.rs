@@ -7,8 +7,11 @@ use super::{Analysis, Program};
 use crate::analysis::Verdict;
 use crate::cfg::CheckKind;
 use crate::options::Options;
-use crate::proof::{Condition, Counterexample, Kind, Proof, Solver, Status, Task, coq};
+use crate::proof::{
+    Annotations, Condition, Counterexample, Kind, Proof, Solver, Status, Task, coq,
+};
 use crate::syntax::imp::ast;
+use crate::termination::{self, Termination};
 
 /// How to verify a program.
 #[derive(Clone, Copy)]
@@ -40,6 +43,37 @@ pub struct Verification<'a> {
 
 impl Program {
     pub(crate) fn verify(&self, request: Request<'_>) -> Result<Verification<'_>, UnknownDomain> {
+        let Request { inference, options, solver, .. } = request;
+        let partial = Options { termination: false, ..options.clone() };
+        let mut verification = self.verify_partially(Request { options: &partial, ..request })?;
+        let conditions = &mut verification.proof.conditions;
+        let cycles = self.termination(options, inference != Inference::Never, solver);
+        conditions.extend(cycles.into_iter().map(|it| it.condition(self.cfg())));
+        conditions.sort_by_key(|it| it.span.start);
+        Ok(verification)
+    }
+
+    /// Whether each loop and each recursion ends, if `options` ask for that. Unless it `infers`, only
+    /// the written variants are tried.
+    pub(super) fn termination(
+        &self,
+        options: &Options,
+        infers: bool,
+        solver: Option<&Solver>,
+    ) -> Vec<Termination> {
+        if !options.termination {
+            return vec![];
+        }
+        let Annotations { variants, contracts, .. } =
+            self.imp().map(Annotations::of).unwrap_or_default();
+        termination::decide(
+            self.cfg(),
+            &termination::Request { options, variants, contracts, infers, solver },
+        )
+    }
+
+    /// Proves that a run is right as far as it goes.
+    fn verify_partially(&self, request: Request<'_>) -> Result<Verification<'_>, UnknownDomain> {
         let Request { inference, annotations_only, options, solver } = request;
         let task = Task { program: self.cfg(), tree: self.imp(), annotations_only };
         let as_written = match inference {

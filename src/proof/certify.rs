@@ -29,6 +29,9 @@ pub struct Certification {
     pub summaries: Tally,
     /// The statements that are said to be unreachable.
     pub unreachable: Tally,
+    /// The variants and the recurrent sets.
+    #[serde(skip_serializing_if = "Tally::is_empty")]
+    pub termination: Tally,
     /// Each claim that is not confirmed, in source order: its place, and why.
     #[serde(skip)]
     pub gaps: Vec<(Span, String)>,
@@ -49,9 +52,18 @@ impl Certification {
     pub fn is_complete(&self) -> bool {
         self.gaps.is_empty()
     }
+
+    /// Adds loops and recursions that are decided. None is until the checker has accepted its evidence.
+    pub(crate) fn count_termination(&mut self, decided: usize) {
+        self.termination = Tally { claimed: decided, certified: decided };
+    }
 }
 
 impl Tally {
+    fn is_empty(&self) -> bool {
+        self.claimed == 0
+    }
+
     fn count(&mut self, is_certified: bool) {
         self.claimed += 1;
         self.certified += usize::from(is_certified);

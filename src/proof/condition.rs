@@ -18,6 +18,8 @@ pub struct Condition {
     pub judge: Judge,
     /// The inputs of a run that fails here, if the analysis found one.
     pub inputs: Option<Vec<Int>>,
+    /// For a cycle, what shows that it ends or that it does not.
+    pub evidence: Option<String>,
     /// One for each copy of the place in the graph; none if no edge leads there.
     pub(super) claims: Vec<Implication>,
 }
@@ -32,6 +34,8 @@ pub enum Kind {
     InferredPreserved,
     Precondition,
     Postcondition,
+    /// A written variant.
+    Variant,
     /// What is assumed of a function that is not inlined and has no contract.
     #[serde(rename = "contract")]
     Summary,
@@ -59,13 +63,14 @@ pub struct Counterexample {
 
 impl Condition {
     /// A condition that is valid until a claim says otherwise.
-    pub(super) fn new(kind: Kind, span: Span) -> Condition {
+    pub fn new(kind: Kind, span: Span) -> Condition {
         Condition {
             kind,
             span,
             status: Status::Valid,
             judge: Judge::Checker,
             inputs: None,
+            evidence: None,
             claims: vec![],
         }
     }
@@ -115,6 +120,11 @@ impl Kind {
         matches!(self, Kind::Precondition | Kind::Postcondition)
     }
 
+    /// Such a condition is about the program with unbounded integers, and has no formula in the others' logic.
+    pub fn is_of_termination(self) -> bool {
+        matches!(self, Kind::Variant | Kind::Check(CheckKind::Termination))
+    }
+
     /// What the condition says.
     pub fn claim(self) -> &'static str {
         match self {
@@ -125,6 +135,8 @@ impl Kind {
             Kind::InferredPreserved => "the inferred invariant is preserved",
             Kind::Precondition => "the precondition holds at the call",
             Kind::Postcondition => "the postcondition holds",
+            Kind::Variant => "the variant falls from a value that is not negative",
+            Kind::Check(CheckKind::Termination) => "this does not go on for ever",
             Kind::Summary => "the inferred summary of a function holds",
             Kind::Check(CheckKind::Assertion) => "the assertion holds",
             Kind::Check(CheckKind::DivisionByZero) => "the divisor is not zero",

@@ -20,19 +20,26 @@ mod logic;
 mod outline;
 mod plan;
 mod prover;
+mod recurrence;
 mod show;
 mod smtlib;
 mod solver;
 #[cfg(test)]
 mod tests;
+mod variant;
 mod verify;
 mod written;
 
 pub use certificate::{Certificate, Summary};
 pub use certify::{Certification, Tally, certify};
+pub use checker::{Fuel, LinearProgram, OutOfFuel};
 pub use condition::{Condition, Counterexample, Kind, Status};
+pub use generate::Cycle;
 pub use hints::{HintedProof, prove_with_hints};
 pub use outline::Place;
 pub use prover::Judge;
+pub use recurrence::{FedTrap, Trap, Traps};
 pub use solver::{Solver, SolverName};
+pub use variant::{Piece, Rounds, Transitions, Variant};
 pub use verify::{Proof, Task};
+pub use written::{Annotations, Contract};

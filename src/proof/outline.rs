@@ -51,6 +51,8 @@ pub struct Instance<'a> {
     pub footprint: Rc<[Var]>,
     /// The parameters that are assigned.
     pub assigned: Vec<Var>,
+    /// Variables that need symbols even if nothing reads them.
+    pub watched: Vec<Var>,
 }
 
 /// Where in a function a clause holds.
@@ -93,6 +95,7 @@ impl<'a> Instance<'a> {
             is_inlined: false,
             footprint: Rc::new([]),
             assigned: vec![],
+            watched: vec![],
         }
     }
 

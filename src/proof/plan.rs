@@ -19,13 +19,28 @@ impl<'a> Outline<'a> {
     /// The entry and the functions `with_contracts` are roots, and are not unfolded. Of any other
     /// function that is not inlined, it guesses only that no call reaches it.
     pub fn of_program(program: &'a Program, with_contracts: &[FunctionId]) -> Outline<'a> {
+        let mut outline = Outline::of_calls(program, with_contracts, true);
+        for id in outline.units.clone() {
+            if !outline.instances[id].is_root {
+                outline.guess(id, Place::Pre, &Cond::Bool(false));
+            }
+        }
+        outline
+    }
+
+    /// Has one instance of each function that the entry leads to, and no clauses.
+    pub fn of_functions(program: &'a Program) -> Outline<'a> {
+        Outline::of_calls(program, &[], false)
+    }
+
+    fn of_calls(program: &'a Program, with_contracts: &[FunctionId], unfolds: bool) -> Outline<'a> {
         let roots: Vec<_> = std::iter::once(program.entry).chain(with_contracts.to_vec()).collect();
         let mut is_root = vec![false; program.functions.len()];
         roots.iter().for_each(|it| is_root[it.index()] = true);
         // By function: its recursive group, and the last level.
         let mut recursions = vec![(0, 0); program.functions.len()];
         for (group, functions) in cfg::groups(program).iter().enumerate() {
-            let is_cut = functions.iter().any(|it| is_root[it.index()]);
+            let is_cut = !unfolds || functions.iter().any(|it| is_root[it.index()]);
             let levels = if is_cut { 0 } else { levels(program, functions) };
             functions.iter().for_each(|it| recursions[it.index()] = (group, levels));
         }
@@ -51,13 +66,7 @@ impl<'a> Outline<'a> {
             instances.push(instance);
         }
 
-        let mut outline = Outline::new(program, instances, &[], Some(MAX_INLINED));
-        for id in outline.units.clone() {
-            if !outline.instances[id].is_root {
-                outline.guess(id, Place::Pre, &Cond::Bool(false));
-            }
-        }
-        outline
+        Outline::new(program, instances, &[], Some(MAX_INLINED))
     }
 }
 

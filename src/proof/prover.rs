@@ -45,7 +45,12 @@ impl<'a> Prover<'a> {
     pub fn new(program: &'a Program, solver: Option<&'a Solver>) -> Prover<'a> {
         let size: usize = program.functions.iter().map(|it| cfg::size(&it.graph)).sum();
         let shared = MAX_SHARED_FUEL_BASE + MAX_SHARED_FUEL_PER_INSTRUCTION * size as u64;
-        Prover { solver, local_fuel: MAX_LOCAL_FUEL, ..Prover::with_fuel(program, shared) }
+        Prover { solver, ..Prover::sharing(program, shared) }
+    }
+
+    /// A prover whose conditions share `units` of work, beyond what each has for itself.
+    pub fn sharing(program: &'a Program, units: u64) -> Prover<'a> {
+        Prover { local_fuel: MAX_LOCAL_FUEL, ..Prover::with_fuel(program, units) }
     }
 
     /// A prover that does `units` of work in all.

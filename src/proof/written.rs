@@ -6,8 +6,8 @@ use impcheck_domains::{Cond, Expr, Op, Var};
 use rustc_hash::FxHashMap;
 
 use super::outline::Place;
-use crate::cfg::FunctionId;
 use crate::cfg::imp::function_of;
+use crate::cfg::{FunctionId, Variant};
 use crate::options::Numbers;
 use crate::source::Span;
 use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, StatementKind};
@@ -27,6 +27,7 @@ pub struct Annotations {
     /// The spans of all annotations, written invariants too.
     pub spans: Vec<Span>,
     pub contracts: Vec<Contract>,
+    pub variants: Vec<Variant>,
     /// By its span, whether a clause of a contract is a precondition or a postcondition.
     pub clause_places: FxHashMap<Span, Place>,
 }
@@ -51,6 +52,7 @@ impl Annotations {
         for (index, procedure) in tree.procedures.iter().enumerate() {
             annotations.visit(tree, &procedure.body, &[]);
             annotations.add_contract(tree, function_of(index), procedure);
+            annotations.add_variant(tree, procedure.name_span, &procedure.variant);
         }
         annotations.spans.sort_unstable();
         annotations
@@ -71,6 +73,18 @@ impl Annotations {
         }
     }
 
+    /// A clause that cannot be stated becomes the empty tuple, which never falls.
+    fn add_variant(&mut self, tree: &ast::Program, owner: Span, parts: &[ast::Expr]) {
+        let (Some(first), Some(last)) = (parts.first(), parts.last()) else { return };
+        let mut translator = Translator { tree, arguments: FxHashMap::default(), nodes: 0 };
+        let tuple: Option<_> = parts.iter().map(|it| translator.number(it)).collect();
+        self.variants.push(Variant {
+            owner,
+            span: first.span.to(last.span),
+            tuple: tuple.unwrap_or_default(),
+        });
+    }
+
     /// `outside` holds the statements before `block`, if it is only a group.
     fn visit(&mut self, tree: &ast::Program, block: &ast::Block, outside: &[ast::Statement]) {
         for (at, statement) in block.statements.iter().enumerate() {
@@ -88,6 +102,7 @@ impl Annotations {
                 }
                 StatementKind::Loop(it) => {
                     self.add_loop(tree, statement.span, it, before);
+                    self.add_variant(tree, statement.span, &it.variant);
                     self.visit(tree, &it.body, &[]);
                 }
                 _ => {}

@@ -196,13 +196,14 @@ fn language(program: &Program) -> String {
 
 /// Such as `2 of 2 checks, 1 of 3 loop invariants`.
 fn certified(
-    Certification { checks, invariants, summaries, unreachable, .. }: &Certification,
+    Certification { checks, invariants, summaries, unreachable, termination, .. }: &Certification,
 ) -> String {
     let all = [
         (checks, "check"),
         (invariants, "loop invariant"),
         (summaries, "function context"),
         (unreachable, "dead statement"),
+        (termination, "termination argument"),
     ];
     let made = all.into_iter().filter(|(tally, _)| tally.claimed > 0);
     let parts: Vec<_> = made

@@ -15,6 +15,7 @@ use crate::checks::DeadRegion;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::facade::{Analysis, Point, Program};
 use crate::source::{Source, Span};
+use crate::termination::{Outcome, Termination};
 
 pub struct Json {
     /// Whether to list `points` and `exit`.
@@ -71,7 +72,8 @@ impl Json {
             write_field(out, "certified", &certification.is_complete())?;
             write_field(out, "certification", certification)?;
         }
-        let checks = analysis.checks().iter().map(|check| Check::new(program, check, &self.replay));
+        let checks =
+            analysis.checks().iter().map(|check| Check::new(analysis, check, &self.replay));
         write_list(out, "checks", checks)?;
         if !program.cfg().skipped.is_empty() {
             let skipped = program.cfg().skipped.iter().map(|it| Skipped {
@@ -187,10 +189,45 @@ struct Check<'a> {
     failed_allocations: &'a [u64],
     #[serde(skip_serializing_if = "Option::is_none")]
     reproducer: Option<Cow<'a, str>>,
+    #[serde(flatten)]
+    cycle: Option<CycleEvidence>,
+}
+
+/// Why a loop or a recursion ends, or why it does not.
+#[derive(Serialize)]
+struct CycleEvidence {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    variant: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    recurrent_set: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    later_input: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overflow_line: Option<u32>,
+}
+
+impl CycleEvidence {
+    fn new(program: &Program, it: &Termination) -> CycleEvidence {
+        let lasso = if let Outcome::Endless(lasso) = &it.outcome { Some(lasso) } else { None };
+        CycleEvidence {
+            variant: it.variant(program.cfg()),
+            bound: it.bound(program.cfg()),
+            recurrent_set: lasso.map(|it| program.cfg().show(&it.recurrent_set)),
+            later_input: lasso.and_then(|it| it.later_input.as_ref()).map(Int::to_string),
+            overflow_line: lasso
+                .and_then(|it| it.overflow)
+                .map(|it| program.source().line(it.span.start)),
+        }
+    }
 }
 
 impl<'a> Check<'a> {
-    fn new(program: &'a Program, check: &'a CheckResult, replay: &Replay) -> Check<'a> {
+    fn new(analysis: &'a Analysis<'_>, check: &'a CheckResult, replay: &Replay) -> Check<'a> {
+        let program = analysis.program();
+        let cycle =
+            analysis.termination(check.span).filter(|_| check.kind == CheckKind::Termination);
         let (verdict, inputs) = match &check.verdict {
             Verdict::Proved => ("proved", None),
             Verdict::Unreachable => ("unreachable", None),
@@ -204,9 +241,10 @@ impl<'a> Check<'a> {
             proved_by: check.proved_by.as_deref(),
             assumes: &check.assumes,
             inputs: inputs.map(|inputs| inputs.iter().map(Int::to_string).collect()),
-            replay: replay.for_check(program, check),
+            replay: replay.for_check(program, check).filter(|_| cycle.is_none()),
             failed_allocations: &check.failed_allocations,
             reproducer: check.reproducer.as_ref().map(|path| path.to_string_lossy()),
+            cycle: cycle.map(|it| CycleEvidence::new(program, it)),
         }
     }
 }

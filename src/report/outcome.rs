@@ -95,6 +95,7 @@ fn failure(kind: CheckKind) -> &'static str {
         CheckKind::Index => "the index or the length is out of bounds",
         CheckKind::Underflow => "the difference is negative",
         CheckKind::Unset => "the variable is read before it is set",
+        CheckKind::Termination => "the run never ends",
         CheckKind::Null => "the pointer is null",
         CheckKind::Bounds => "the access leaves its object",
         CheckKind::Lifetime => "the object has ended",

@@ -7,9 +7,10 @@ use impcheck_domains::Int;
 use serde_json::{Value, json};
 
 use super::{Drawing, Palette, Replay, Tone, concise, outcome, plural, printable};
+use crate::cfg::CheckKind;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::facade::Verification;
-use crate::proof::{Condition, Counterexample, Judge, Proof, Status};
+use crate::proof::{Condition, Counterexample, Judge, Kind, Proof, Status};
 
 /// The most conditions that are drawn, and the most values that a drawing lists.
 const MAX_DRAWINGS: usize = 20;
@@ -51,11 +52,18 @@ impl Report<'_> {
             let place = concise::place(program.source(), condition.span);
             let status = self.palette.paint(tone(&condition.status), condition.status.name());
             write!(out, "{place}: {status}: {}", condition.kind.claim())?;
+            if let Some(evidence) =
+                condition.evidence.as_ref().filter(|_| condition.status == Status::Valid)
+            {
+                write!(out, " ({})", printable(evidence))?;
+            }
             match condition.judge {
                 Judge::Solver(name) => writeln!(out, " ({name})")?,
                 Judge::Checker | Judge::Clock(_) => writeln!(out)?,
             }
-            if let Some(formulas) = &formulas {
+            if let Some(formulas) =
+                formulas.as_ref().filter(|_| !condition.kind.is_of_termination())
+            {
                 writeln!(out, "    {}", printable(&formulas.conditions[position]))?;
             }
         }
@@ -65,6 +73,9 @@ impl Report<'_> {
     fn explain(&self, condition: &Condition) -> Option<Diagnostic> {
         let Condition { kind, span, status, judge, .. } = condition;
         let message = format!("cannot prove that {}", kind.claim());
+        if *kind == Kind::Check(CheckKind::Termination) {
+            return explain_cycle(condition, message);
+        }
         let Status::Invalid(Counterexample { values, origins }) = status else {
             let help = match (status, judge) {
                 (Status::Unknown, Judge::Checker) => {
@@ -90,6 +101,7 @@ impl Report<'_> {
         }
         let help = match self.replay(condition) {
             Some(command) => format!("replay it with: {command}"),
+            None if let Some(evidence) = &condition.evidence => format!("it does end: {evidence}"),
             None if self.verification.used_inference() => "either this is false, or a loop needs a stronger invariant".to_owned(),
             None => "either this is false, or a loop needs a stronger invariant, which --no-infer keeps from being inferred".to_owned(),
         };
@@ -141,10 +153,12 @@ impl Report<'_> {
         });
         if self.shows_formulas {
             let formulas = self.verification.proof.formulas();
-            conditions
+            let all = conditions
                 .iter_mut()
                 .zip(formulas.conditions)
-                .for_each(|(it, text)| it["formula"] = text.into());
+                .zip(&self.verification.proof.conditions);
+            let stated = all.filter(|(_, it)| !it.kind.is_of_termination());
+            stated.for_each(|((it, text), _)| it["formula"] = text.into());
             document["definitions"] = formulas.definitions.into();
         }
         document["conditions"] = conditions.into();
@@ -167,11 +181,32 @@ impl Report<'_> {
                 entry[key] = map.iter().map(|(name, value)| (name, value.to_string())).collect();
             }
         }
+        if let Some(evidence) = &condition.evidence {
+            entry["evidence"] = evidence.as_str().into();
+        }
         if let Some(inputs) = &condition.inputs {
             entry["inputs"] = inputs.iter().map(Int::to_string).collect();
         }
         entry
     }
+}
+
+/// For a loop or a recursion that has no written variant, or that never ends.
+fn explain_cycle(
+    Condition { span, status, inputs, evidence, .. }: &Condition,
+    message: String,
+) -> Option<Diagnostic> {
+    if *status == Status::Unknown {
+        let help = "either it can go on for ever, or it needs a `decreases` or `variant` clause";
+        return Some(Diagnostic::warning("unknown", *span, message).with_help(help));
+    }
+    let inputs = Vec::from_iter(inputs.as_ref()?.iter().map(Int::to_string)).join(", ");
+    let finding = Diagnostic::error("invalid", *span, message).with_label(*span, evidence.clone()?);
+    Some(if inputs.is_empty() {
+        finding
+    } else {
+        finding.with_help(format!("these inputs lead there: {inputs}"))
+    })
 }
 
 fn tone(status: &Status) -> Tone {

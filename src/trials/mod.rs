@@ -8,6 +8,7 @@ mod library;
 mod sampler;
 mod search;
 mod shrink;
+mod watched;
 
 use impcheck_domains::work;
 
@@ -15,6 +16,7 @@ pub use counterexample::{Counterexample, Counterexamples, replay};
 pub use equalities::guess_equalities;
 pub use library::{CallSearch, CallText};
 pub use search::InputSearch;
+pub use watched::{Feed, WatchedTrials};
 
 use crate::cfg::Program;
 use crate::diagnostic::Diagnostic;

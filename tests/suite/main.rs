@@ -25,3 +25,4 @@ mod running;
 mod semantics;
 mod simplify;
 mod soundness;
+mod termination;

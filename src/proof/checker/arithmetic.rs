@@ -129,6 +129,13 @@ impl Arithmetic {
         result
     }
 
+    /// The quotients by constants, which includes how often each value has wrapped round.
+    pub fn quotients(&self) -> impl Iterator<Item = &Sum> {
+        let by_constant =
+            |(op, _, b): &(Op, Sum, Sum)| matches!(op, Op::Div(_)) && b.terms().is_empty();
+        self.results.iter().filter(move |(key, _)| by_constant(key)).map(|(_, result)| result)
+    }
+
     pub fn wrap(&mut self, ty: IntType, value: &Sum) -> Sum {
         let least = Sum::from(ty.min());
         &self.apply(Op::Rem(Rounding::Floor), &(value - &least), &ty.modulus().into()) + &least

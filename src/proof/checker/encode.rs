@@ -123,7 +123,7 @@ impl<'a> Encoding<'a> {
         self.paths.get(&path).copied().unwrap_or(Literal::TRUE)
     }
 
-    fn symbol(&mut self, symbol: Symbol) -> Sum {
+    pub fn symbol(&mut self, symbol: Symbol) -> Sum {
         let any_value = || match self.logic.step(symbol.0) {
             Step::Free(range) => self.arithmetic.fresh(range.into()),
             _ => self.arithmetic.fresh(Range::default()),
@@ -152,7 +152,7 @@ impl<'a> Encoding<'a> {
     }
 
     /// Requires that if `guard` holds, `cond` has the value `truth`.
-    fn demand(&mut self, guard: Literal, cond: &Cond, truth: bool) {
+    pub fn demand(&mut self, guard: Literal, cond: &Cond, truth: bool) {
         match cond {
             Cond::Not(inner) => self.demand(guard, inner, !truth),
             Cond::All(parts) | Cond::Any(parts) if matches!(cond, Cond::All(_)) == truth => {

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod bounds;
+mod cells;
 mod clauses;
 mod encode;
 mod estimates;
@@ -15,6 +16,7 @@ mod monomials;
 mod omega;
 mod range;
 mod ratio;
+mod rational;
 mod relevance;
 mod search;
 mod simplex;
@@ -25,14 +27,16 @@ mod tests;
 use std::cell::OnceCell;
 
 use self::estimates::Estimates;
-pub use self::fuel::Fuel;
-use self::fuel::OutOfFuel;
+pub use self::fuel::{Fuel, OutOfFuel};
+pub use self::rational::LinearProgram;
 use self::relevance::Relevance;
 use super::logic::{Answer, Cone, Implication, Logic};
 
 /// The number of paths in the first cone that is tried, and its growth from one try to the next.
 const FIRST_REACH: usize = 12;
 const GROWTH: usize = 8;
+/// A cone of more paths than this is tried only after a smaller one.
+const MAX_SHORT_REACH: usize = 150;
 /// The work that one cone may take, and the part of it that may follow the first lemma.
 const MAX_CONE_FUEL: u64 = 50_000_000;
 const MAX_LEMMA_FUEL: u64 = 1_500_000;
@@ -67,6 +71,20 @@ impl<'a> Checker<'a> {
             }
             answer => answer,
         }
+    }
+
+    /// Looks back over the latest `reach` paths, and no further.
+    pub fn decide_near(&self, claim: &Implication, reach: usize, fuel: &mut Fuel) -> Answer {
+        let is_shown = if reach > MAX_SHORT_REACH {
+            fuel.lend(fuel.left() / 2, |fuel| self.decide_locally(claim, fuel)) == Answer::Valid
+        } else {
+            self.estimates.prove(claim)
+        };
+        if is_shown {
+            return Answer::Valid;
+        }
+        let cone = self.logic.cone([claim], reach);
+        decide_within(self.logic, claim, &cone, fuel).unwrap_or(Answer::Unknown)
     }
 
     /// Most claims follow from bounds or from the last few statements, so the search looks back only

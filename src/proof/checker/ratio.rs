@@ -28,6 +28,10 @@ impl Ratio {
         self.denominator == Int::ONE
     }
 
+    pub fn denominator(&self) -> &Int {
+        &self.denominator
+    }
+
     pub fn floor(&self) -> Int {
         self.numerator.div_floor(&self.denominator)
     }

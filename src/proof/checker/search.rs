@@ -3,7 +3,7 @@
 //! The search keeps candidate values for the unknowns, and splits only on a clause that those
 //! values break. A case that has no solution is learned as a clause, so paths are not enumerated.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use impcheck_domains::Int;
 use petgraph::unionfind::UnionFind;
@@ -16,7 +16,14 @@ use super::simplex::{Bound, Conflict, Simplex};
 use super::sum::{Side, Sum, Unknown};
 
 /// The work that one run of the Omega test may take before branching takes over.
-const OMEGA_FUEL: u64 = 300_000;
+const MAX_OMEGA_FUEL: u64 = 300_000;
+
+/// How much had been required at some time.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    clauses: usize,
+    units: usize,
+}
 
 pub struct Search {
     clauses: Clauses,
@@ -132,6 +139,31 @@ impl Search {
         self.simplex.bounded()
     }
 
+    /// Stands for all that is required so far. No search may have begun.
+    pub fn extent(&self) -> Extent {
+        Extent { clauses: self.required.len(), units: self.clauses.trail().len() }
+    }
+
+    /// Sums that are not negative in the last solution. Any values that keep them so satisfy what
+    /// was required up to `extent`.
+    pub fn implicant(&self, extent: Extent) -> Vec<Sum> {
+        let mut chosen = BTreeSet::from_iter(self.clauses.trail()[..extent.units].iter().copied());
+        for clause in &self.required[..extent.clauses] {
+            let cost = |it: &Literal| {
+                let is_new_atom = self.atoms[it.proposition()].is_some() && !chosen.contains(it);
+                (is_new_atom, self.clauses.value(*it).is_none())
+            };
+            let cheapest = clause.iter().copied().filter(|&it| self.holds(it)).min_by_key(cost);
+            chosen.extend(cheapest);
+        }
+        let margin = |literal: Literal| {
+            let (unknown, limit) = self.atoms[literal.proposition()].as_ref()?;
+            let room = Side::Upper.margin(&self.simplex.meaning(*unknown), limit);
+            Some(if literal.is_positive() { room } else { -&room + -1 })
+        };
+        chosen.into_iter().filter_map(margin).collect()
+    }
+
     /// Whether the clauses have a solution in integers.
     pub fn solve(&mut self, fuel: &mut Fuel) -> Result<bool, OutOfFuel> {
         while !self.is_refuted {
@@ -222,7 +254,7 @@ impl Search {
             let system = self.inequalities_around(unknown);
             let unknowns: Vec<_> =
                 system.iter().flat_map(|it| it.margin.unknowns()).chain([unknown]).collect();
-            match fuel.lend(OMEGA_FUEL, |fuel| omega::solve(system, fuel)) {
+            match fuel.lend(MAX_OMEGA_FUEL, |fuel| omega::solve(system, fuel)) {
                 Ok(Ok(solution)) => {
                     self.simplex.adopt(unknowns.into_iter().map(|it| (it, solution.get(it))))
                 }

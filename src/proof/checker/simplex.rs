@@ -20,6 +20,7 @@ pub struct Bound {
     pub reason: Literal,
 }
 
+#[derive(Clone)]
 struct Column {
     value: Ratio,
     bounds: [Option<Bound>; 2],
@@ -32,6 +33,7 @@ struct Column {
 }
 
 /// `zero == 0`, where `basic` occurs in no other row.
+#[derive(Clone)]
 struct Row {
     basic: Unknown,
     zero: Sum,
@@ -43,7 +45,7 @@ impl Row {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Simplex {
     columns: Vec<Column>,
     rows: Vec<Row>,
@@ -109,9 +111,12 @@ impl Simplex {
     pub fn bounded(&self) -> impl Iterator<Item = (Sum, &[Option<Bound>; 2])> {
         let all =
             self.columns.iter().enumerate().filter(|(_, it)| it.bounds.iter().any(Option::is_some));
-        all.map(|(at, it)| {
-            (it.definition.clone().unwrap_or_else(|| Unknown(at).into()), &it.bounds)
-        })
+        all.map(|(at, it)| (self.meaning(Unknown(at)), &it.bounds))
+    }
+
+    /// An unknown, over those that stand for no sum.
+    pub fn meaning(&self, of: Unknown) -> Sum {
+        self.columns[of.0].definition.clone().unwrap_or_else(|| of.into())
     }
 
     /// Changes values of unknowns that stand for no sum. The result must keep all bounds.

@@ -37,6 +37,9 @@ impl Generator<'_> {
         let unbound: Vec<Var> = frame.iter().copied().filter(|var| !is_bound(var)).collect();
         self.havoc(&unbound, &mut state);
         self.bind_shadows(id, &mut state);
+        if !self.note_call(caller, id, &state) {
+            return None;
+        }
 
         if callee.is_inlined {
             let returned = self.walk(id, state);

@@ -10,14 +10,17 @@
 
 mod call;
 mod versions;
+mod watch;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use impcheck_domains::{Cond, Interval, Var};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::versions::Versions;
+pub use self::watch::{Cycle, Round, Watch};
 use super::logic::{Implication, Logic, Path, Step, Symbol};
 use super::outline::{ClauseId, InstanceId, Outline, Place};
 use crate::cfg::{BlockId, CheckId, Edge, Exit, Instruction, Loop, Mark, Program};
@@ -55,10 +58,11 @@ pub struct Conditions {
     pub assumed: Vec<ClauseId>,
 }
 
+/// Some runs at some place: the condition under which they come there, and their values.
 #[derive(Clone)]
-struct State {
-    path: Path,
-    versions: Versions,
+pub struct State {
+    pub path: Path,
+    pub versions: Versions,
 }
 
 struct Generator<'a> {
@@ -69,6 +73,7 @@ struct Generator<'a> {
     max_steps: usize,
     /// How many conditions were complete when the logic passed that size.
     complete: Option<usize>,
+    watch: Option<&'a mut Watch>,
 }
 
 /// The states on the edges that a walk through one graph has yet to follow.
@@ -85,15 +90,8 @@ impl Outline<'_> {
     /// The conditions of one of the units, with all that is inlined in it. Their steps are added to
     /// `logic`.
     pub fn conditions(&self, unit: InstanceId, logic: &mut Logic) -> Conditions {
-        let initial = self.variables_read(unit).into_iter();
-        let initial: Vec<_> = initial.map(|it| (it, any_value(self.program, logic, it))).collect();
-        let mut state = State { path: Path::START, versions: Versions::new(&initial) };
-        let max_steps = logic.positions().len() + MAX_STEPS_BASE;
-        let conditions = Conditions::default();
-        let mut generator =
-            Generator { outline: self, logic, conditions, max_steps, complete: None };
-        generator.bind_shadows(unit, &mut state);
-        generator.assume(unit, Place::Pre, &mut state);
+        let (mut generator, state) = Generator::start(self, unit, logic, None);
+        let state = generator.enter(unit, state);
         let returned = generator.walk(unit, state);
         if self.at(unit, Place::Post).next().is_some() {
             let state = generator.join(returned);
@@ -123,6 +121,7 @@ impl Outline<'_> {
                     block.instructions.iter().for_each(|it| it.for_each_read(&mut read));
                     block.exit.for_each_read(&mut read);
                 }
+                instance.watched.iter().copied().for_each(&mut read);
                 let order = &instance.order;
                 places.extend(order.loops.iter().map(|it| Place::Loop(order.head(it))));
                 waiting.extend(instance.callees.values().filter(|&&callee| seen.insert(callee)));
@@ -138,14 +137,45 @@ impl Outline<'_> {
     }
 }
 
-impl Generator<'_> {
-    /// Goes through the blocks of an instance in order, and gives the states at its returns.
+impl<'a> Generator<'a> {
+    /// Also gives a state of which nothing is known.
+    fn start(
+        outline: &'a Outline<'a>,
+        unit: InstanceId,
+        logic: &'a mut Logic,
+        watch: Option<&'a mut Watch>,
+    ) -> (Generator<'a>, State) {
+        let initial = outline.variables_read(unit).into_iter();
+        let initial: Vec<_> =
+            initial.map(|it| (it, any_value(outline.program, logic, it))).collect();
+        let state = State { path: Path::START, versions: Versions::new(&initial) };
+        let max_steps = logic.positions().len() + MAX_STEPS_BASE;
+        let conditions = Conditions::default();
+        (Generator { outline, logic, conditions, max_steps, complete: None, watch }, state)
+    }
+
+    /// Gives the state at the entry of `unit`, in any call that meets its precondition.
+    fn enter(&mut self, unit: InstanceId, mut state: State) -> State {
+        self.bind_shadows(unit, &mut state);
+        self.assume(unit, Place::Pre, &mut state);
+        state
+    }
+
+    /// Goes through an instance, and gives the states at its returns.
     fn walk(&mut self, id: InstanceId, entry: State) -> Vec<State> {
+        self.note_entry(id, &entry);
+        self.walk_blocks(id, 0..self.outline.instances[id].order.blocks.len(), entry).returned
+    }
+
+    /// Goes through the blocks at some positions in order, and gives the states that leave them.
+    fn walk_blocks(&mut self, id: InstanceId, positions: Range<usize>, entry: State) -> Frontier {
         let order = &self.outline.instances[id].order;
         let mut frontier = Frontier::default();
-        frontier.ahead.insert(0, vec![entry]);
-        let (mut loops, mut open) = (order.loops.iter().peekable(), vec![]);
-        for (position, &block) in order.blocks.iter().enumerate() {
+        frontier.ahead.insert(positions.start, vec![entry]);
+        let loops = order.loops.iter().skip_while(|each| each.blocks.start < positions.start);
+        let (mut loops, mut open) = (loops.peekable(), vec![]);
+        for position in positions.clone() {
+            let block = order.blocks[position];
             let mut state = self.join(frontier.ahead.remove(&position).unwrap_or_default());
             if let Some(this) = loops.next_if(|each| each.blocks.start == position) {
                 state = self.enter_loop(id, this, state, &frontier);
@@ -158,9 +188,10 @@ impl Generator<'_> {
                 let head = order.head(closed);
                 let state = self.join(frontier.back.remove(&head).unwrap_or_default());
                 self.require(id, Place::Loop(head), state.as_ref(), Purpose::Exit);
+                self.note_loop_end(id, closed, state);
             }
         }
-        frontier.returned
+        frontier
     }
 
     /// Gives the state at the start of any iteration.
@@ -175,9 +206,12 @@ impl Generator<'_> {
         self.require(id, head, entry.as_ref(), Purpose::Entry);
         // A run that jumps into the middle of the loop brings its own values of the other variables.
         let side_entries = frontier.ahead.range(this.blocks.clone()).flat_map(|(_, states)| states);
-        let mut state = self.join(entry.into_iter().chain(side_entries.cloned()).collect())?;
+        let side_entries: Vec<_> = side_entries.cloned().collect();
+        let only_entry = entry.clone().filter(|_| side_entries.is_empty());
+        let mut state = self.join(entry.into_iter().chain(side_entries).collect())?;
         self.havoc(&self.outline.written(id, this), &mut state);
         self.assume(id, head, &mut state);
+        self.note_loop_start(id, this, only_entry, &state);
         Some(state)
     }
 
@@ -185,14 +219,19 @@ impl Generator<'_> {
         let instance = &self.outline.instances[id];
         let (graph, order) = (instance.graph, &instance.order);
         self.max_steps += MAX_STEPS_PER_INSTRUCTION * (graph[block].instructions.len() + 1);
-        graph[block].instructions.iter().for_each(|each| self.apply(id, each, &mut state));
+        for instruction in graph[block].instructions.iter() {
+            let before = state.path;
+            self.apply(id, instruction, &mut state);
+            self.note_instruction(instruction, before, &state);
+        }
         match &graph[block].exit {
             Exit::Return => return to.returned.push(state),
             Exit::Call(call) => match self.call(id, block, call, state) {
                 Some(after) => state = after,
                 None => return,
             },
-            Exit::Jump | Exit::Branch(_) | Exit::Halt => {}
+            Exit::Halt => self.note_stop(state.path, Cond::Bool(false)),
+            Exit::Jump | Exit::Branch(_) => {}
         }
         for edge in graph.edges(block) {
             let mut state = state.clone();
@@ -220,6 +259,11 @@ impl Generator<'_> {
             | Instruction::Array(_)
             | Instruction::Memory(_)
             | Instruction::Compute(_) => {
+                // A check on memory has no condition here, so it holds only where no run comes.
+                for check in instruction.memory_checks() {
+                    let unstated = self.logic.assume_opaque(*path);
+                    self.claim(Purpose::Check(check), unstated, Cond::Bool(false));
+                }
                 self.havoc(instruction.targets(), state);
             }
             Instruction::Assume(cond) => *path = self.logic.assume(*path, versions.cond(cond)),

@@ -21,20 +21,25 @@ pub fn insertions(analysis: &Analysis<'_>, unit: &SourceFile) -> Vec<Insertion> 
             && cfg[id].parent.is_some_and(|parent| !analysis.reaches(Mark::Before(parent)));
         if cfg[id].kind != StatementKind::Empty && !is_in_dead_code {
             let label = if point.is_loop() { "invariant " } else { "" };
-            insertions.extend(comment(&point, label).and_then(|it| page.before(span, it)));
+            let comment = comment(&point, label, analysis.termination_at(id));
+            insertions.extend(comment.and_then(|it| page.before(span, it)));
         }
     }
     if unit.start() == 0 {
-        insertions.extend(comment(&analysis.exit(), "at exit ").and_then(|it| page.at_end(it)));
+        insertions
+            .extend(comment(&analysis.exit(), "at exit ", None).and_then(|it| page.at_end(it)));
     }
     insertions
 }
 
-fn comment(point: &Point<'_>, label: &str) -> Option<String> {
-    match point.description().as_str() {
-        "true" => None,
-        known => Some(format!("{OPENING} {label}{known} */")),
-    }
+fn comment(point: &Point<'_>, label: &str, termination: Option<String>) -> Option<String> {
+    let known =
+        Some(point.description()).filter(|it| it != "true").map(|it| format!("{label}{it}"));
+    let text = known
+        .into_iter()
+        .chain(termination)
+        .reduce(|first, second| format!("{first}; {second}"))?;
+    Some(format!("{OPENING} {text} */"))
 }
 
 /// The text of a file. Its spans count from its own start.

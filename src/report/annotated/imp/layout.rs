@@ -35,6 +35,11 @@ impl<'a> Layout<'a> {
         self.insert(offset, text);
     }
 
+    /// Whether only white space comes before the token at `index` on its line.
+    pub fn opens_line(&self, index: usize) -> bool {
+        self.margin(self.tokens.list[index].span.start as usize).is_some()
+    }
+
     /// Directly after the token at `index`.
     pub fn behind(&mut self, index: usize, text: String) {
         let offset = self.tokens.list[index].span.end as usize;

@@ -20,6 +20,7 @@ pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
     let Some(tree) = analysis.program().imp() else { return vec![] };
     let tokens = Tokens::new(analysis.program().source().main().text(), tree.dialect);
     let mut annotator = Annotator {
+        analysis,
         tokens: &tokens,
         notation: Notation::of(&tokens, tree),
         inputs: Inputs::new(analysis, tree),
@@ -33,6 +34,7 @@ pub fn insertions(analysis: &Analysis<'_>) -> Vec<Insertion> {
 }
 
 struct Annotator<'a> {
+    analysis: &'a Analysis<'a>,
     tokens: &'a Tokens<'a>,
     notation: Notation<'a>,
     inputs: Inputs<'a>,
@@ -107,6 +109,16 @@ impl<'a> Annotator<'a> {
         let known = self.inputs.known(mark(id), id);
         if !self.repeats_written(&known) && self.has_room_before(first) {
             self.layout.before(first, self.annotation_before(first, &known));
+        }
+        if let Some(evidence) = self.analysis.termination_at(id).filter(|_| !self.is_annotated) {
+            // Another kind of comment may run to the end of the line.
+            let is_alone = self.layout.opens_line(first);
+            let comment = if is_alone {
+                self.notation.comment(&evidence)
+            } else {
+                format!("/* {evidence} */")
+            };
+            self.layout.before(first, vec![comment]);
         }
         self.written = None;
         id
