@@ -164,7 +164,7 @@ fn pointers(
             .parameters
             .iter()
             .copied()
-            .find(|&var| program.name(var) == Some(&declared.name))
+            .find(|&var| program[var].name.as_deref() == Some(&declared.name))
     };
     let parameter = |declared: &Declaration| {
         let var =

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use impcheck_domains::{AnyDomain, Product, by_name, work};
+use impcheck_domains::{AnyDomain, Product, Var, by_name, work};
 
 use super::analyzer::Analyzer;
 use super::callers::Assumed;
@@ -90,7 +90,11 @@ impl<'a> CellAnalyzer<'a> {
         let analyzer = &mut self.analyzer;
         let wanted = worth_relating(analyzer, &analyzer.evidence.record);
         if analyzer.is_small && analyzer.program.callers.pass_only_integers() {
-            let whole = with_memory(configuration, &Rc::new(self.context.starting_at([])));
+            let (program, shows_all) = (analyzer.program, analyzer.options.invariants);
+            let vars = (0..program.variables.len() as u32).map(Var);
+            let shown = vars.filter(|&var| shows_all && program.name(var).is_some());
+            let context = self.context.starting_at([]).focused_on(&analyzer.open_checks(), shown);
+            let whole = with_memory(configuration, &Rc::new(context));
             if analyzer.open_checks().is_empty() && !analyzer.options.invariants
                 || analyzer.solve_whole(&whole, allowance).is_ok()
             {

@@ -50,7 +50,9 @@ impl Relations<'_, '_> {
                 }
                 let allowance = MIN_ATTEMPT_WORK + WORK_PER_INSTRUCTION * size as u64;
                 let deadline = deadline.min(work::spent() + allowance);
-                if let Some(failing) = self.attempt(&mut region, position, is_root, deadline) {
+                if let Some(failing) =
+                    self.attempt(&mut region, (position, is_root), &open, deadline)
+                {
                     open.intersection(&failing).for_each(|id| _ = hoped.remove(id));
                     continue;
                 }
@@ -88,8 +90,8 @@ impl Relations<'_, '_> {
     fn attempt(
         &self,
         region: &mut Region,
-        position: usize,
-        is_root: bool,
+        (position, is_root): (usize, bool),
+        open: &BTreeSet<CheckId>,
         deadline: u64,
     ) -> Option<BTreeSet<CheckId>> {
         let (runner, summary) = (self.runner, &self.stage.solution.summaries[position]);
@@ -99,7 +101,8 @@ impl Relations<'_, '_> {
             region.bodies.entry(id).or_insert_with(|| {
                 let body = &self.stage.region.bodies[&id];
                 missing.extend(cfg::callees(&runner.program[id]));
-                body.with_graph(runner.without_dead_temporaries(id, &body.graph))
+                let graph = cfg::with_wraps_behind_tests(body.graph.clone());
+                body.with_graph(runner.without_dead_temporaries(id, &graph))
             });
         }
         let root = self.stage.region.roots.iter().find(|root| is_root && root.0 == function);
@@ -107,8 +110,15 @@ impl Relations<'_, '_> {
         region.roots =
             vec![root.cloned().unwrap_or_else(|| (function, Vec::<Cond>::from([input()])))];
 
+        let context = self.context.starting_at([(function, self.record.inputs[position].clone())]);
+        // A root's conditions tie its lengths to its sizes.
+        let mut given = vec![];
+        root.iter()
+            .flat_map(|root| &root.1)
+            .for_each(|cond| cond.for_each_var(&mut |var| given.push(var)));
+        given.retain(|var| runner.program[function].parameters.contains(var));
         let context =
-            self.context.starting_at([(function, self.record.inputs[position].clone())]).into();
+            context.focused_on(&Vec::from_iter(open.iter().copied()), given.into_iter()).into();
         let solution = with_memory(self.configuration, &context)
             .solve(&runner.task(region, deadline), &mut |_, _, _, _| {});
         let failing = solution.ok()?.observations.alarms.into_keys().collect();

@@ -19,6 +19,7 @@ mod primitive;
 mod program;
 mod scope;
 mod show;
+mod sink;
 mod slice;
 mod temporaries;
 
@@ -34,5 +35,6 @@ pub use primitive::*;
 pub use program::*;
 pub use scope::Scopes;
 pub use show::Printer;
+pub use sink::with_wraps_behind_tests;
 pub use slice::{Criterion, slice};
 pub use temporaries::without_dead_temporaries;

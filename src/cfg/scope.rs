@@ -20,7 +20,7 @@ pub struct Scopes<'a> {
 
 impl<'a> Scopes<'a> {
     pub fn new(program: &'a Program) -> Scopes<'a> {
-        let is_named = |var: &Var| program.name(*var).is_some();
+        let is_named = |var: &Var| program[*var].name.is_some();
         let named_locals =
             |function: &super::Function| function.locals.iter().copied().filter(is_named).collect();
         let locals: Vec<Vec<Var>> = program.functions.iter().map(named_locals).collect();
@@ -31,7 +31,7 @@ impl<'a> Scopes<'a> {
         let mut namesakes = FxHashMap::<Var, Vec<Var>>::default();
         let mut in_scope = FxHashMap::<Option<&str>, Vec<Var>>::default();
         for var in named() {
-            let outer = in_scope.entry(program.name(var)).or_default();
+            let outer = in_scope.entry(program[var].name.as_deref()).or_default();
             outer.retain(|&each| program[each].scope.end > program[var].scope.start);
             outer.iter().for_each(|&each| namesakes.entry(each).or_default().push(var));
             outer.push(var);

@@ -61,7 +61,7 @@ impl Context<'_> {
                     _ => waiting.push_back((var, earlier, graph[earlier].instructions.len())),
                 }
             }
-            if let (0, Some(name)) = (block.index(), program.name(var)) {
+            if let (0, Some(name)) = (block.index(), program[var].name.as_deref()) {
                 let label = format!("too little is known of `{name}` when this is called");
                 origins.extend(program[function].name_span.map(|span| (span, label)));
             }

@@ -58,12 +58,14 @@ impl Point<'_> {
     /// What is known here of the pointer or the float called `name`.
     pub(crate) fn fact_of_name(&self, name: &str) -> Option<String> {
         let visible = self.analysis.scopes.all_visible(self.mark);
-        self.fact_of(visible.into_iter().find(|&var| self.program().name(var) == Some(name))?)
+        self.fact_of(
+            visible.into_iter().find(|&var| self.program()[var].name.as_deref() == Some(name))?,
+        )
     }
 
     fn fact_of(&self, var: Var) -> Option<String> {
         let (program, source) = (self.program(), self.analysis.program().source());
-        let name = program.name(var)?;
+        let name = program[var].name.as_deref()?;
         match program[var].role {
             Role::Pointer { .. } => {
                 let targets = self.analysis.evidence.record.targets_at(self.mark, var)?;

@@ -3,11 +3,12 @@
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use impcheck_domains::{AnyDomain, Var};
+use impcheck_domains::{AnyDomain, Strided, Var};
 use rustc_hash::FxHasher;
 
 use super::base::{Age, Base, Bases, Renaming};
 use super::context::Context;
+use super::copies::Copies;
 use super::links::Location;
 use super::store::{Effects, Store};
 use crate::cfg::{FunctionId, Storage};
@@ -17,6 +18,8 @@ use crate::cfg::{FunctionId, Storage};
 pub struct Arguments {
     pub callee: FunctionId,
     pub pointers: Vec<(Var, Bases)>,
+    /// For each of them that is an address, the ghost of its offset, with its values.
+    pub offsets: Vec<(Var, Strided)>,
 }
 
 impl Store {
@@ -84,6 +87,7 @@ impl Store {
         context: &Context<'_>,
     ) {
         self.links.retain(numbers, |_| false);
+        self.copies = Copies::default();
         let kept = self.pointers.iter().filter(|&(var, _)| is_kept(var));
         self.pointers = kept.map(|(var, bases)| (var, bases.clone())).collect();
         let bases = self.regions.iter().map(|(base, _)| base);
@@ -99,7 +103,7 @@ impl Store {
     }
 
     /// Takes over what a call has done, given the store at its end. `results` pairs each variable that
-    /// gets a pointer with the callee's variable that holds it.
+    /// the call writes with the callee's variable that holds the value.
     pub fn resume(
         &mut self,
         arguments: &Arguments,
@@ -149,6 +153,7 @@ impl Store {
         self.expose(&output.outside.exposed, false);
         self.expose(&output.outside.escaped, true);
         for &(target, source) in results {
+            self.copies.forget(target);
             match output.pointers.get(source) {
                 Some(bases) => self.pointers.insert(target, bases.clone()),
                 None => _ = self.pointers.remove(target),

@@ -9,13 +9,17 @@ use rustc_hash::FxHashMap;
 use super::base::{Base, Bases};
 use super::callers::Provision;
 use super::cells::CellValue;
+use super::focus::Classes;
 use super::footprint::Footprints;
 use super::image;
 use super::links::Location;
 use super::record::{Input, Record};
 use super::region::Region;
 use super::shared::SharedObjects;
-use crate::cfg::{FunctionId, MAX_OBJECT_BYTES, ObjectId, Program, Storage, no_object};
+use crate::cfg::{
+    CheckId, FunctionId, Image, Instruction, MAX_OBJECT_BYTES, Memory, ObjectId, Program, Storage,
+    no_object,
+};
 
 /// The most thresholds for the cells of one base. Each can cost a pass over a loop.
 const MAX_THRESHOLDS: usize = 9;
@@ -31,6 +35,11 @@ pub struct Context<'a> {
     /// The memory in which an analysis starts at each of these functions.
     pub(super) roots: FxHashMap<FunctionId, Input>,
     pub(super) record: RefCell<Record>,
+    /// Whether the program makes any pointer of an integer that is not constant.
+    pub(super) has_integer_pointers: bool,
+    classes: Rc<OnceCell<Classes<'a>>>,
+    /// By variable, whether a relational domain relates it. With none, it relates all.
+    focus: Option<Rc<[bool]>>,
     /// By object.
     initial: Rc<[OnceCell<Option<Rc<Region>>>]>,
     /// The numbers near those that the cells of a base were compared with, ascending.
@@ -40,13 +49,17 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(program: &'a Program) -> Context<'a> {
+        let is_cast = |it: &Instruction| matches!(it, Instruction::Memory(it) if matches!(**it, Memory::FromAddress { .. }));
         Context {
             program,
+            has_integer_pointers: program.instructions().any(is_cast),
             footprints: Rc::new(Footprints::new(program)),
             shared: Rc::default(),
             provisions: Rc::new([]),
             roots: FxHashMap::default(),
             record: RefCell::default(),
+            classes: Rc::default(),
+            focus: None,
             initial: vec![OnceCell::new(); program.objects.len()].into(),
             thresholds: Rc::default(),
             ghosts: RefCell::default(),
@@ -58,6 +71,16 @@ impl<'a> Context<'a> {
     pub fn starting_at(&self, roots: impl IntoIterator<Item = (FunctionId, Input)>) -> Context<'a> {
         let (record, ghosts) = Default::default();
         Context { roots: roots.into_iter().collect(), record, ghosts, ..self.clone() }
+    }
+
+    /// Relates only what bears on `checks`, or on `vars`.
+    pub fn focused_on(self, checks: &[CheckId], vars: impl Iterator<Item = Var>) -> Context<'a> {
+        let focus = self.classes.get_or_init(|| Classes::new(self.program)).focus(checks, vars);
+        Context { focus: Some(focus.into()), ..self }
+    }
+
+    pub fn relates(&self, var: Var) -> bool {
+        self.focus.as_ref().is_none_or(|focus| focus[var.index()])
     }
 
     pub fn with_provisions(&self, provisions: &[Provision]) -> Context<'a> {
@@ -77,12 +100,25 @@ impl<'a> Context<'a> {
             let bytes = Strided::constant(&(*size).into());
             Some(Rc::new(match image {
                 Some(it) => {
-                    Region::new(image::cells_of(it, layout, *size, pointer_bytes.into()), bytes)
+                    let mut region = Region::new(
+                        image::cells_of(it, layout, *size, pointer_bytes.into()),
+                        bytes,
+                    );
+                    region.is_pristine =
+                        it.pointers.is_empty() && it.bytes.len() as u64 > image::MAX_ELEMENTS;
+                    region
                 }
                 None => Region::filled(CellValue::any(1), bytes),
             }))
         };
         self.initial[id.index()].get_or_init(make).as_ref()
+    }
+
+    pub fn image(&self, base: Base) -> Option<&'a Image> {
+        let Storage::Static { image, .. } = &self.program[base.site()?].storage else {
+            return None;
+        };
+        image.as_ref()
     }
 
     /// The region of a static object that a state has no entry for.
@@ -163,11 +199,15 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// The variable for the offset of the address in `var`. The engine has two others for each.
+    pub fn offset_ghost(&self, var: Var) -> Var {
+        Var(3 * self.program.variables.len() as u32 + var.0)
+    }
+
     /// The first of three variables that may stand for what lies at `location`.
     pub fn ghost(&self, location: &Location) -> Var {
         let mut ghosts = self.ghosts.borrow_mut();
-        // The engine has two variables of its own for each of the program's.
-        let next = Var(3 * (self.program.variables.len() + ghosts.len()) as u32);
+        let next = Var((4 * self.program.variables.len() + 3 * ghosts.len()) as u32);
         *ghosts.entry(location.clone()).or_insert(next)
     }
 

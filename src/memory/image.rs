@@ -7,13 +7,22 @@ use super::cells::{CellValue, Cells, Pointers, WHOLE, unsigned};
 use crate::cfg::{Image, Layout, Relocation, Scalar};
 
 /// A longer array has this many parts, in each of which the elements share their cells.
-const MAX_ELEMENTS: u64 = 300;
+pub const MAX_ELEMENTS: u64 = 300;
 
 pub fn cells_of(image: &Image, layout: &Layout, size: u64, pointer_bytes: u64) -> Cells {
     let mut cells = Cells::default();
     Reader { image, pointer_bytes }.append(&mut cells, layout, 0, size);
     cells.push_cells(CellValue::zero(), 1, WHOLE - cells.len());
     cells
+}
+
+/// The scalar of `bits` bits at the bit `position` of an image that has no pointers.
+pub fn read(image: &Image, position: u64, bits: u64) -> Option<CellValue> {
+    let reader = Reader { image, pointer_bytes: 0 };
+    let bytes = (position / 8..(position + bits) / 8).rev().map(|at| reader.byte(at));
+    let number = || bytes.fold(0, |number, byte| number << 8 | u64::from(byte));
+    ((position | bits).is_multiple_of(8) && bits <= 64)
+        .then(|| CellValue::integer(constant(number())))
 }
 
 struct Reader<'a> {

@@ -21,8 +21,8 @@ pub struct Observer<'s, 'a> {
 }
 
 impl Observer<'_, '_> {
-    /// Says whether a check of `cond` may fail, but for a requirement.
-    pub fn condition(&self, id: CheckId, cond: &Cond, observations: &mut Observations) -> bool {
+    /// Sees a check of `cond`.
+    pub fn condition(&self, id: CheckId, cond: &Cond, observations: &mut Observations) {
         let decided = self.store.map(|store| decide(store, self.context, cond));
         let cond = decided.as_deref().unwrap_or(cond);
         if self.require_bytes(id, cond) {
@@ -32,13 +32,12 @@ impl Observer<'_, '_> {
                 self.guarded(id),
                 observations,
             );
-            return true;
+            return;
         }
         let may_fail = observations.observe_condition(id, cond, self.numbers);
         if may_fail || !self.context.provisions.is_empty() {
             self.note(id, may_fail, self.guarded(id));
         }
-        may_fail
     }
 
     /// Sees a check that is no condition on variables.

@@ -28,6 +28,9 @@ pub struct Region {
     terminator: Option<RangeInclusive<u64>>,
     /// Whether the last byte is zero, wherever that lies.
     pub ends_in_zero: bool,
+    /// Whether it is a static object that still has its first contents. Those say more than the cells
+    /// of a long array do.
+    pub is_pristine: bool,
     /// Includes the bases of all pointers in the cells.
     pointees: Bases,
     /// The number of runs at which to merge cells.
@@ -48,7 +51,17 @@ impl Region {
         cells.collect_bases(&mut pointees);
         let (crowded, hash) = (MAX_RUNS.max(2 * cells.runs()), OnceCell::new());
         let (life, terminator, ends_in_zero) = (Life::Alive, None, false);
-        Region { cells, size, life, terminator, ends_in_zero, pointees, crowded, hash }
+        Region {
+            cells,
+            size,
+            life,
+            terminator,
+            ends_in_zero,
+            is_pristine: false,
+            pointees,
+            crowded,
+            hash,
+        }
     }
 
     /// A region each of whose bits is described by `bit`.
@@ -87,6 +100,7 @@ impl Region {
             self.ends_in_zero = false;
             self.terminator.take_if(|it| it.start() <= bytes.end() && bytes.start() <= it.end());
         }
+        self.is_pristine = false;
         patch.collect_bases(&mut self.pointees);
         match offsets.only().filter(|_| is_certain) {
             Some(position) => self.cells.replace(position, patch),
@@ -101,9 +115,9 @@ impl Region {
 
     /// Takes `patch` as a better description of what is there already.
     pub fn refine(&mut self, offsets: &Offsets, patch: Cells) {
-        let kept = (self.terminator.clone(), self.ends_in_zero);
+        let kept = (self.terminator.clone(), self.ends_in_zero, self.is_pristine);
         self.write(offsets, patch, true);
-        (self.terminator, self.ends_in_zero) = kept;
+        (self.terminator, self.ends_in_zero, self.is_pristine) = kept;
     }
 
     pub fn rename(&mut self, renaming: &Renaming) {
@@ -155,6 +169,7 @@ impl Region {
             && (self.life == Life::Ended
                 || (other.terminator.as_ref().is_none_or(|range| self.has_zero_in(range))
                     && self.ends_in_zero >= other.ends_in_zero
+                    && self.is_pristine >= other.is_pristine
                     && self.cells.leq(&other.cells)))
     }
 
@@ -164,7 +179,7 @@ impl Region {
         let joined = a.joined(b);
         let is_same = |it: &&Rc<Region>| {
             (&it.size, it.life, &it.terminator) == (&joined.size, joined.life, &joined.terminator)
-                && it.ends_in_zero == joined.ends_in_zero
+                && (it.ends_in_zero, it.is_pristine) == (joined.ends_in_zero, joined.is_pristine)
                 && it.cells == joined.cells
         };
         [a, b].into_iter().find(is_same).cloned().unwrap_or_else(|| Rc::new(joined))
@@ -182,10 +197,12 @@ impl Region {
         }
         let terminator = self.common_terminator(other, &size);
         let ends_in_zero = self.ends_in_zero && other.ends_in_zero;
+        let is_pristine = self.is_pristine && other.is_pristine;
         Region {
             life,
             terminator,
             ends_in_zero,
+            is_pristine,
             ..Region::new(self.cells.joined(&other.cells), size)
         }
     }
@@ -210,7 +227,7 @@ impl Region {
             (Some(new), Some(old)) if new != old => Some(0..=(next.bits() / 8).saturating_sub(1)),
             (new, _) => new.clone(),
         };
-        let Region { life, ends_in_zero, .. } = *next;
-        Region { life, terminator, ends_in_zero, ..Region::new(cells, size) }
+        let Region { life, ends_in_zero, is_pristine, .. } = *next;
+        Region { life, terminator, ends_in_zero, is_pristine, ..Region::new(cells, size) }
     }
 }

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::rc::Rc;
 
-use impcheck_domains::{AnyDomain, Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Var};
+use impcheck_domains::{
+    AnyDomain, Cond, Domain, Expr, Hints, Interval, Lattice, Relation, Value, Var,
+};
 use smallvec::SmallVec;
 
 use super::base::{Base, Bases};
@@ -11,7 +13,7 @@ use super::calls::Arguments;
 use super::context::Context;
 use super::observe::Observer;
 use super::store::{Outside, Store};
-use super::transfer::{Transfer, Verdicts, WildPointer, bases_of};
+use super::transfer::{Transfer, Verdicts, WildPointer, as_address, bases_of};
 use crate::cfg::{Call, CheckId, Choice, FunctionId, Instruction, Program, no_object};
 use crate::engine::{self, CheckFacts, Interface, Observations, State, Summary};
 
@@ -34,16 +36,31 @@ impl<'a> MemoryState<'a> {
         Some(Transfer { numbers, store: self.store.as_mut()?, context, is_confirming })
     }
 
-    /// Notes that `var` is about to get another value: of an object, one with `bases`.
-    fn overwrite(&mut self, var: Var, bases: impl FnOnce(&Store, &Context<'a>) -> Option<Bases>) {
-        let Some(store) = &mut self.store else { return };
+    /// Notes that `var` is about to get `value`, or else any.
+    fn overwrite(&mut self, var: Var, value: Option<&Expr>) {
+        let (Some(store), context) = (&mut self.store, &*self.context) else { return };
         store.links.forget(var, &mut self.numbers);
-        if self.context.holds_object(var) {
-            match bases(store, &self.context) {
-                Some(bases) if store.pointers.get(var) == Some(&bases) => {}
-                Some(bases) => store.pointers.insert(var, bases),
-                None => _ = store.pointers.remove(var),
+        let bases = if context.holds_object(var) {
+            let bases = value.and_then(|value| bases_of(store, context, value));
+            store.copies.forget(var);
+            if let Some(&Expr::Var(source)) =
+                value.filter(|_| bases.as_ref().is_some_and(|it| it.only().is_none()))
+            {
+                store.copies.add([var, source]);
             }
+            bases
+        } else if context.has_integer_pointers {
+            value.and_then(|value| as_address(store, context, value)).map(|(bases, offset)| {
+                self.numbers.assign(context.offset_ghost(var), &offset);
+                bases
+            })
+        } else {
+            return;
+        };
+        match bases {
+            Some(bases) if store.pointers.get(var) == Some(&bases) => {}
+            Some(bases) => store.pointers.insert(var, bases),
+            None => _ = store.pointers.remove(var),
         }
     }
 
@@ -91,7 +108,7 @@ impl<'a> MemoryState<'a> {
         }
     }
 
-    fn check(&mut self, id: CheckId, cond: &Cond, observations: Option<&mut Observations>) -> bool {
+    fn check(&mut self, id: CheckId, cond: &Cond, observations: Option<&mut Observations>) {
         // That two blocks do not overlap cannot be told from views, but is no reason to give them up.
         let is_undecided = matches!(cond, Cond::Any(_))
             && self.step(false).is_some_and(|step| !step.compared_views(cond).is_empty());
@@ -99,26 +116,32 @@ impl<'a> MemoryState<'a> {
             if is_undecided {
                 let facts = CheckFacts { may_pass: true, may_fail: true };
                 self.observer().facts(id, facts, None, observations);
-            } else if !self.observer().condition(id, cond, observations)
-                && self.context.provisions.is_empty()
-            {
-                return false;
+            } else {
+                self.observer().condition(id, cond, observations);
             }
         }
         if !is_undecided {
             self.assume(cond, true);
         }
-        true
     }
 
     fn arguments(&self, store: &Store, callee: &Interface, call: &Call) -> Arguments {
         let parameters = self.context.program[call.function].parameters.iter().copied();
-        let globals = callee.globals.accessed.iter().map(|&var| (var, Expr::Var(var)));
-        let bindings = parameters.zip(call.arguments.iter().cloned()).chain(globals);
-        let objects = bindings.filter(|&(var, _)| self.context.holds_object(var));
-        let pointers =
-            objects.filter_map(|(var, value)| Some((var, bases_of(store, &self.context, &value)?)));
-        Arguments { callee: call.function, pointers: pointers.collect() }
+
+        let (context, mut pointers, mut offsets) = (&*self.context, vec![], vec![]);
+        let mut bind = |var: Var, value: &Expr| {
+            if context.holds_object(var) {
+                pointers.extend(bases_of(store, context, value).map(|bases| (var, bases)));
+            } else if context.has_integer_pointers
+                && let Some((bases, offset)) = as_address(store, context, value)
+            {
+                pointers.push((var, bases));
+                offsets.push((context.offset_ghost(var), self.numbers.strided_bounds(&offset)));
+            }
+        };
+        parameters.zip(&call.arguments).for_each(|(var, value)| bind(var, value));
+        callee.globals.accessed.iter().for_each(|&var| bind(var, &var.into()));
+        Arguments { callee: call.function, pointers, offsets }
     }
 
     /// Joins or widens the store, once the numbers have been.
@@ -170,7 +193,7 @@ impl Domain for MemoryState<'_> {
     }
 
     fn assign(&mut self, var: Var, value: &Expr) {
-        self.overwrite(var, |store, context| bases_of(store, context, value));
+        self.overwrite(var, Some(value));
         self.numbers.assign(var, value);
     }
 
@@ -186,7 +209,7 @@ impl Domain for MemoryState<'_> {
     }
 
     fn forget(&mut self, var: Var) {
-        self.overwrite(var, |_, _| None);
+        self.overwrite(var, None);
         self.numbers.forget(var);
     }
 
@@ -246,10 +269,13 @@ impl State for MemoryState<'_> {
     ) -> bool {
         match instruction {
             Instruction::Assume(cond) => self.assume(cond, true),
-            Instruction::Check(id, cond) => return self.check(*id, cond, observations),
+            Instruction::Check(id, cond) => self.check(*id, cond, observations),
             Instruction::Havoc(var, Choice::Unset) if self.context.holds_object(*var) => {
                 // Its bits may be those of the null pointer.
-                self.overwrite(*var, |_, _| Some(Bases::from_iter([Base::Unset, Base::Null])));
+                self.overwrite(*var, None);
+                if let Some(store) = &mut self.store {
+                    store.pointers.insert(*var, Bases::from_iter([Base::Unset, Base::Null]));
+                }
                 self.numbers
                     .assign_range(*var, &Interval::between(no_object::UNSET, no_object::NULL));
             }
@@ -268,11 +294,16 @@ impl State for MemoryState<'_> {
                 return false;
             }
             Instruction::Assign(var, value) => {
-                self.overwrite(*var, |store, context| bases_of(store, context, value));
-                self.numbers.transfer(program, instruction, None);
+                self.overwrite(*var, Some(value));
+                if self.context.relates(*var) {
+                    self.numbers.transfer(program, instruction, None);
+                } else {
+                    let values = self.numbers.strided_bounds(value).restrict(&program[*var].range);
+                    self.numbers.assign_strided(*var, &values);
+                }
             }
             Instruction::Havoc(..) | Instruction::Array(_) => {
-                instruction.targets().iter().for_each(|&var| self.overwrite(var, |_, _| None));
+                instruction.targets().iter().for_each(|&var| self.overwrite(var, None));
                 self.numbers.transfer(program, instruction, None);
             }
             Instruction::Read { .. } | Instruction::Print(_) => return false,
@@ -283,7 +314,11 @@ impl State for MemoryState<'_> {
     fn enter(&self, top: &Self, program: &Program, callee: &Interface, call: &Call) -> Self {
         let mut numbers = self.numbers.enter(&top.numbers, program, callee, call);
         let enter = |store: &Store| {
-            store.enter(&self.arguments(store, callee, call), &mut numbers, &self.context)
+            let arguments = self.arguments(store, callee, call);
+            for (ghost, offsets) in &arguments.offsets {
+                numbers.assign_strided(*ghost, offsets);
+            }
+            store.enter(&arguments, &mut numbers, &self.context)
         };
         let store = self.store.as_ref().map(enter);
         MemoryState { numbers, store, context: Rc::clone(&self.context) }
@@ -301,7 +336,8 @@ impl State for MemoryState<'_> {
     fn leave(&mut self, callee: &Interface) {
         self.numbers.leave(callee);
         if let Some(store) = &mut self.store {
-            let is_kept = |var| callee.outputs.binary_search(&var).is_ok();
+            let is_kept =
+                |var| self.context.holds_object(var) && callee.outputs.binary_search(&var).is_ok();
             store.leave(callee.function, is_kept, &mut self.numbers, &self.context);
         }
     }
@@ -311,8 +347,7 @@ impl State for MemoryState<'_> {
             self.store.take().zip(by.output().store.as_ref()).map(|(mut store, output)| {
                 let results = call.results.iter().zip(&program[call.function].results);
                 let pairs = callee.globals.written.iter().map(|var| (var, var)).chain(results);
-                let pointers =
-                    pairs.map(|(&a, &b)| (a, b)).filter(|it| self.context.holds_object(it.0));
+                let pointers = pairs.map(|(&a, &b)| (a, b));
                 let arguments = self.arguments(&store, callee, call);
                 store.resume(
                     &arguments,

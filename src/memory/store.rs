@@ -6,6 +6,7 @@ use impcheck_domains::{AnyDomain, Int, Lattice, Strided, Value, Var};
 
 use super::base::{Age, Base, Bases, Renaming};
 use super::context::{Context, any_size};
+use super::copies::Copies;
 use super::links::Links;
 use super::region::{Life, Region};
 use super::sorted_map::SortedMap;
@@ -13,13 +14,14 @@ use crate::cfg::ObjectId;
 
 #[derive(Clone, Debug, Default)]
 pub struct Store {
-    /// For the variables that hold the object of a pointer. One with no entry may hold any.
+    /// For the variables that hold the object of a pointer, or an address. One with no entry may hold any.
     pub pointers: SortedMap<Var, Bases>,
     /// A static object with no entry is as it was at the start. Any other base with none has no object.
     pub regions: SortedMap<Base, Rc<Region>>,
     pub outside: Rc<Outside>,
     pub effects: Rc<Effects>,
     pub links: Links,
+    pub copies: Copies,
 }
 
 /// What code outside the program may know.
@@ -173,6 +175,7 @@ impl Store {
                 || self.effects.joined(&other.effects) == *other.effects)
             && (self.pointers.is_shared_with(&other.pointers) || has_pointers())
             && self.links.leq(&other.links)
+            && self.copies.leq(&other.copies)
             && (self.regions.is_shared_with(&other.regions) || has_regions())
     }
 
@@ -204,6 +207,7 @@ impl Store {
         if self.effects != other.effects {
             self.effects = Rc::new(other.effects.joined(&self.effects));
         }
+        self.copies.join_with(&other.copies);
         self.links.join_with(&other.links, widens, numbers);
     }
 }

@@ -156,7 +156,15 @@ impl<S: Shape> Domain for Relational<S> {
     }
 
     fn strided_bounds(&self, value: &Expr) -> Strided {
-        self.values.strided_bounds(value).restrict(&self.range_of_expr(value))
+        let (values, mut is_related) = (self.values.strided_bounds(value), false);
+        value.for_each_var(&mut |var| is_related |= self.packs.get(var).is_some());
+        if is_related { values.restrict(&self.range_of_expr(value)) } else { values }
+    }
+
+    fn assign_strided(&mut self, var: Var, values: &Strided) {
+        self.detach(var);
+        self.values.assign_strided(var, values);
+        self.finish();
     }
 
     fn entails(&self, cond: &Cond) -> bool {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use impcheck_domains::{Cond, Domain, Expr, Int, Lattice, Relation, Var};
+use impcheck_domains::{Cond, Domain, Expr, Int, Interval, Lattice, Relation, Var};
 
 use super::Transfer;
 use crate::memory::base::{Base, Bases};
@@ -13,7 +13,7 @@ use crate::memory::store::Store;
 pub fn bases_of(store: &Store, context: &Context<'_>, object: &Expr) -> Option<Bases> {
     match object {
         Expr::Const(number) => Some(context.base_of(number).into()),
-        Expr::Var(var) => store.pointers.get(*var).cloned(),
+        Expr::Var(var) => store.pointers.get(*var).filter(|_| context.holds_object(*var)).cloned(),
         Expr::Binary(..) | Expr::Wrap(..) => None,
     }
 }
@@ -79,16 +79,49 @@ fn may_relate(context: &Context<'_>, base: Base, relation: Relation, number: &In
 impl Transfer<'_, '_> {
     /// Keeps the states in which `cond` evaluates to `truth`.
     pub fn assume(&mut self, cond: &Cond, truth: bool) {
-        let compared = self.compared_views(cond);
-        self.context.record.borrow_mut().compared.add_all(&compared);
+        if !self.context.provisions.is_empty() {
+            let compared = self.compared_views(cond);
+            self.context.record.borrow_mut().compared.add_all(&compared);
+        }
         let cond = decide(self.store, self.context, cond);
-        self.numbers.assume(&cond, truth);
+        if matches!(*cond, Cond::Bool(value) if value == truth) {
+            return;
+        }
+        match self.sides_of_zero(&cond, truth) {
+            Some(either) => self.numbers.assume(&either, true),
+            None => self.numbers.assume(&cond, truth),
+        }
         if self.numbers.is_bottom() {
             return;
         }
         self.restrict_objects(&cond, truth);
         if !self.store.links.is_empty() {
             cond.for_each_atom(&mut |atom| self.refine_cells(atom));
+        }
+    }
+
+    /// `c != 0` as `c < 0 || c > 0`, if `c` may be a byte of a string. Each side says that the string
+    /// goes on: see [`Self::relate_to_end`].
+    fn sides_of_zero(&self, cond: &Cond, truth: bool) -> Option<Cond> {
+        let has_strings = || self.store.regions.iter().any(|(_, region)| region.ends_in_zero);
+        match cond {
+            Cond::Not(inner) => self.sides_of_zero(inner, !truth),
+            Cond::Compare(relation, sides)
+                if *relation == if truth { Relation::Ne } else { Relation::Eq }
+                    && sides[1].as_const().is_some_and(Int::is_zero)
+                    && self.numbers.is_relational()
+                    && has_strings() =>
+            {
+                let side = |relation| Cond::compare(sides[0].clone(), relation, 0);
+                let is_byte = self
+                    .numbers
+                    .bounds(&sides[0])
+                    .leq(&Interval::between(i8::MIN as i64, u8::MAX as i64));
+                is_byte.then(|| Cond::any([side(Relation::Lt), side(Relation::Gt)]))
+            }
+            Cond::Bool(_) | Cond::Compare(..) | Cond::Fits(..) | Cond::All(_) | Cond::Any(_) => {
+                None
+            }
         }
     }
 
@@ -109,7 +142,7 @@ impl Transfer<'_, '_> {
     fn restrict_by(&mut self, relation: Relation, sides: &[Expr; 2]) {
         let context = self.context;
         if let Some((var, relation, number)) = against_number(context, relation, sides) {
-            return self.restrict_object(var, |base| may_relate(context, base, relation, number));
+            return self.restrict_object(var, &|base| may_relate(context, base, relation, number));
         }
         let [Some(a), Some(b)] = sides.each_ref().map(|side| context.object_variable(side)) else {
             return;
@@ -117,10 +150,10 @@ impl Transfer<'_, '_> {
         for (var, other) in [(a, b), (b, a)] {
             match (relation, self.store.pointers.get(other).cloned()) {
                 (Relation::Eq, Some(others)) => {
-                    self.restrict_object(var, |base| others.contains(base))
+                    self.restrict_object(var, &|base| others.contains(base))
                 }
                 (Relation::Ne, Some(others)) => {
-                    self.restrict_object(var, |base| {
+                    self.restrict_object(var, &|base| {
                         !base.is_unique() || others.only() != Some(base)
                     });
                 }

@@ -58,7 +58,7 @@ impl Transfer<'_, '_> {
         if !may_pass {
             self.numbers.set_bottom();
         } else if may_fail && let Some(var) = self.context.object_variable(object) {
-            self.restrict_object(var, |base| answers.iter().any(|it| it.0 == base && it.1[0]));
+            self.restrict_object(var, &|base| answers.iter().any(|it| it.0 == base && it.1[0]));
             let only =
                 self.store.pointers.get(var).and_then(|it| it.only()).filter(|it| it.is_unique());
             let asks_life = matches!(property, Property::Alive | Property::Freeable);

@@ -1,5 +1,6 @@
 //! The abstract meaning of the instructions on memory. It is one step on numbers and store together.
 
+mod addresses;
 mod aliases;
 mod block;
 mod compute;
@@ -13,6 +14,7 @@ use std::rc::Rc;
 
 use impcheck_domains::{AnyDomain, Domain, Expr, Int, Interval, Lattice, Strided, Value, Var};
 
+pub use self::addresses::as_address;
 pub use self::condition::{bases_of, decide};
 use super::address::{Address, offsets_of};
 use super::base::{Base, Bases};
@@ -67,10 +69,7 @@ impl Transfer<'_, '_> {
                 verdicts(*check, self.require(object, *property));
             }
             Memory::AddressOf { target, pointer } => self.address_of(*target, pointer)?,
-            Memory::FromAddress { target, address } => {
-                let pointers = self.pointers_at(&self.numbers.strided_bounds(address));
-                self.set_pointer(*target, &pointers);
-            }
+            Memory::FromAddress { target, address } => self.pointer_from(*target, address),
             Memory::Foreign(call) => self.foreign(call)?,
         }
         Ok(())
@@ -159,20 +158,24 @@ impl Transfer<'_, '_> {
     /// Lets an integer variable take any of `values` that its range holds.
     pub fn set_number(&mut self, var: Var, values: &Strided) {
         self.store.links.forget(var, self.numbers);
+        if self.context.has_integer_pointers {
+            self.store.pointers.remove(var);
+        }
         self.numbers.assign_strided(var, &values.restrict(&self.context.program[var].range));
     }
 
     /// Lets a variable hold the number of any object with one of `bases`.
     fn set_object(&mut self, var: Var, bases: Bases) {
         self.store.links.forget(var, self.numbers);
+        self.store.copies.forget(var);
         self.numbers.assign_range(var, &self.numbers_of(&bases));
         self.store.pointers.insert(var, bases);
     }
 
     /// Keeps the states in which `var` holds an object with a base that `keep` accepts. The size of a
     /// pointer follows from what is left.
-    fn restrict_object(&mut self, var: Var, keep: impl Fn(Base) -> bool) {
-        let Some(old) = self.store.pointers.get(var).filter(|it| !it.iter().all(&keep)) else {
+    fn restrict_object(&mut self, var: Var, keep: &dyn Fn(Base) -> bool) {
+        let Some(old) = self.store.pointers.get(var).filter(|it| !it.iter().all(keep)) else {
             return;
         };
         let bases: Bases = old.iter().filter(|&base| keep(base)).collect();
@@ -188,7 +191,11 @@ impl Transfer<'_, '_> {
             self.numbers
                 .assume_range(Pointer::from(Pointer::starting_at(var)).size(), sizes.interval());
         }
-        self.store.pointers.insert(var, bases);
+        self.store.pointers.insert(var, bases.clone());
+        for copy in self.store.copies.of(var) {
+            self.restrict_object(copy, &|base| bases.contains(base));
+            self.refine_cell(copy);
+        }
     }
 
     fn numbers_of(&self, bases: &Bases) -> Interval {

@@ -1,48 +1,13 @@
-//! Pointers that pass through integers or through code outside the program.
+//! Pointers that pass through code outside the program.
 
-use impcheck_domains::{Congruence, Domain, Int, Interval, Lattice, Strided, Value, Var};
+use impcheck_domains::{Strided, Value};
 
 use super::{Result, Transfer};
-use crate::cfg::{Foreign, ObjectId, Pointer};
+use crate::cfg::{Foreign, ObjectId};
 use crate::memory::base::{Base, Bases, Renaming};
-use crate::memory::cells::{CellValue, Cells, Offsets, Pointers, WHOLE, unsigned};
+use crate::memory::cells::{CellValue, Cells, Offsets, Pointers, WHOLE};
 
 impl Transfer<'_, '_> {
-    pub(super) fn address_of(&mut self, target: Var, pointer: &Pointer) -> Result<()> {
-        let bases = self.bases(pointer.object())?;
-        let ty = unsigned(8 * u64::from(self.context.program.pointer_bytes));
-        let offsets = self.numbers.strided_bounds(pointer.offset());
-        let address = if bases.iter().all(|base| matches!(base, Base::Null | Base::Absolute)) {
-            offsets.wrap(ty)
-        } else {
-            // No object starts at address 0, or lies so high that its end wraps.
-            let sizes = self.store.sizes(&bases, self.context).to_interval();
-            let is_inside = bases.iter().all(|base| base.site().is_some() || base.is_callers())
-                && offsets.interval().leq(&Interval::new(Some(Int::ZERO), sizes.low().cloned()));
-            Strided::new(Interval::between(i64::from(is_inside), ty.max()), Congruence::ALL)
-        };
-        self.store.expose(&bases, true);
-        self.set_number(target, &address);
-        Ok(())
-    }
-
-    /// The pointers that have one of `addresses`.
-    pub(super) fn pointers_at(&self, addresses: &Strided) -> Pointers {
-        if addresses.is_bottom() {
-            return Pointers { bases: Bases::default(), offset: Strided::bottom() };
-        }
-        if addresses.interval().as_singleton() == Some(&Int::ZERO) {
-            return Pointers { bases: Base::Null.into(), offset: addresses.clone() };
-        }
-        let mut bases = self.store.outside.exposed.clone();
-        bases.add_all(&Bases::foreign());
-        bases.insert(Base::Absolute);
-        if addresses.interval().contains(&Int::ZERO) {
-            bases.insert(Base::Null);
-        }
-        Pointers { bases, offset: Strided::top() }
-    }
-
     pub(super) fn foreign(&mut self, call: &Foreign) -> Result<()> {
         for argument in &call.arguments {
             let bases = self.bases(argument.pointer.object())?;

@@ -7,6 +7,7 @@ use crate::cfg::{OFFSET, ObjectId, Pointer, Scalar};
 use crate::memory::address::Address;
 use crate::memory::base::{Base, Bases};
 use crate::memory::cells::{CellValue, Cells, Offsets, Pointers, unsigned};
+use crate::memory::image;
 use crate::memory::links::{Link, Location};
 
 impl Transfer<'_, '_> {
@@ -85,7 +86,10 @@ impl Transfer<'_, '_> {
         // An older link may have survived a write that it was seen not to overlap.
         self.store.links.take(&link.location);
         link.is_informative = !link.writes_back;
-        if self.numbers.is_relational() {
+        let mut is_related = self.numbers.is_relational();
+        let numbers = parts.iter().skip(usize::from(scalar == Scalar::Pointer));
+        numbers.for_each(|it| it.for_each_var(&mut |var| is_related &= self.context.relates(var)));
+        if is_related {
             let ghost = *link.ghost.insert(self.context.ghost(&link.location));
             link.location
                 .variables(ghost)
@@ -109,8 +113,13 @@ impl Transfer<'_, '_> {
         if let Some(known) = known.as_ref().filter(|known| known.is_informative) {
             return Ok((known.value.clone(), Some(known.clone())));
         }
-        let values = self.targets(&address, bits).into_iter().map(|(_, target)| match target {
-            Target::Region(region, offsets) => region.cells().read(&offsets, bits),
+        let values = self.targets(&address, bits).into_iter().map(|(base, target)| match target {
+            Target::Region(region, offsets) => {
+                let position = offsets.only().filter(|_| region.is_pristine);
+                let exact =
+                    position.and_then(|it| image::read(self.context.image(base)?, it, bits));
+                exact.unwrap_or_else(|| region.cells().read(&offsets, bits))
+            }
             Target::Unknown => CellValue::any(bits),
         });
         let value = values.reduce(|mut all, value| {
@@ -160,13 +169,15 @@ impl Transfer<'_, '_> {
     pub(super) fn tie_copy(&mut self, mut link: Link, first: Var) {
         let copies = || link.location.variables(first);
         let is_moved = copies().any(|var| link.location.mentions(var));
-        if let Some(ghost) = link.ghost {
+        let is_related =
+            self.numbers.is_relational() && copies().any(|var| self.context.relates(var));
+        if let Some(ghost) = link.ghost.filter(|_| is_related) {
             for (copy, ghost) in copies().zip(link.location.variables(ghost)) {
                 let loaded = self.numbers.bounds(&copy.into());
                 self.numbers.assume_range(&ghost.into(), &loaded);
                 self.numbers.assign(copy, &ghost.into());
             }
-        } else if self.numbers.is_relational() && !is_moved {
+        } else if is_related && !is_moved {
             let ghost = self.context.ghost(&link.location);
             let pairs = link.location.variables(ghost).zip(copies());
             pairs.for_each(|(ghost, copy)| self.numbers.assign(ghost, &copy.into()));

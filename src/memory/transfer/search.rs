@@ -85,7 +85,7 @@ impl Transfer<'_, '_> {
     /// Of a byte `c` that was loaded `n` bytes before the end of a string, `|c| <= 255 * n`. With that
     /// a relational domain sees that a byte which is not zero is not the last.
     pub(super) fn relate_to_end(&mut self, byte: Var, from: &Pointer, ty: IntType) {
-        if ty.bits != 8 || !self.ends_in_zero(from) {
+        if ty.bits != 8 || !self.context.relates(byte) || !self.ends_in_zero(from) {
             return;
         }
         let (rest, mut is_moved) = (from.size().clone() - from.offset().clone() - 1, false);
