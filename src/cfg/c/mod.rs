@@ -18,6 +18,7 @@ mod emit;
 mod expression;
 mod layout;
 mod library;
+mod roots;
 mod usage;
 mod value;
 mod whole;

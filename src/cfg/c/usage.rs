@@ -1,19 +1,23 @@
 //! How the program uses its objects and functions, as far as that decides how they are lowered.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library::Meaning;
 use crate::syntax::c::typed::{Base, Callee, ExprId, ExprKind, FunctionId, ObjectId, Program};
 
 pub struct Usage {
-    /// By object: whether it may be changed by its name.
+    /// By object: whether an assignment names it as a whole.
     is_assigned: Vec<bool>,
+    /// By object: whether it is named other than to be read or assigned, as by `asm`.
+    has_other_uses: Vec<bool>,
     /// By object: whether the program may keep a pointer to it.
     has_address: Vec<bool>,
     /// By function.
     meanings: Vec<Option<Meaning>>,
     /// The objects that are the lengths of arrays.
     pub lengths: FxHashSet<ObjectId>,
+    /// The [root](super::roots) of each local pointer that has one.
+    pub roots: FxHashMap<ObjectId, ObjectId>,
     /// The scalars that another thread or a signal handler may change.
     pub shared: FxHashSet<ObjectId>,
     /// The library's `errno`, if the program needs it.
@@ -24,6 +28,8 @@ impl Usage {
     pub fn new(tree: &Program) -> Usage {
         let mut usage = Usage {
             is_assigned: vec![false; tree.objects.len()],
+            has_other_uses: vec![false; tree.objects.len()],
+            roots: FxHashMap::default(),
             has_address: tree.objects.iter().map(|object| object.is_address_taken).collect(),
             meanings: tree.functions.iter().map(Meaning::of).collect(),
             lengths: tree.types.variable_lengths().collect(),
@@ -33,34 +39,34 @@ impl Usage {
             }),
         };
         let mut scanned = FxHashSet::default();
-        // By object, the times that it is named, less those that it is read.
-        let mut other_uses = vec![0_i64; tree.objects.len()];
-        let object = |id: ExprId| match tree[id].kind {
-            ExprKind::Object(object) => Some(object.0 as usize),
-            _ => None,
-        };
+        let mut is_explained = vec![false; tree.expression_ids().count()];
         for id in tree.expression_ids() {
-            match tree[id].kind {
-                ExprKind::Object(named) => other_uses[named.0 as usize] += 1,
-                ExprKind::Load(place) if let Some(read) = object(place) => other_uses[read] -= 1,
+            let (place, is_write) = match tree[id].kind {
+                ExprKind::Load(place) => (place, false),
+                ExprKind::Assign(place, _) => (place, true),
+                ExprKind::Modify(modify) => (tree[modify].target, true),
                 ExprKind::Call(Callee::Direct(function), arguments)
                     if let Some(Meaning::Scan(source)) = usage.meaning(function) =>
                 {
                     scanned.extend(tree[arguments].iter().skip(source.format_position() + 1));
+                    continue;
                 }
-                ExprKind::Assign(target, _) if let Some(at) = object(target) => {
-                    usage.is_assigned[at] = true
-                }
-                ExprKind::Modify(modify) if let Some(at) = object(tree[modify].target) => {
-                    usage.is_assigned[at] = true
-                }
-                _ => {}
+                _ => continue,
+            };
+            if let ExprKind::Object(object) = tree[place].kind {
+                usage.is_assigned[object.0 as usize] |= is_write;
+                is_explained[place.0 as usize] = true;
             }
         }
-        usage.is_assigned.iter_mut().zip(other_uses).for_each(|(it, uses)| *it |= uses > 0);
+        for id in tree.expression_ids().filter(|id| !is_explained[id.0 as usize]) {
+            if let ExprKind::Object(object) = tree[id].kind {
+                usage.has_other_uses[object.0 as usize] = true;
+            }
+        }
         if !scanned.is_empty() {
             usage.discount(tree, &scanned);
         }
+        usage.roots = super::roots::find(tree, &usage);
         usage
     }
 
@@ -81,8 +87,13 @@ impl Usage {
         }
     }
 
+    /// Whether its name may serve to change it.
     pub fn is_assigned(&self, object: ObjectId) -> bool {
-        self.is_assigned[object.0 as usize]
+        self.is_assigned[object.0 as usize] || self.has_other_uses(object)
+    }
+
+    pub fn has_other_uses(&self, object: ObjectId) -> bool {
+        self.has_other_uses[object.0 as usize]
     }
 
     pub fn has_address(&self, object: ObjectId) -> bool {

@@ -68,6 +68,30 @@ fn an_earlier_check_is_relied_on_only_while_it_holds() {
 }
 
 #[test]
+fn a_pointer_shares_an_object_only_while_it_stays_there() {
+    fails(Null, "int *q = p; while (any()) { *q = 1; q = 0; }");
+    fails(Null, "int *r = 0, *q = r; r = p; *q = 1;");
+    fails(Null, "int *r = p, *q = r; for (;;) { *q = 1; q = r; r = 0; }");
+    fails(Pointer, "int *q; if (!any()) q = p; (void)(q == p); *q = 1;");
+    fails(Pointer, "if (any()) goto past; int *q = p; past: *q = 1;");
+    fails(
+        Bounds,
+        "int *q, *both[] = {&whole.n, p}; for (int i = 0; i < 2; i++) { int *r = both[i]; if (i) q[1] = 1; q = r; }",
+    );
+    let text = "long span(char *text, unsigned char n) {
+        char *p = text, *end = p + n;
+        if (!text) return 0;
+        while (p < end && *p) p++;
+        return end - p;
+    }";
+    let program = read(text);
+    let analysis = analyze(&program, "interval");
+    let of = |kind| analysis.checks().iter().filter(move |check| check.kind == kind);
+    assert!(of(Null).all(|check| check.verdict == Verdict::Proved && check.assumes.is_empty()));
+    assert_eq!(of(Pointer).count(), 1, "only `text` is checked to be set");
+}
+
+#[test]
 fn a_call_must_fit_its_callee() {
     fails(Null, "int (*f)(int) = 0; f(1);");
     fails(Pointer, "((int (*)(double))one)(1);");

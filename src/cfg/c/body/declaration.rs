@@ -144,7 +144,7 @@ impl Lowering<'_> {
                 let lifetime = if is_in_library { Lifetime::Statement } else { Lifetime::Call };
                 let register = self.typed_register(object.ty, name, lifetime);
                 self.frame.scopes.declare(Local::Register(register));
-                if self.usage.is_assigned(id) || self.frame.jumps.has_labels() {
+                if self.usage.is_assigned(id) && !self.usage.roots.contains_key(&id) {
                     self.out.known.declare_changing(&register);
                 }
                 self.frame.mutable.extend(register.vars().iter().filter(|_| is_in_library));

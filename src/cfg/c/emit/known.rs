@@ -20,7 +20,7 @@ pub struct Known {
     set: Vec<(Time, Var)>,
     /// Likewise, about the objects of pointer variables.
     pointers: Vec<(Time, Var, Fact)>,
-    /// The objects of the pointers that are assigned anywhere but in their declarations.
+    /// The objects of the pointers that can move to another object after they are set.
     changing: FxHashSet<Var>,
     /// The locals that were set before this time are set at every label of the function.
     pub before_jumps: Time,
@@ -71,6 +71,10 @@ impl Known {
     pub fn declare_unset(&mut self, var: Var) {
         self.may_be_unset.resize(var.index() + 1, false);
         self.may_be_unset[var.index()] = true;
+    }
+
+    pub fn is_set(&self, var: Var) -> bool {
+        self.may_be_unset.get(var.index()) != Some(&true)
     }
 
     /// Gives whether that is news.

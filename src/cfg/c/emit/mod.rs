@@ -231,10 +231,15 @@ impl Emitter {
 
     /// Ends the program, in the call at `span`.
     pub fn halt(&mut self, span: Span) {
-        self.note_way_out();
-        self.classify(StatementKind::Leave, span);
         self.note_stop();
         self.mark(Mark::End);
+        self.leave(span);
+    }
+
+    /// Ends the path, in the call at `span`.
+    pub fn leave(&mut self, span: Span) {
+        self.note_way_out();
+        self.classify(StatementKind::Leave, span);
         self.stop(Exit::Halt);
     }
 }

@@ -29,6 +29,14 @@ impl Emitter {
         number
     }
 
+    /// Lists the variable that has just taken the value of a `volatile` object.
+    pub fn note_volatile_read(&mut self, number: &Number) {
+        number.expr.for_each_var(&mut |var| {
+            self.pinned = Some(var);
+            self.program.volatile_reads.push(var);
+        });
+    }
+
     /// Whether the outside world can change anything through `argument`.
     pub fn may_write(&self, argument: &Argument) -> bool {
         !argument.is_const && !is_literal(&self.program, argument)

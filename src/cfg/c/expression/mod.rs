@@ -1,5 +1,6 @@
 //! Expressions that are used for their value or their effects.
 
+mod access;
 mod assignment;
 mod call;
 mod condition;

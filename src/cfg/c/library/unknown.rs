@@ -46,7 +46,11 @@ impl Lowering<'_> {
         self.out.foreign(arguments, result, true, span);
         if function.is_some_and(|function| function.never_returns) {
             self.call_outside_to_end();
-            self.out.halt(span);
+            match function.is_some_and(|it| it.is_library && it.name.ends_with("longjmp")) {
+                // The run goes on in the skipped function that has called `setjmp`.
+                true => self.out.leave(span),
+                false => self.out.halt(span),
+            }
             return Value::Void;
         }
         self.call_outside();
