@@ -93,7 +93,7 @@ pub fn is_literal(statement: &Statement) -> bool {
 }
 
 /// A check that fails ends the run, which is then the better reason why the test is never false.
-fn is_seen_to_fail(context: &Context<'_>, id: StatementId) -> bool {
+pub fn is_seen_to_fail(context: &Context<'_>, id: StatementId) -> bool {
     let span = context.program.cfg[id].span;
     let first = context.checks.partition_point(|(_, check)| check.span.start < span.start);
     let inside = context.checks[first..].iter().map(|(_, check)| check);

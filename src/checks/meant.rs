@@ -1,27 +1,45 @@
 //! Tells the dead code and the one-sided tests that a C programmer means from those that are slips.
 
-use impcheck_domains::{Cond, Expr, Relation};
+use impcheck_domains::{Cond, Expr, Relation, Var};
 use rustc_hash::FxHashSet;
 
 use super::places::{statement_at_end, statements_at_starts};
 use super::regions::{Cause, DeadRegion};
 use super::{Context, endless_loop};
 use crate::analysis::{CheckResult, Verdict};
-use crate::cfg::{
-    Block, BlockId, CheckId, Exit, FunctionId, Program, Role, StatementId, StatementKind,
-};
+use crate::cfg::{Block, CheckId, Exit, FunctionId, Program, Role, StatementId, StatementKind};
 use crate::source::Span;
 
-/// The statements whose tests compare a pointer with null.
-pub fn null_tests(program: &Program) -> FxHashSet<StatementId> {
-    let mut tests = FxHashSet::default();
-    for graph in program.functions.iter().map(|function| &function.graph) {
-        let at_starts = statements_at_starts(graph);
-        let is_null_test = |&block: &BlockId| matches!(&graph[block].exit, Exit::Branch(cond) if has_null_test(program, cond));
-        let blocks = graph.node_indices().filter(is_null_test);
-        tests.extend(blocks.filter_map(|block| statement_at_end(graph, block, &at_starts)));
+/// The `if` and `switch` statements that guard against a null pointer or, in a library, against what
+/// another function passes or returns. That they never fire today is no reason to remove them.
+pub fn guards(program: &Program) -> FxHashSet<StatementId> {
+    let entries = FxHashSet::from_iter(program.callers.entries.iter().map(|entry| entry.function));
+    let (mut guards, mut received) = (FxHashSet::default(), FxHashSet::<Var>::default());
+    for (id, function) in (0..).map(FunctionId).zip(&program.functions) {
+        let (graph, at_starts) = (&function.graph, statements_at_starts(&function.graph));
+        received.extend(function.parameters.iter().filter(|_| !entries.contains(&id)));
+        for block in graph.node_indices() {
+            let Some(statement) = statement_at_end(graph, block, &at_starts) else { continue };
+            match &graph[block].exit {
+                Exit::Branch(cond) if has_null_test(program, cond) => _ = guards.insert(statement),
+                Exit::Call(call) if !entries.is_empty() => {
+                    guards.insert(statement);
+                    received.extend(call.results.iter().chain(assigned(program, statement)));
+                }
+                Exit::Branch(_) | Exit::Call(_) | Exit::Jump | Exit::Return | Exit::Halt => {}
+            }
+        }
     }
-    tests
+    let statements = program.statement_ids().filter(|_| !entries.is_empty());
+    guards.extend(
+        statements.filter(|&id| program[id].mentions.iter().any(|it| received.contains(it))),
+    );
+    guards.retain(|&id| matches!(program[id].kind, StatementKind::If | StatementKind::Switch));
+    guards
+}
+
+fn assigned(program: &Program, id: StatementId) -> Option<&Var> {
+    if let StatementKind::Assign(var) = &program[id].kind { Some(var) } else { None }
 }
 
 fn has_null_test(program: &Program, cond: &Cond) -> bool {
@@ -42,9 +60,28 @@ impl Context<'_> {
     /// Whether the test of `id` is a precaution, or would have another outcome on another target.
     pub(super) fn is_precaution(&self, id: StatementId) -> bool {
         let statement = &self.program.cfg[id];
-        let Some(test) = statement.test else { return false };
-        self.words(test.span).any(|word| word == "sizeof")
-            || (statement.kind == StatementKind::If && self.is_null_test(id))
+        let guards = self.cache.guards.get_or_init(|| guards(self.program.cfg));
+        let measures = self.cache.measures.get_or_init(|| {
+            let cfg = self.program.cfg;
+            let ids = cfg.statement_ids().filter(|&id| assigned(cfg, id).is_some());
+            let probes = ids.filter(|&id| self.probes_target(cfg[id].span));
+            probes.filter_map(|id| assigned(cfg, id).copied()).collect()
+        });
+        guards.contains(&id)
+            || statement.test.is_some_and(|test| self.probes_target(test.span))
+            || statement.mentions.iter().any(|var| measures.contains(var))
+    }
+
+    /// Whether the code asks for a size, or for the order of bytes as `*(char *)&one` does.
+    fn probes_target(&self, span: Span) -> bool {
+        let text = self.program.source.text(span);
+        let casts_address = |(at, _)| {
+            text[..at]
+                .trim_end()
+                .strip_suffix(')')
+                .is_some_and(|it: &str| it.trim_end().ends_with('*'))
+        };
+        self.words(span).any(|word| word == "sizeof") || text.match_indices('&').any(casts_address)
     }
 
     /// Whether `region` guards against what cannot happen in this build, or only pleases a compiler.
@@ -52,7 +89,9 @@ impl Context<'_> {
         let (cfg, first) = (self.program.cfg, region.statements.start);
         if let Some(switch) = cfg[first].parent.filter(|&it| cfg[it].kind == StatementKind::Switch)
         {
-            return self.is_chosen_by_target(switch) || self.is_default(first, switch);
+            return self.is_precaution(switch)
+                || self.is_chosen_by_target(switch)
+                || self.is_default(first, switch);
         }
         match region.cause {
             Cause::Test(id) => self.is_precaution(id),
@@ -72,15 +111,12 @@ impl Context<'_> {
     /// Whether a failing check, which has a finding of its own, may be why nothing follows `id`.
     fn is_after_failure(&self, id: StatementId) -> bool {
         use StatementKind::{Break, Continue, Leave};
-        let fails = |&(check, result): &(CheckId, &CheckResult)| match result.verdict {
-            Verdict::Proved | Verdict::Unreachable => false,
-            Verdict::Unknown => !self.evidence.may_pass(check),
-            Verdict::Violated { .. } => {
-                !self.evidence.may_pass(check) || self.program.cfg[id].span.contains(result.span)
-            }
+        let is_barrier = |&(check, result): &(CheckId, &CheckResult)| {
+            result.verdict != Verdict::Unreachable && !self.evidence.may_pass(check)
         };
         !matches!(self.program.cfg[id].kind, Break | Continue | Leave)
-            && self.checks.iter().any(fails)
+            && (*self.cache.has_barrier.get_or_init(|| self.checks.iter().any(is_barrier))
+                || endless_loop::is_seen_to_fail(self, id))
     }
 
     fn is_mentioned(&self, function: FunctionId) -> bool {

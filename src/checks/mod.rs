@@ -162,7 +162,11 @@ pub struct Cache {
     tainted_checks: OnceCell<Vec<bool>>,
     sites: OnceCell<FxHashMap<CheckId, crate::cfg::CheckSite>>,
     called: OnceCell<FxHashSet<cfg::FunctionId>>,
-    null_tests: OnceCell<FxHashSet<StatementId>>,
+    guards: OnceCell<FxHashSet<StatementId>>,
+    /// The variables whose values depend on the target.
+    measures: OnceCell<FxHashSet<impcheck_domains::Var>>,
+    /// Whether some check fails whenever it is reached.
+    has_barrier: OnceCell<bool>,
     shapes: OnceCell<FxHashMap<CheckId, arithmetic::Shape>>,
 }
 
@@ -176,10 +180,6 @@ impl Context<'_> {
     fn is_tainted(&self, id: CheckId) -> bool {
         self.cache.tainted_checks.get_or_init(|| taint::tainted_checks(self.program.cfg))
             [id.index()]
-    }
-
-    fn is_null_test(&self, id: StatementId) -> bool {
-        self.cache.null_tests.get_or_init(|| meant::null_tests(self.program.cfg)).contains(&id)
     }
 
     /// The most that a finding of the rule `name` may have, unless the rule is off.
@@ -200,6 +200,10 @@ impl Context<'_> {
 pub fn run(context: &Context<'_>) -> Vec<Diagnostic> {
     let severity_of = |name: &str| context.severity(name);
     let mut found = context.program.warnings.to_vec();
+    if !context.is_selective(notices::EVALUATION_ORDER.name) {
+        let of_order = found.iter_mut().filter(|it| it.rule == notices::EVALUATION_ORDER.name);
+        of_order.for_each(|it| it.severity = Severity::Warning);
+    }
     for rule in RULES.iter().filter(|rule| severity_of(rule.name).is_some()) {
         found.append(&mut (rule.find)(context));
     }

@@ -15,7 +15,8 @@ In C, reports operands or arguments of which one changes what another uses.
     x = next() - next();    // which call comes first?
 
 The analysis takes one order, and its results hold for that order only. Split the expression into
-statements to fix the order.",
+statements to fix the order. Unless you set this rule's level, it is only a note where one operand can
+end the run and changes nothing that another uses.",
     find: |_| vec![],
     judges: Judges::Syntax,
 };

@@ -20,6 +20,7 @@ mod layers;
 mod lsp;
 mod proof;
 mod random_imp;
+mod released;
 mod rules;
 mod running;
 mod semantics;

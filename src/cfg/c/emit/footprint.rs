@@ -6,6 +6,9 @@ use rustc_hash::FxHashSet;
 use super::order::{Base, Event, Part, Touch};
 use crate::cfg::{Function, FunctionId, Instruction, Program, Role, Storage, calls};
 
+/// The mildest way to disturb: the order decides only how a run stops.
+pub const ENDS_RUN: &str = "one operand can end the run before another is evaluated";
+
 /// What some code may do.
 #[derive(Default)]
 pub struct Footprint {
@@ -72,8 +75,7 @@ impl Footprint {
         }
         let has_effects =
             other.may_fail || other.writes.iter().any(|&it| name(it, program).is_some());
-        (self.may_stop && has_effects)
-            .then(|| "one operand can end the run before another is evaluated".to_owned())
+        (self.may_stop && has_effects).then(|| ENDS_RUN.to_owned())
     }
 }
 

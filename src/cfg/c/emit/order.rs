@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use impcheck_domains::{Expr, Interval, Var};
 
-use super::footprint::{Footprint, Summaries};
+use super::footprint::{ENDS_RUN, Footprint, Summaries};
 use super::{Emitter, Lifetime};
 use crate::cfg::c::value::{Address, Register, Value};
 use crate::cfg::{Bookmark, FunctionId, OFFSET, ObjectId, Pointer, Program, Role};
@@ -152,7 +152,8 @@ impl Log {
                 left.disturbs(&right, program).or_else(|| right.disturbs(&left, program))
             {
                 let message = format!("C leaves the order of evaluation open here, and {reason}");
-                let warning = Diagnostic::warning("evaluation-order", *span, message);
+                let make = if reason == ENDS_RUN { Diagnostic::note } else { Diagnostic::warning };
+                let warning = make("evaluation-order", *span, message);
                 warnings.push(
                     warning
                         .with_help("results hold for one order only; split this into statements"),

@@ -1,0 +1,1 @@
+#define LAST (SLOTS - 1)
