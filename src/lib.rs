@@ -1,6 +1,7 @@
 //! A sound static analyzer for IMP and the integer fragment of C.
 
 mod analysis;
+mod arrays;
 mod cfg;
 mod checks;
 #[doc(hidden)]

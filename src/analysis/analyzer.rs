@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use impcheck_domains::{AnyDomain, work};
 
-use super::evidence::Evidence;
+use super::evidence::{Evidence, FurtherProof};
 use super::functions::{self, Job};
 use super::induction::Induction;
 use super::region::{Cutter, Extent, MAX_TARGETS, Region};
@@ -15,6 +15,7 @@ use super::stage::Stage;
 use super::statics::Statics;
 use super::trace::Iteration;
 use super::{conflicts, losses, whole};
+use crate::arrays::{ArrayProof, Guessing};
 use crate::cfg::{CheckId, CheckKind, Footprints, FunctionId, Program};
 use crate::engine::{Configuration, Failure, State};
 use crate::options::Options;
@@ -236,6 +237,18 @@ impl<'a> Analyzer<'a> {
         let induction =
             Induction::attempt(self.program, &self.evidence, &self.on_variables(open), allowance);
         self.evidence.inductions.extend(induction);
+    }
+
+    /// Looks for invariants on the contents of arrays that prove the `open` checks.
+    pub fn prove_with_arrays(&mut self, open: &[CheckId], allowance: u64) {
+        let proof =
+            ArrayProof::attempt(self.program, open, Guessing::All, allowance.min(self.remaining()));
+        for (id, assumes) in proof.proved {
+            self.evidence
+                .further
+                .insert(id, FurtherProof { by: ArrayProof::NAME.to_owned(), assumes });
+        }
+        self.evidence.array_invariants = proof.invariants;
     }
 
     /// Goes on with the search for failing runs, until `wanted` all have one or `allowance` is spent.

@@ -28,11 +28,14 @@ enum Step {
     Refine(Refinement),
     /// Hands guessed invariants of a small program to the proof checker.
     Induce,
+    /// The same for invariants on the contents of arrays.
+    Arrays,
 }
 
 /// The steps after intervals, each with the thousandths of the budget that it may spend.
 const FIRST_STEPS: &[(Step, u64)] = &[
     (Step::Search, 1),
+    (Step::Arrays, 100),
     (Step::Relate, 100),
     (Step::SplitPaths, 20),
     (Step::Search, 4),
@@ -87,7 +90,7 @@ pub fn apply<'a>(
         (POLYHEDRA.configuration(options), options.budget.saturating_mul(RELATING_SHARE));
     let mut cells = CellAnalyzer::start(program, options, &[first]);
     cells.sharpen(Some((&polyhedra, allowance)));
-    take_all(&mut cells.analyzer, &[(Step::Search, 1), (Step::RunOn, 200)]);
+    take_all(&mut cells.analyzer, &[(Step::Search, 1), (Step::RunOn, 200), (Step::Arrays, 100)]);
     let untried = cells.relate(&polyhedra, allowance);
     let mut analyzer = cells.analyzer;
     relate_functions(&mut analyzer, &untried, allowance);
@@ -157,6 +160,7 @@ impl Step {
             Step::Refine(by) => {
                 analyzer.solve_regions(&by.configuration(options), open, allowance)?
             }
+            Step::Arrays => analyzer.prove_with_arrays(open, allowance),
             Step::Induce if !analyzer.is_small => {}
             Step::Induce => analyzer.induce(open, allowance),
         }

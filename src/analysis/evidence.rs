@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::induction::Induction;
 use super::stage::Stage;
 use super::statics::Statics;
+use crate::arrays::ArrayProof;
 use crate::cfg::{
     CheckId, CheckKind, FunctionId, Graph, Instruction, Mark, Program, StatementId, has_end,
 };
@@ -76,6 +77,8 @@ pub struct Evidence {
     pub inductions: Vec<Induction>,
     pub counterexamples: Counterexamples,
     pub further: FxHashMap<CheckId, FurtherProof>,
+    /// What has been shown of the contents of arrays at some loops, as text.
+    pub array_invariants: Vec<(StatementId, String)>,
     /// What the first stage saw of memory.
     pub record: Record,
     /// The leaks, unset values and missing results that real runs have met, each under its rule.
@@ -113,6 +116,7 @@ impl Evidence {
             inductions: vec![],
             counterexamples: Counterexamples::default(),
             further: FxHashMap::default(),
+            array_invariants: vec![],
             record: Record::default(),
             observed: vec![],
             exact_run: None,
@@ -248,6 +252,9 @@ impl Evidence {
                 names.push(&*stage.name);
             }
         }
+        names.extend(
+            self.further.values().any(|it| it.by == ArrayProof::NAME).then_some(ArrayProof::NAME),
+        );
         names.extend(self.inductions.first().map(|_| Induction::NAME));
         names
     }

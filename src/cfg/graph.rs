@@ -78,7 +78,7 @@ pub enum Instruction {
         span: Span,
         check: Option<CheckId>,
     },
-    /// Only a run sees the cells of arrays: see [`super::Array`].
+    /// No numeric domain sees the cells of an [`super::Array`].
     Array(Arc<ArrayAccess>),
     Memory(Arc<Memory>),
     Compute(Arc<Computation>),
@@ -110,9 +110,9 @@ pub enum Choice {
 pub enum ArrayAccess {
     /// Starts the life of an array, with each cell zero or else unset.
     Create { array: ArrayId, zeroed: bool },
-    /// Reads a cell, whose index has been checked. To an analysis this is a havoc of `target`.
+    /// Reads a cell. To an analysis this is a havoc of `target`.
     Load { target: Var, array: ArrayId, index: Expr },
-    /// Writes a cell, whose index has been checked.
+    /// Writes a cell.
     Store { array: ArrayId, index: Expr, value: Expr },
 }
 

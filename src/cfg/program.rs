@@ -6,7 +6,7 @@ use std::sync::Arc;
 use impcheck_domains::{Expr, Interval, Var};
 use serde::Serialize;
 
-use super::{FloatFormat, Graph, Instruction, Layout, Object, Pointer};
+use super::{BlockId, FloatFormat, Graph, Instruction, Layout, Object, Pointer};
 use crate::options::Language;
 use crate::source::Span;
 use crate::target::Architecture;
@@ -34,6 +34,7 @@ pub struct Program {
     pub checks: Vec<Check>,
     /// The named variables that make up the final state.
     pub final_vars: Vec<Var>,
+    pub final_arrays: Vec<ArrayId>,
     /// The variables that C statements use, even where no instruction reads them: the graph has no
     /// need of what is printed, or turned into a float.
     pub uses: Vec<(StatementId, Var)>,
@@ -50,10 +51,12 @@ pub struct Function {
     pub parameters: Vec<Var>,
     /// Hold the values to return, and have been written on every path that returns.
     pub results: Vec<Var>,
-    /// All the variables of which each call has its own: parameters, results, temporaries and the
-    /// bounds of local arrays too. No two functions share one.
+    /// All the variables of which each call has its own: parameters, results and temporaries
+    /// too. No two functions share one.
     pub locals: Vec<Var>,
     pub local_arrays: Vec<ArrayId>,
+    /// The heads of the loops that only evaluate a quantifier, sorted. Each visit takes a step.
+    pub quantifiers: Vec<BlockId>,
 }
 
 /// A `decreases` or `variant` clause.
@@ -76,7 +79,7 @@ pub struct Skipped {
 #[derive(Clone, Debug)]
 pub struct Variable {
     /// `None` for one that lowering made up. No such local holds a value from one statement to the
-    /// next, except for an array or a statement that is still running.
+    /// next, except for a statement that is still running.
     pub name: Option<String>,
     /// Holds every value that the variable ever has.
     pub range: Interval,
@@ -108,17 +111,12 @@ impl Role {
     }
 }
 
-/// An array of integers.
-///
-/// An analysis knows two made-up variables that bound all its cells. [`super::Builder`] lowers
-/// them at each store and assumes them at each load, so that no domain needs to know of arrays.
+/// An array of IMP, which any integer can index.
 #[derive(Clone, Debug)]
 pub struct Array {
     pub name: String,
     /// Holds every value that a cell ever has.
     pub range: Interval,
-    pub least: Var,
-    pub greatest: Var,
 }
 
 /// A statement as the user wrote it. Groups in brackets and annotations do not count.

@@ -1,4 +1,5 @@
-//! What each procedure of an IMP program does, in terms of its parameters.
+//! What each procedure of an IMP program does, in terms of its parameters, and what each loop
+//! does to arrays.
 
 use impcheck_domains::{Cond, Var};
 
@@ -19,6 +20,15 @@ pub struct Summary<'a> {
 }
 
 impl<'a> Analysis<'a> {
+    /// What has been shown of the contents of arrays, each with its loop.
+    pub(crate) fn array_invariants(&self) -> impl Iterator<Item = (Span, &str)> {
+        let cfg = self.program().cfg();
+        self.evidence
+            .array_invariants
+            .iter()
+            .map(move |(statement, text)| (cfg[*statement].span, &**text))
+    }
+
     /// In the order of the text.
     pub(crate) fn summaries(&self) -> Vec<Summary<'a>> {
         let Some(tree) = self.program().imp() else { return vec![] };

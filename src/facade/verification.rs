@@ -5,11 +5,13 @@ use rustc_hash::FxHashMap;
 
 use super::{Analysis, Program};
 use crate::analysis::Verdict;
-use crate::cfg::CheckKind;
+use crate::arrays::{ArrayProof, Guessing};
+use crate::cfg::{CheckId, CheckKind};
 use crate::options::Options;
 use crate::proof::{
     Annotations, Condition, Counterexample, Kind, Proof, Solver, Status, Task, coq,
 };
+use crate::source::Span;
 use crate::syntax::imp::ast;
 use crate::termination::{self, Termination};
 
@@ -81,13 +83,61 @@ impl Program {
             Inference::AsNeeded => task.try_quickly(),
             Inference::Always => None,
         };
-        if let Some(proof) = as_written {
+        if let Some(mut proof) = as_written {
+            self.prove_with_arrays(&mut proof.conditions, Guessing::Written, options);
             return Ok(Verification { program: self, proof, analysis: None });
         }
         let analysis = self.analyze(options)?;
         let mut proof = task.prove_with(&analysis.certificates(), solver);
+        self.prove_with_arrays(&mut proof.conditions, Guessing::All, options);
         add_failing_runs(&mut proof.conditions, &analysis);
         Ok(Verification { program: self, proof, analysis: Some(analysis) })
+    }
+
+    /// The conditions know nothing of cells. One that is open holds if the checks at its place do.
+    fn prove_with_arrays(
+        &self,
+        conditions: &mut [Condition],
+        guessing: Guessing,
+        options: &Options,
+    ) {
+        let is_open =
+            |it: &&mut Condition| it.status != Status::Valid && self.is_run_in_full(it.span);
+        let conditions: Vec<_> = conditions.iter_mut().filter(is_open).collect();
+        let mut checks: FxHashMap<Span, Vec<CheckId>> =
+            conditions.iter().map(|it| (it.span, vec![])).collect();
+        for id in self.cfg().check_ids() {
+            checks.entry(self.cfg()[id].span).and_modify(|all| all.push(id));
+        }
+        let open: Vec<CheckId> = checks.values().flatten().copied().collect();
+        let proof =
+            ArrayProof::attempt(self.cfg(), &open, guessing, options.budget.saturating_mul(1000));
+        for condition in conditions {
+            let kind = match condition.kind {
+                Kind::Check(kind) => kind,
+                Kind::Annotation
+                | Kind::InvariantEntry
+                | Kind::InvariantPreserved
+                | Kind::Postcondition => CheckKind::Assertion,
+                _ => continue,
+            };
+            let mut own = checks[&condition.span]
+                .iter()
+                .filter(|&&id| self.cfg()[id].kind == kind)
+                .peekable();
+            if own.peek().is_some() && own.all(|id| proof.proved.contains_key(id)) {
+                *condition = Condition::new(condition.kind, condition.span);
+            }
+        }
+    }
+
+    /// Whether the program's runs are all that a claim here is about. A contract speaks of other calls too.
+    fn is_run_in_full(&self, span: Span) -> bool {
+        self.imp().is_none_or(|tree| {
+            tree.entry_points.len() == tree.procedures.len()
+                || tree.procedures.iter().all(|it| it.requires.is_empty() && it.ensures.is_empty())
+                || tree.procedures.iter().all(|it| !it.span.contains(span))
+        })
     }
 }
 

@@ -15,7 +15,7 @@ use super::prover::Prover;
 use crate::cfg::{BlockId, CheckId, Program};
 
 /// The checker's units of work in one unit of the analysis's.
-const FUEL_PER_WORK: u64 = 4;
+pub(super) const FUEL_PER_WORK: u64 = 4;
 /// The most instructions in further copies of functions that are inlined.
 const MAX_INLINED: usize = 3_000;
 

@@ -35,6 +35,7 @@ impl Form for Full {
         }
         if self.is_detailed {
             self.write_procedures(out, analysis)?;
+            self.write_array_invariants(out, analysis)?;
             self.write_dead_code(out, analysis)?;
             if !analysis.diagnostics().is_empty() {
                 self.write_heading(out, "Findings")?;
@@ -132,6 +133,22 @@ impl Full {
                 Some(post) => writeln!(out, "  returns with   {}", printable(&post))?,
                 None => writeln!(out, "  never returns")?,
             }
+        }
+        writeln!(out)
+    }
+
+    fn write_array_invariants(
+        &self,
+        out: &mut dyn Write,
+        analysis: &Analysis<'_>,
+    ) -> io::Result<()> {
+        if analysis.array_invariants().next().is_none() {
+            return Ok(());
+        }
+        self.write_heading(out, "Invariants on arrays")?;
+        for (span, invariant) in analysis.array_invariants() {
+            let place = format!("line {}", analysis.program().source().line(span.start));
+            writeln!(out, "{}: {}", self.palette.paint(Tone::Strong, place), printable(invariant))?;
         }
         writeln!(out)
     }

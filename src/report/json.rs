@@ -95,6 +95,13 @@ impl Json {
             let exit = to_json(&State { place: None, point: analysis.exit() })?;
             write!(out, ",\n  \"exit\":{exit}")?;
             write_procedures(out, analysis)?;
+            if analysis.array_invariants().next().is_some() {
+                let entry = |(span, invariant)| ArrayInvariant {
+                    place: Place::new(source, span),
+                    invariant,
+                };
+                write_list(out, "array_invariants", analysis.array_invariants().map(entry))?;
+            }
         }
         if self.trace {
             let steps = analysis.trace().iter().map(|step| Step {
@@ -123,6 +130,13 @@ fn write_procedures(out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<
         post: summary.post.as_deref().unwrap_or("false"),
     });
     write_list(out, "procedures", procedures)
+}
+
+#[derive(Serialize)]
+struct ArrayInvariant<'a> {
+    #[serde(flatten)]
+    place: Place<'a>,
+    invariant: &'a str,
 }
 
 #[derive(Serialize)]

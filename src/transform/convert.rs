@@ -49,8 +49,10 @@ pub enum ConvertError {
     #[error("the program cannot be written in this notation: {0}")]
     Unreadable(String),
     /// The target has a while-language only.
-    #[error("the terms for Coq and Prolog have no procedures; the other notations do")]
-    HasProcedures,
+    #[error(
+        "the terms for Coq and Prolog have no procedures, arrays or quantifiers; the other notations do"
+    )]
+    BeyondWhileLanguage,
 }
 
 impl crate::Program {
@@ -73,8 +75,8 @@ fn convert(
         Conversion::Winskel => Notation::Winskel,
         Conversion::DoOd => Notation::DoOd,
         Conversion::Braces => Notation::Braces,
-        Conversion::Coq | Conversion::Prolog if program.has_procedures() => {
-            return Err(ConvertError::HasProcedures);
+        Conversion::Coq | Conversion::Prolog if program.beyond_while_language().is_some() => {
+            return Err(ConvertError::BeyondWhileLanguage);
         }
         Conversion::Coq => return Ok(coq(program)),
         Conversion::Prolog => return Ok(prolog(program)),

@@ -9,7 +9,7 @@ use crate::syntax::imp::ast::{
 /// The name of a constructor in Prolog, as Bertot has it, and in Coq, as Software Foundations has.
 pub type Constructor = [&'static str; 2];
 
-const NO_PROCEDURES: &str = "a program with procedures has no term";
+const NO_TERM: &str = "only a while-program has a term";
 const SKIP: Constructor = ["skip", "CSkip"];
 const SEQUENCE: Constructor = ["sequence", "CSeq"];
 
@@ -122,7 +122,9 @@ impl<'a> Terms<'a> {
             StatementKind::Print(values) => {
                 apply(["print", "CPrint"], [Term::List(self.all(values))])
             }
-            StatementKind::Call(..) | StatementKind::Return(_) => unreachable!("{NO_PROCEDURES}"),
+            StatementKind::Call(..) | StatementKind::Return(_) | StatementKind::Store(..) => {
+                unreachable!("{NO_TERM}")
+            }
             StatementKind::PrintAll => apply(["print_all", "CPrintAll"], []),
         }
     }
@@ -168,7 +170,10 @@ impl<'a> Terms<'a> {
             ExprKind::Or(parts) => Term::Chain(["or", "BOr"], self.all(parts)),
             ExprKind::Implies(sides) => Term::Apply(["implies", "BImplies"], self.all(&sides[..])),
             ExprKind::Call(call) => self.call(["holds", "BHolds"], call),
-            ExprKind::ProcedureCall(_) | ExprKind::Indicator(_) => unreachable!("{NO_PROCEDURES}"),
+            ExprKind::ProcedureCall(_)
+            | ExprKind::Indicator(_)
+            | ExprKind::Element(_)
+            | ExprKind::Quantified(_) => unreachable!("{NO_TERM}"),
         }
     }
 

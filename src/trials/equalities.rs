@@ -45,7 +45,20 @@ pub fn guess_equalities(program: &Program, places: &[(Mark, Vec<Var>)]) -> Vec<V
         };
         steps += super::run(program, &mut watcher, STEPS_PER_TRIAL).2;
     }
-    places.iter().zip(&states).map(|((_, vars), states)| equalities(vars, states)).collect()
+    places
+        .iter()
+        .zip(&states)
+        .map(|((_, vars), states)| equalities(vars, states, MAX_DEGREE, None))
+        .collect()
+}
+
+/// An equality of at most this degree that holds in all `rows`, and gives a multiple of the last
+/// column as a polynomial in the others. `Var(n)` stands for the column `n`.
+pub fn closed_form(rows: &BTreeSet<Vec<Int>>, degree: usize) -> Option<Cond> {
+    let vars: Vec<Var> = (0..rows.first()?.len() as u32).map(Var).collect();
+    let residues =
+        |row: &Vec<Int>| row.iter().map(|it| it.modulo(&PRIME.into()).to_i64()).collect();
+    equalities(&vars, &rows.iter().map(residues).collect(), degree, Some(vars.len() - 1)).pop()
 }
 
 /// The values of a place's variables, or `None` for those that are unset.
@@ -88,7 +101,13 @@ struct Column {
     coefficients: Vec<i64>,
 }
 
-fn equalities(vars: &[Var], states: &BTreeSet<State>) -> Vec<Cond> {
+/// With a `wanted` position, which is no factor of any product, only the first equality that has it.
+fn equalities(
+    vars: &[Var],
+    states: &BTreeSet<State>,
+    degree: usize,
+    wanted: Option<usize>,
+) -> Vec<Cond> {
     let is_mostly_set =
         |&at: &usize| 2 * states.iter().filter(|it| it[at].is_some()).count() > states.len();
     let usable: Vec<usize> = (0..vars.len()).filter(is_mostly_set).collect();
@@ -118,13 +137,25 @@ fn equalities(vars: &[Var], states: &BTreeSet<State>) -> Vec<Cond> {
         work::charge(basis.len() * states.len());
 
         let Some(state) = column.values.iter().position(|&value| value != 0) else {
-            found.extend(equality(vars, free.iter().chain([&monomial]), &column.coefficients));
+            let monomials = free.iter().chain([&monomial]);
+            let Some(wanted) = wanted else {
+                found.extend(equality(vars, monomials, &column.coefficients));
+                continue;
+            };
+            if monomials
+                .clone()
+                .zip(&column.coefficients)
+                .any(|(it, &by)| *it == [wanted] && by != 0)
+            {
+                return Vec::from_iter(equality(vars, monomials, &column.coefficients));
+            }
             continue;
         };
         column.divide(column.values[state]);
         basis.push((state, column));
         let later =
-            usable.iter().filter(|&at| monomial.len() < MAX_DEGREE && Some(at) >= monomial.last());
+            usable.iter().filter(|&at| monomial.len() < degree && Some(at) >= monomial.last());
+        let later = later.filter(|&&at| monomial.is_empty() || Some(at) != wanted);
         waiting.extend(later.map(|&at| [&monomial[..], &[at]].concat()));
         free.push(monomial);
     }

@@ -13,7 +13,7 @@ mod watched;
 use impcheck_domains::work;
 
 pub use counterexample::{Counterexample, Counterexamples, replay};
-pub use equalities::guess_equalities;
+pub use equalities::{closed_form, guess_equalities};
 pub use library::{CallSearch, CallText};
 pub use search::InputSearch;
 pub use watched::{Feed, WatchedTrials};

@@ -85,7 +85,7 @@ fn what_imp_lacks_is_refused_by_name() {
     ] {
         assert_eq!(mistakes(text), [format!("{mistake} are not supported")]);
     }
-    assert_eq!(read(TRIANGLES[0]).convert(Conversion::Coq), Err(ConvertError::HasProcedures));
+    assert_eq!(read(TRIANGLES[0]).convert(Conversion::Coq), Err(ConvertError::BeyondWhileLanguage));
     let exported = command(&["verify", "--emit", "coq"], TRIANGLES[0]);
     assert!(exported.status == 2 && exported.errors.contains("procedures"), "{exported:?}");
 }

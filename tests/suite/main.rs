@@ -1,6 +1,7 @@
 //! Tests of the whole product, in one binary so that they link once.
 
 mod annotated_imp;
+mod arrays;
 mod auto;
 mod binary;
 mod c;

@@ -4,13 +4,12 @@ mod aside;
 
 use std::sync::Arc;
 
-use impcheck_domains::{Cond, Expr, Interval, Op, Relation, Var};
+use impcheck_domains::{Cond, Expr, Interval, Var};
 
 pub use self::aside::{Aside, Bookmark};
 use super::{
-    Array, ArrayAccess, ArrayId, Block, BlockId, Call, Check, CheckId, CheckKind, Choice, Edge,
-    Exit, Function, FunctionId, Graph, Instruction, Mark, Program, Role, Statement, StatementId,
-    StatementKind, Test, Variable,
+    Block, BlockId, Call, Check, CheckId, CheckKind, Choice, Edge, Exit, Function, FunctionId,
+    Graph, Instruction, Mark, Program, Role, Statement, StatementId, StatementKind, Test, Variable,
 };
 use crate::options::Language;
 use crate::source::Span;
@@ -47,6 +46,7 @@ impl Builder {
             statements: vec![],
             checks: vec![],
             final_vars: vec![],
+            final_arrays: vec![],
             uses: vec![],
             volatile_reads: vec![],
         };
@@ -110,6 +110,12 @@ impl Builder {
     pub fn enter(&mut self, block: BlockId) {
         self.jump(block);
         self.block = Some(block);
+    }
+
+    /// Enters the newest head of a loop that evaluates a quantifier.
+    pub fn enter_quantifier(&mut self, head: BlockId) {
+        self.program[self.function].quantifiers.push(head);
+        self.enter(head);
     }
 
     /// Closes the current block, if there is one, with a jump.
@@ -223,42 +229,6 @@ impl Builder {
         self.program[id].test = Some(test);
         self.enter(block);
         self.mark(Mark::Outcome(id, outcome));
-    }
-
-    /// Adds an array, to the current function or to the whole program.
-    pub fn array(&mut self, name: &str, range: Interval, is_local: bool) -> ArrayId {
-        let add = if is_local { Builder::local } else { Builder::global };
-        let (least, greatest) = (add(self, None, range.clone()), add(self, None, range.clone()));
-        let id = ArrayId(self.program.arrays.len() as u32);
-        self.program.arrays.push(Array { name: name.into(), range, least, greatest });
-        if is_local {
-            self.program[self.function].local_arrays.push(id);
-        }
-        id
-    }
-
-    /// Starts the life of an array whose cells all lie in `contents`, which must be finite, once
-    /// the stores that directly follow have run.
-    pub fn create_array(&mut self, array: ArrayId, zeroed: bool, contents: &Interval) {
-        self.emit(Instruction::Array(Arc::new(ArrayAccess::Create { array, zeroed })));
-        let Array { least, greatest, .. } = self.program[array];
-        for (var, bound) in [(least, contents.low()), (greatest, contents.high())] {
-            self.assign(var, bound.expect("the contents are bounded").clone().into());
-        }
-    }
-
-    pub fn load(&mut self, target: Var, array: ArrayId, index: Expr) {
-        self.emit(Instruction::Array(Arc::new(ArrayAccess::Load { target, array, index })));
-        let Array { least, greatest, .. } = self.program[array];
-        self.assume(Cond::compare(least, Relation::Le, target));
-        self.assume(Cond::compare(target, Relation::Le, greatest));
-    }
-
-    pub fn store(&mut self, array: ArrayId, index: Expr, value: Expr) {
-        let Array { least, greatest, .. } = self.program[array];
-        self.assign(least, Expr::binary(Op::Min, least.into(), value.clone()));
-        self.assign(greatest, Expr::binary(Op::Max, greatest.into(), value.clone()));
-        self.emit(Instruction::Array(Arc::new(ArrayAccess::Store { array, index, value })));
     }
 
     pub fn next_statement(&self) -> StatementId {

@@ -53,6 +53,8 @@ struct Lowering<'a> {
     frame: body::Frame,
     /// The library functions that are being expanded, outermost first.
     expansions: Vec<typed::FunctionId>,
+    /// The variables of the open quantifiers, outermost first.
+    bound: Vec<value::Number>,
     /// Whether the user's call of the library, which is being lowered, uses its result.
     is_result_used: bool,
 }
@@ -106,6 +108,7 @@ impl<'a> Lowering<'a> {
             statics: whole::Statics::default(),
             frame: body::Frame::default(),
             expansions: vec![],
+            bound: vec![],
             is_result_used: false,
         };
         this.declare_functions();
@@ -123,9 +126,11 @@ impl<'a> Lowering<'a> {
     fn finish(self, start: whole::Start) -> (Program, Vec<Diagnostic>) {
         let entries = self.entry_points(start).into_iter().filter(|_| self.statics.is_library);
         let entries: Vec<_> = entries.filter_map(|id| Some((id, self.graph_of(id)?))).collect();
+        let main = self.entry_points(start).first().copied().filter(|_| !self.statics.is_library);
+        let main = main.and_then(|id| Some((id, self.graph_of(id)?)));
         let (mut program, conflicts) = self.out.finish();
         let Callers { globals, outside_results, .. } = std::mem::take(&mut program.callers);
-        let described = callers::describe(self.tree, self.source, self.options, &entries);
+        let described = callers::describe(self.tree, self.source, self.options, &entries, main);
         program.callers = Callers { globals, outside_results, ..described };
         let warnings = self.tree.warnings.iter().cloned().chain(conflicts);
         (program, warnings.chain(array_tests::find(self.tree)).collect())

@@ -35,12 +35,16 @@ pub fn describe(
     source: &Source,
     options: &ReadOptions,
     entries: &[(typed::FunctionId, FunctionId)],
+    main: Option<(typed::FunctionId, FunctionId)>,
 ) -> Callers {
     let uses = if entries.is_empty() { Uses::default() } else { Uses::new(program) };
     let mut describer =
         Describer { program, options, uses, records: vec![], positions: FxHashMap::default() };
-    let contracts =
-        Contracts::new(source, if entries.is_empty() { &[] } else { &program.comments });
+    let main = main.filter(|&(id, _)| !program.signature(id).parameters.is_empty());
+    let contracts = Contracts::new(
+        source,
+        if entries.is_empty() && main.is_none() { &[] } else { &program.comments },
+    );
     let entries = entries.iter().map(|&(id, function)| {
         let mut entry = describer.entry(id, function);
         contracts.apply(&mut entry);
@@ -55,12 +59,17 @@ pub fn describe(
     while let Some(&ty) = describer.records.get(records.len()) {
         records.push(describer.record(ty));
     }
+    let main = main.map(|(id, function)| {
+        let mut entry = describer.entry(id, function);
+        contracts.apply(&mut entry);
+        entry
+    });
     let has_private_state = program.objects.iter().any(|object| {
         matches!(object.storage, Storage::Local | Storage::Internal)
             && !object.is_library
             && !object.ty.has(Qualifiers::CONST)
     });
-    Callers { entries, records, has_private_state, undefined, ..Callers::default() }
+    Callers { entries, main, records, has_private_state, undefined, ..Callers::default() }
 }
 
 impl Describer<'_> {

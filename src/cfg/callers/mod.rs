@@ -22,6 +22,8 @@ pub const HARNESS: &str = "LLVMFuzzerTestOneInput";
 pub struct Callers {
     /// In the order in which an input picks one. Empty for a program that starts at `main`.
     pub entries: Vec<Entry>,
+    /// What the contract of `main` says, if that has parameters.
+    pub main: Option<Entry>,
     /// The structs and unions that the entry points mention.
     pub records: Vec<Record>,
     /// Whether a `static` variable keeps its value from one call to the next.

@@ -25,6 +25,12 @@ impl Lowering<'_> {
             ExprKind::Call(call) => {
                 self.expand(call, |this, body| this.branch(body, on_true, on_false))
             }
+            ExprKind::Quantified(it) if it.is_universal => {
+                self.for_each(it, on_true, |this, next| this.branch(&it.body, next, on_false))
+            }
+            ExprKind::Quantified(it) => {
+                self.for_each(it, on_false, |this, next| this.branch(&it.body, on_true, next))
+            }
             _ => self.short_circuit(expr, on_true, on_false),
         }
     }
@@ -54,6 +60,23 @@ impl Lowering<'_> {
         match &expr.kind {
             ExprKind::And(parts) => parts.iter().for_each(|part| self.require(part, otherwise)),
             ExprKind::Call(call) => self.expand(call, |this, body| this.require(body, otherwise)),
+            ExprKind::Quantified(it) if it.is_universal => {
+                let after = self.builder.new_block();
+                self.for_each(it, after, |this, _| this.require(&it.body, otherwise));
+                self.builder.enter(after);
+            }
+            // This keeps a claim on cells in one piece.
+            ExprKind::Implies(sides)
+                if sides[1].contains(&|kind| matches!(kind, ExprKind::Element(_))) =>
+            {
+                let [holds, after] = [(); 2].map(|()| self.builder.new_block());
+                self.branch(&sides[0], holds, after);
+                let before = self.set.checkpoint();
+                self.builder.enter(holds);
+                self.require(&sides[1], otherwise);
+                self.set.roll_back(before);
+                self.builder.enter(after);
+            }
             _ => {
                 let [on_false, on_true] = [(); 2].map(|()| self.builder.new_block());
                 self.branch(expr, on_true, on_false);

@@ -1,6 +1,7 @@
 //! Lowers IMP to a graph. A variable has the same number in the graph as in the syntax tree, and
 //! the procedures follow the entry function in their order.
 
+mod array;
 mod condition;
 mod number;
 mod procedure;
@@ -91,6 +92,8 @@ impl Lowering<'_> {
         let (tree, entry, exits) = (self.tree, self.builder.program.entry, self.exits);
         self.declare_variables();
         tree.variables().for_each(|var| self.start_variable(var));
+        self.declare_arrays();
+        self.start_arrays(tree.own_arrays());
         self.take_arguments(&tree.parameters);
         if tree.procedures_before_body > 0 {
             let start = self.builder.new_block();

@@ -53,6 +53,7 @@ impl Lowering<'_> {
                 self.call(call, vec![result]);
                 result.into()
             }
+            ExprKind::Element(element) => self.load(element),
             ExprKind::Indicator(condition) => self.indicator(condition).into(),
             _ => unreachable!("typing leaves no condition where a number is needed"),
         }
@@ -99,7 +100,10 @@ impl Lowering<'_> {
     pub(super) fn is_silent(&self, expr: &ast::Expr) -> bool {
         let is_silent_itself = match &expr.kind {
             ExprKind::Var(var) => self.arguments.contains_key(var) || self.set.contains(*var),
-            ExprKind::Any(_) | ExprKind::Call(_) => false,
+            ExprKind::Any(_)
+            | ExprKind::Call(_)
+            | ExprKind::Element(_)
+            | ExprKind::Quantified(_) => false,
             ExprKind::ProcedureCall(_) | ExprKind::Indicator(_) => false,
             ExprKind::Negate(_) | ExprKind::Arithmetic(Arithmetic::Sub, _) => {
                 self.tree.settings.numbers != Numbers::NatStrict

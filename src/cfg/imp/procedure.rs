@@ -50,6 +50,8 @@ impl Lowering<'_> {
                 self.start_variable(var);
             }
         }
+        self.builder.program[function_of(index)].local_arrays =
+            self.start_arrays(procedure.arrays.clone());
 
         let at_entry = self.set.checkpoint();
         self.block(&procedure.body);

@@ -34,6 +34,7 @@ impl Lowering<'_> {
         match &statement.kind {
             StatementKind::Skip => {}
             StatementKind::Assign(name, value) => self.assignment(name, value),
+            StatementKind::Store(element, value) => self.store(element, value),
             StatementKind::Declare(all) => {
                 all.iter().for_each(|(name, value)| self.assignment(name, value))
             }
@@ -173,7 +174,7 @@ fn reported_kind(statement: &StatementKind) -> Option<cfg::StatementKind> {
         Block(_) | Annotation(_) | Precondition(_) => return None,
         Skip => cfg::StatementKind::Empty,
         Assign(name, value) if !value.contains(&has_effect) => cfg::StatementKind::Assign(name.var),
-        Assign(..) | Declare(_) | Havoc(_) | Call(..) | Print(_) | PrintAll => {
+        Assign(..) | Store(..) | Declare(_) | Havoc(_) | Call(..) | Print(_) | PrintAll => {
             cfg::StatementKind::Other
         }
         If(_) => cfg::StatementKind::If,
@@ -197,7 +198,7 @@ fn is_literal(condition: &ast::Expr) -> bool {
 }
 
 fn has_effect(kind: &ExprKind) -> bool {
-    matches!(kind, ExprKind::Any(_) | ExprKind::ProcedureCall(_))
+    matches!(kind, ExprKind::Any(_) | ExprKind::ProcedureCall(_) | ExprKind::Element(_))
 }
 
 fn mentions(expr: &ast::Expr, name: &ast::Name) -> bool {

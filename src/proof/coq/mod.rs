@@ -32,13 +32,13 @@ pub enum Unstatable {
     Undefined(Span),
     #[error("an arbitrary number cannot be a predicate's argument in Coq; assign it first")]
     Choice(Span),
-    #[error("the language that is stated in Coq has no procedures; `--emit smtlib` covers them")]
-    Procedure(Span),
+    #[error("the language that is stated in Coq has no procedures, arrays or quantifiers")]
+    Construct(Span),
 }
 
 impl Unstatable {
     pub fn span(&self) -> Span {
-        let (Unstatable::Undefined(span) | Unstatable::Choice(span) | Unstatable::Procedure(span)) =
+        let (Unstatable::Undefined(span) | Unstatable::Choice(span) | Unstatable::Construct(span)) =
             self;
         *span
     }
@@ -55,9 +55,8 @@ pub fn emit(
     proof: &Proof<'_>,
     known: &dyn Fn(Mark) -> Option<Cond>,
 ) -> Result<String, Unstatable> {
-    if tree.has_procedures() {
-        let first = tree.procedures.first();
-        return Err(Unstatable::Procedure(first.map_or(tree.body.span, |it| it.name_span)));
+    if let Some(span) = tree.beyond_while_language() {
+        return Err(Unstatable::Construct(span));
     }
     let cfg = proof.program;
     let mut writer = Writer {
@@ -211,8 +210,8 @@ impl Writer<'_> {
             StatementKind::Assume(claim) | StatementKind::Precondition(claim) => {
                 format!("Assume {}", self.test(claim)?)
             }
-            StatementKind::Call(..) | StatementKind::Return(_) => {
-                return Err(Unstatable::Procedure(statement.span));
+            StatementKind::Call(..) | StatementKind::Return(_) | StatementKind::Store(..) => {
+                return Err(Unstatable::Construct(statement.span));
             }
             StatementKind::Block(block) => self.block(block, depth)?,
             StatementKind::If(it) => {

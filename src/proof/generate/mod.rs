@@ -255,10 +255,14 @@ impl<'a> Generator<'a> {
                 let step = Step::Define { at: *path, value: versions.expr(value) };
                 versions.set(*var, || self.logic.symbol(Some(*var), step));
             }
-            Instruction::Havoc(..)
-            | Instruction::Array(_)
-            | Instruction::Memory(_)
-            | Instruction::Compute(_) => {
+            Instruction::Array(_) => {
+                self.havoc(instruction.targets(), state);
+                // A counterexample would be free to choose what a cell holds.
+                if !instruction.targets().is_empty() {
+                    state.path = self.logic.assume_opaque(state.path);
+                }
+            }
+            Instruction::Havoc(..) | Instruction::Memory(_) | Instruction::Compute(_) => {
                 // A check on memory has no condition here, so it holds only where no run comes.
                 for check in instruction.memory_checks() {
                     let unstated = self.logic.assume_opaque(*path);

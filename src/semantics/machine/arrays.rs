@@ -31,6 +31,18 @@ impl Cells {
         self.first.get_mut(index as usize).map(|cell| *cell = word)
     }
 
+    /// The cells that have been written or have taken an input, with their indices.
+    pub fn set_cells(&self) -> impl Iterator<Item = (Int, Int)> {
+        let quick = |index: &Int| number(*self.first.get(usize::try_from(index.to_i64()?).ok()?)?);
+        let first = self
+            .first
+            .iter()
+            .enumerate()
+            .filter_map(|(index, &word)| Some((index.into(), number(word)?.into())));
+        let others = self.others.iter().filter(move |(index, _)| quick(index).is_none());
+        first.chain(others.map(|(index, value)| (index.clone(), value.clone())))
+    }
+
     fn get(&self, index: &Int) -> Option<Int> {
         let quick = index.to_i64().and_then(|index| self.quick_get(index)).map(Int::from);
         quick.or_else(|| self.others.get(index).cloned()).or(self.is_zeroed.then_some(Int::ZERO))

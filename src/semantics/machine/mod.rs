@@ -5,7 +5,7 @@
 //! faster and hands all others back.
 
 mod access;
-mod arrays;
+pub(super) mod arrays;
 mod caller;
 mod calls;
 mod choice;
@@ -264,9 +264,11 @@ impl<'a> Machine<'a> {
     /// Whether an edge takes a step. A loop inside one macro or in the C library holds no
     /// statement, and must still run out of fuel.
     fn toll(&self, from: BlockId, to: BlockId) -> bool {
-        self.program.language == Language::C
-            && to <= from
-            && !self.program[self.function].graph[from].instructions.iter().any(takes_step)
+        let function = &self.program[self.function];
+        match self.program.language {
+            Language::C => to <= from && !function.graph[from].instructions.iter().any(takes_step),
+            Language::Imp => function.quantifiers.binary_search(&to).is_ok(),
+        }
     }
 
     /// Executes the first `count` instructions of `rest`, which goes on to the end of its block.

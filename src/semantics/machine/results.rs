@@ -21,7 +21,17 @@ const MAX_LISTED_CALLS: usize = 1000;
 impl<'a> Machine<'a> {
     /// The integers of the final state that are set, sorted by name.
     pub fn final_state(&mut self) -> Vec<(String, Int)> {
-        self.final_values(|format, value| format.is_none().then_some(value))
+        let mut state = self.final_values(|format, value| format.is_none().then_some(value));
+        for &id in &self.program.final_arrays {
+            let name = &self.program[id].name;
+            state.extend(
+                self.arrays[id.index()]
+                    .set_cells()
+                    .map(|(index, value)| (format!("{name}[{index}]"), value)),
+            );
+        }
+        state.sort_by(|a, b| a.0.cmp(&b.0));
+        state
     }
 
     /// The same for the floats, in decimal.

@@ -1,5 +1,7 @@
 //! The stack of calls. Each has its own values for the variables of its procedure.
 
+use std::collections::BTreeMap;
+
 use impcheck_domains::{Int, Var};
 
 use super::state::{Run, State};
@@ -22,6 +24,7 @@ pub struct CallStack<'a> {
     frames: Vec<(&'a Procedure, usize)>,
     /// What their variables held before the calls.
     saved: Vec<Option<Int>>,
+    saved_cells: Vec<BTreeMap<Int, Int>>,
     pub too_deep_at: Option<Span>,
 }
 
@@ -51,6 +54,9 @@ impl State<'_> {
         for var in callee.variables.clone().map(Var) {
             self.calls.saved.push(std::mem::replace(&mut self.values[var.index()], first.clone()));
         }
+        self.calls
+            .saved_cells
+            .extend(self.cells[callee.arrays.clone()].iter_mut().map(std::mem::take));
         callee.parameters.iter().zip(arguments).for_each(|(&var, value)| self.write(var, value));
         for &(parameter, old) in &callee.entry_values {
             self.values[old.index()] = self.values[parameter.index()].clone();
@@ -61,6 +67,9 @@ impl State<'_> {
     /// Undoes the last [`Self::enter`].
     pub fn leave(&mut self) {
         let (callee, _) = self.calls.frames.pop().expect("a call is running");
+        for cells in self.cells[callee.arrays.clone()].iter_mut().rev() {
+            *cells = self.calls.saved_cells.pop().unwrap_or_default();
+        }
         for var in callee.variables.clone().rev().map(Var) {
             self.values[var.index()] = self.calls.saved.pop().flatten();
         }

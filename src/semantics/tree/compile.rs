@@ -10,12 +10,13 @@
 //! f(e)                    e  enter f  call L0  leave
 //! ```
 
-use impcheck_domains::Int;
+use impcheck_domains::{Int, Relation};
 
 use super::evaluate::{takes_a_step, truth};
 use super::stack::{Code, Instruction, Label};
 use crate::syntax::imp::ast::{
-    Arithmetic, Block, Expr, ExprKind, If, Loop, ProcedureCall, Program, Statement, StatementKind,
+    Arithmetic, Block, Expr, ExprKind, If, Loop, ProcedureCall, Program, Quantified, Statement,
+    StatementKind,
 };
 use crate::syntax::print::Phrase;
 
@@ -99,6 +100,10 @@ impl<'a> Compiler<'a> {
         match &statement.kind {
             StatementKind::Skip => {}
             StatementKind::Assign(name, value) => self.then(value, Instruction::Store(name.var)),
+            StatementKind::Store(element, value) => {
+                self.expr(&element.index);
+                self.then(value, Instruction::StoreCell(element.array));
+            }
             StatementKind::Declare(all) => {
                 all.iter().for_each(|(name, value)| self.then(value, Instruction::Store(name.var)));
             }
@@ -211,6 +216,8 @@ impl<'a> Compiler<'a> {
                 self.short_circuit(&sides[..], Instruction::JumpIfFalse, true)
             }
             ExprKind::ProcedureCall(call) => self.call(call),
+            ExprKind::Element(it) => self.then(&it.index, Instruction::LoadCell(it.array, it.span)),
+            ExprKind::Quantified(it) => self.quantify(it),
             ExprKind::Indicator(condition) => self.expr(condition),
             ExprKind::Call(call) => {
                 call.arguments.iter().for_each(|each| self.expr(each));
@@ -218,6 +225,39 @@ impl<'a> Compiler<'a> {
                 self.emit(Instruction::Call(Label(index)));
             }
         }
+    }
+
+    /// The upper bound stays on the stack until the value is known.
+    fn quantify(&mut self, it: &'a Quantified) {
+        let [(low, skips_low), (high, skips_high)] =
+            it.bounds().expect("typing has found the bounds");
+        let (var, [head, decided, used_up, end]) =
+            (it.variable.var, [(); 4].map(|()| self.label()));
+        self.then(low, Instruction::Store(var));
+        if skips_low {
+            self.emit(Instruction::Advance(var));
+        }
+        self.expr(high);
+        self.place(head);
+        self.emit(Instruction::InRange(var, if skips_high { Relation::Lt } else { Relation::Le }));
+        self.emit(Instruction::JumpIfFalse(used_up));
+        self.then(
+            &it.body,
+            if it.is_universal {
+                Instruction::JumpIfFalse(decided)
+            } else {
+                Instruction::JumpIfTrue(decided)
+            },
+        );
+        self.emit(Instruction::Advance(var));
+        self.emit(Instruction::Jump(head));
+        for (label, value) in [(decided, !it.is_universal), (used_up, it.is_universal)] {
+            self.place(label);
+            [Instruction::Pop, Instruction::Push(truth(value)), Instruction::Jump(end)]
+                .into_iter()
+                .for_each(|it| self.emit(it));
+        }
+        self.place(end);
     }
 
     /// The value is `early` if some part but the last makes `jump` go; otherwise it is the last's.

@@ -186,7 +186,9 @@ impl Derivation {
         let shown = || match expr.kind {
             ExprKind::Number(_) | ExprKind::Var(_) | ExprKind::Any(_) => brief_number(value),
             ExprKind::Negate(_) | ExprKind::Arithmetic(..) => brief_number(value),
-            ExprKind::ProcedureCall(_) | ExprKind::Indicator(_) => brief_number(value),
+            ExprKind::ProcedureCall(_) | ExprKind::Indicator(_) | ExprKind::Element(_) => {
+                brief_number(value)
+            }
             _ => (!value.is_zero()).to_string(),
         };
         self.close(self.depth - 1, || (shown(), None));
@@ -207,6 +209,9 @@ fn rule(expr: &Expr) -> &'static str {
         ExprKind::Implies(_) => "implies",
         ExprKind::Call(_) | ExprKind::ProcedureCall(_) => "call",
         ExprKind::Indicator(_) => "indicator",
+        ExprKind::Element(_) => "element",
+        ExprKind::Quantified(it) if it.is_universal => "forall",
+        ExprKind::Quantified(_) => "exists",
     }
 }
 

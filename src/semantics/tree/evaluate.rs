@@ -7,7 +7,7 @@ use crate::cfg::CheckKind;
 use crate::semantics::Ending;
 use crate::source::Span;
 use crate::syntax::imp::ast::{
-    Arithmetic, Call, Expr, ExprKind, ProcedureCall, Statement, StatementKind,
+    Arithmetic, Call, Expr, ExprKind, ProcedureCall, Quantified, Statement, StatementKind,
 };
 
 /// How a statement ends, as in Software Foundations' rules for `break`.
@@ -44,6 +44,10 @@ impl<'a, R: Rules<'a>> Evaluator<'_, 'a, R> {
         match &statement.kind {
             StatementKind::Skip => {}
             StatementKind::Assign(name, value) => self.assign(name.var, value)?,
+            StatementKind::Store(element, value) => {
+                let (index, value) = (self.value(&element.index)?, self.value(value)?);
+                self.state.write_cell(element.array, index, value)?;
+            }
             StatementKind::Declare(all) => {
                 all.iter().try_for_each(|(name, value)| self.assign(name.var, value))?;
             }
@@ -145,9 +149,29 @@ impl<'a, R: Rules<'a>> Evaluator<'_, 'a, R> {
             ExprKind::Call(call) => self.apply_predicate(call)?,
             ExprKind::ProcedureCall(call) => self.call_procedure(call)?.swap_remove(0),
             ExprKind::Indicator(condition) => self.value(condition)?,
+            ExprKind::Element(element) => {
+                let index = self.value(&element.index)?;
+                self.state.read_cell(element.array, index, element.span)?
+            }
+            ExprKind::Quantified(it) => truth(self.quantify(it)?),
         };
         self.rules.end(expr, &value);
         Ok(value)
+    }
+
+    fn quantify(&mut self, it: &Quantified) -> Run<bool> {
+        let [(low, skips_low), (high, skips_high)] =
+            it.bounds().expect("typing has found the bounds");
+        let (mut next, last) =
+            (self.value(low)? + i64::from(skips_low), self.value(high)? - i64::from(skips_high));
+        while self.state.spend(1).map(|()| next <= last)? {
+            self.state.write(it.variable.var, next.clone());
+            if self.holds(&it.body)? != it.is_universal {
+                return Ok(!it.is_universal);
+            }
+            next += &Int::ONE;
+        }
+        Ok(it.is_universal)
     }
 
     /// Whether one of `parts` has the value `wanted`. Those after it are not evaluated.
@@ -205,6 +229,7 @@ pub fn takes_a_step(statement: &Statement) -> bool {
 pub fn axiom(statement: &Statement) -> &'static str {
     match statement.kind {
         StatementKind::Assign(..) => "assign",
+        StatementKind::Store(..) => "store",
         StatementKind::Declare(_) => "declare",
         StatementKind::Havoc(_) => "havoc",
         StatementKind::Call(..) => "call",

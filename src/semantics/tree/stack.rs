@@ -19,6 +19,13 @@ pub enum Instruction<'a> {
     Push(Int),
     Load(Var, Span),
     Store(Var),
+    /// The index is on the stack, and for a store the value above it.
+    LoadCell(usize, Span),
+    StoreCell(usize),
+    /// Takes a step, and pushes how the variable compares with the number on top, which stays.
+    InRange(Var, Relation),
+    /// Adds 1 to the variable of a quantifier.
+    Advance(Var),
     Arithmetic(Arithmetic, Span),
     Compare(Relation),
     Not,
@@ -99,6 +106,17 @@ impl Machine<'_, '_> {
         let result = match *instruction {
             Instruction::Push(ref value) => value.clone(),
             Instruction::Load(var, at) => self.state.read(var, at)?,
+            Instruction::LoadCell(array, at) => {
+                let index = self.pop();
+                self.state.read_cell(array, index, at)?
+            }
+            Instruction::InRange(var, relation) => {
+                self.state.spend(1)?;
+                truth(relation.holds(
+                    &self.state.read(var, Span::default())?,
+                    &self.stack[self.stack.len() - 1],
+                ))
+            }
             Instruction::Arithmetic(op, at) => {
                 let (right, left) = (self.pop(), self.pop());
                 self.state.calculate(op, &left, &right, at)?
@@ -123,6 +141,14 @@ impl Machine<'_, '_> {
             Instruction::Store(var) => {
                 let value = self.pop();
                 self.state.write(var, value);
+            }
+            Instruction::StoreCell(array) => {
+                let (value, index) = (self.pop(), self.pop());
+                self.state.write_cell(array, index, value)?;
+            }
+            Instruction::Advance(var) => {
+                let next = self.state.read(var, Span::default())? + 1;
+                self.state.write(var, next);
             }
             Instruction::Jump(to) => self.next = code.places[to.0],
             Instruction::JumpIfFalse(to) | Instruction::JumpIfTrue(to) => {
@@ -178,6 +204,14 @@ impl Code<'_> {
             Instruction::Push(ref value) => format!("push {value}"),
             Instruction::Load(var, _) => format!("load {}", name(var)),
             Instruction::Store(var) => format!("store {}", name(var)),
+            Instruction::LoadCell(array, _) => {
+                format!("load {}[]", self.program.arrays[array].name)
+            }
+            Instruction::StoreCell(array) => format!("store {}[]", self.program.arrays[array].name),
+            Instruction::InRange(var, relation) => {
+                format!("{}_top {}", relation_name(relation), name(var))
+            }
+            Instruction::Advance(var) => format!("advance {}", name(var)),
             Instruction::Arithmetic(op, _) => operation_name(op).into(),
             Instruction::Compare(relation) => relation_name(relation).into(),
             Instruction::Not => "not".into(),

@@ -1,12 +1,15 @@
 //! The state that all four semantics share, and the primitive operations on it.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Range;
 
 use impcheck_domains::{Int, Interval, Op, Var};
 
 use super::calls::CallStack;
 use crate::cfg::CheckKind;
 use crate::options::{Numbers, Settings, Unset};
+use crate::semantics::machine::arrays::MAX_CELLS;
 use crate::semantics::outcome::{BITS_PER_STEP, MAX_NUMBER_BITS, MAX_OUTPUT_BYTES};
 use crate::semantics::{Details, Ending, Outcome, RunOptions, nearest};
 use crate::source::Span;
@@ -20,6 +23,8 @@ pub struct State<'a> {
     pub program: &'a Program,
     /// By variable or parameter; `None` while it is unset.
     pub(super) values: Vec<Option<Int>>,
+    /// By array, the cells that are set.
+    pub(super) cells: Vec<BTreeMap<Int, Int>>,
     pub calls: CallStack<'a>,
     /// The variables of the final state, sorted by name.
     by_name: Vec<Var>,
@@ -42,6 +47,7 @@ impl<'a> State<'a> {
         State {
             program,
             values: (0..program.names.len() as u32).map(Var).map(start).collect(),
+            cells: vec![BTreeMap::new(); program.arrays.len()],
             calls: CallStack::default(),
             by_name,
             inputs: options.inputs.iter(),
@@ -118,6 +124,24 @@ impl<'a> State<'a> {
         self.values[var.index()] = Some(value);
     }
 
+    /// σ(a)(index). An unset cell is as an unset variable.
+    pub fn read_cell(&mut self, array: usize, index: Int, at: Span) -> Run<Int> {
+        match (self.cells[array].get(&index), self.program.settings.unset) {
+            (Some(value), _) => Ok(value.clone()),
+            (None, Unset::Zero) => Ok(Int::ZERO),
+            (None, Unset::Error) => Err(Ending::Failed(CheckKind::Unset, at)),
+            (None, _) => {
+                let value = self.choose(&Interval::ALL)?;
+                self.write_cell(array, index, value.clone()).map(|()| value)
+            }
+        }
+    }
+
+    pub fn write_cell(&mut self, array: usize, index: Int, value: Int) -> Run<()> {
+        self.cells[array].insert(index, value);
+        if self.cells[array].len() > MAX_CELLS { Err(Ending::TooLarge) } else { Ok(()) }
+    }
+
     /// The next input, which must be a number of the program's kind within `bounds`.
     pub fn choose(&mut self, bounds: &Interval) -> Run<Int> {
         let allowed = bounds.intersection(&numbers(self.program.settings));
@@ -144,7 +168,8 @@ impl<'a> State<'a> {
     }
 
     pub fn print_all(&mut self) -> Run<()> {
-        let bindings = self.bindings().map(|(name, value)| format!("{name} = {value}"));
+        let bindings =
+            self.final_state().into_iter().map(|(name, value)| format!("{name} = {value}"));
         self.emit(bindings.collect::<Vec<_>>().join(", "))
     }
 
@@ -152,6 +177,22 @@ impl<'a> State<'a> {
         self.output_bytes += line.len() + size_of::<String>();
         self.output.push(line);
         if self.output_bytes > MAX_OUTPUT_BYTES { Err(Ending::TooLarge) } else { Ok(()) }
+    }
+
+    /// Sorted by name.
+    fn final_state(&self) -> Vec<(String, Int)> {
+        let variables = self.bindings().map(|(name, value)| (name.to_owned(), value));
+        let all = variables.chain(self.elements(self.program.own_arrays()));
+        let mut state: Vec<_> = all.map(|(name, value)| (name, value.clone())).collect();
+        state.sort_by(|a, b| a.0.cmp(&b.0));
+        state
+    }
+
+    fn elements(&self, arrays: Range<usize>) -> impl Iterator<Item = (String, &Int)> {
+        arrays.flat_map(|array| {
+            let name = &self.program.arrays[array].name;
+            self.cells[array].iter().map(move |(index, value)| (format!("{name}[{index}]"), value))
+        })
     }
 
     fn bindings(&self) -> impl Iterator<Item = (&str, &Int)> {
@@ -167,7 +208,7 @@ impl<'a> State<'a> {
             exit_code: None,
             details: self.calls.too_deep_at.map(Details::too_deep_at).unwrap_or_default(),
             ending: result.err().unwrap_or(Ending::Finished),
-            state: self.bindings().map(|(name, value)| (name.into(), value.clone())).collect(),
+            state: self.final_state(),
             output: self.output,
             defaulted_choices: self.defaulted_choices,
         }
@@ -234,8 +275,14 @@ impl fmt::Display for State<'_> {
                 vars.filter_map(|var| self.binding(var)).take(MAX_SHOWN + 1).collect()
             }
         };
+        let arrays =
+            self.calls.innermost().map_or(self.program.own_arrays(), |it| it.arrays.clone());
+        let all = bindings
+            .into_iter()
+            .map(|(name, value)| (name.to_owned(), value))
+            .chain(self.elements(arrays));
         let show = |(name, value)| format!("{name} = {}", brief_number(value));
-        let mut shown: Vec<String> = bindings.into_iter().map(show).collect();
+        let mut shown: Vec<String> = all.take(MAX_SHOWN + 1).map(show).collect();
         if let Some(first_hidden) = shown.get_mut(MAX_SHOWN) {
             *first_hidden = "…".into();
         }

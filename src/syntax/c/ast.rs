@@ -353,6 +353,13 @@ pub enum ExprKind {
     OffsetOf(Box<(TypeName, Vec<Designator>)>),
     VaArg(ExprId, Box<TypeName>),
     TypesCompatible(Box<[TypeName; 2]>),
+    /// ACSL's `\forall integer k; P` and `\exists integer k; P`, or the same with `int`.
+    Quantified {
+        is_universal: bool,
+        is_int: bool,
+        name: Name,
+        body: ExprId,
+    },
     /// A part of ACSL that is not understood, by a plural.
     Unsupported(&'static str),
 }

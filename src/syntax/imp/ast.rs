@@ -21,6 +21,8 @@ pub struct Program {
     pub hidden: Vec<Var>,
     /// The words such as `input` that read a number, each with its hidden variable and its uses.
     pub input_words: Vec<(Var, Vec<Span>)>,
+    /// Those of the program and of each procedure.
+    pub arrays: Vec<Array>,
     /// Without `main`, where that is the program.
     pub procedures: Vec<Procedure>,
     /// How many of the procedures the text has before the program's statements. The rest follow.
@@ -36,6 +38,7 @@ pub struct Program {
     pub body: Block,
     /// Where the file has procedures only, a run is one of these.
     pub entry_points: Vec<EntryPoint>,
+    pub first_quantifier: Option<Span>,
     pub dialect: Dialect,
     pub settings: Settings,
     pub comments: Vec<Span>,
@@ -52,6 +55,8 @@ pub struct Procedure {
     pub results: Vec<Var>,
     /// The numbers of all its variables, parameters and results included.
     pub variables: Range<u32>,
+    /// The positions of its own in [`Program::arrays`].
+    pub arrays: Range<usize>,
     /// Some parameters, each with the variable `old(…)` that keeps its first value.
     pub entry_values: Vec<(Var, Var)>,
     /// Asserted at each call. These speak of the parameters.
@@ -61,6 +66,14 @@ pub struct Procedure {
     /// As that of a loop, on the parameters of each call.
     pub variant: Vec<Expr>,
     pub body: Block,
+}
+
+/// A cell for each integer. Cells start as variables do.
+#[derive(Clone, Debug)]
+pub struct Array {
+    pub name: String,
+    /// Where it is first used.
+    pub span: Span,
 }
 
 /// A call from outside the file.
@@ -103,6 +116,8 @@ pub enum StatementKind {
     Skip,
     /// `x += e` is read as `x := x + e`.
     Assign(Name, Expr),
+    /// Evaluates the index, and then the value.
+    Store(Box<Element>, Expr),
     /// Assignments in order. `int x;` gives `x` the value 0, and `variables x 1 9` a range.
     Declare(Vec<(Name, Expr)>),
     /// `havoc`, `input` and `read`: an arbitrary number for each name, in order.
@@ -201,6 +216,64 @@ pub enum ExprKind {
     ProcedureCall(Box<ProcedureCall>),
     /// A condition as a number: 1 if it holds, and otherwise 0.
     Indicator(Box<Expr>),
+    Element(Box<Element>),
+    Quantified(Box<Quantified>),
+}
+
+/// `a[i]`
+#[derive(Clone, Debug)]
+pub struct Element {
+    /// An index into [`Program::arrays`].
+    pub array: usize,
+    pub index: Expr,
+    /// From the name to the closing bracket.
+    pub span: Span,
+}
+
+/// `forall k. a <= k < b -> P`, or `exists k. a <= k < b and P`. A run evaluates the two bounds, and
+/// then the whole body for each number between them, upwards, until one decides. Each test of
+/// whether there is another takes a step.
+#[derive(Clone, Debug)]
+pub struct Quantified {
+    pub is_universal: bool,
+    pub variable: Name,
+    pub body: Expr,
+}
+
+impl Quantified {
+    /// The lower and the upper bound that the body opens with, each with whether it is left out.
+    pub fn bounds(&self) -> Option<[(&Expr, bool); 2]> {
+        let guard = match (&self.body.kind, self.is_universal) {
+            (ExprKind::Implies(sides), true) => &sides[0],
+            (_, false) => &self.body,
+            _ => return None,
+        };
+        let is_variable =
+            |kind: &ExprKind| matches!(kind, ExprKind::Var(var) if *var == self.variable.var);
+        let (mut bounds, mut parts) = ([None; 2], vec![guard]);
+        while let Some(part) = parts.pop() {
+            match &part.kind {
+                ExprKind::And(inner) => parts.extend(inner.iter().rev()),
+                ExprKind::Compare(
+                    relation @ (Relation::Lt | Relation::Le | Relation::Gt | Relation::Ge),
+                    sides,
+                ) => {
+                    let Some(side) = sides.iter().position(|it| is_variable(&it.kind)) else {
+                        continue;
+                    };
+                    let is_upper = matches!(relation, Relation::Lt | Relation::Le) == (side == 0);
+                    if sides[1 - side].is_repeatable() && !sides[1 - side].contains(&is_variable) {
+                        bounds[usize::from(is_upper)].get_or_insert((
+                            &sides[1 - side],
+                            matches!(relation, Relation::Lt | Relation::Gt),
+                        ));
+                    }
+                }
+                _ => {}
+            }
+        }
+        Some([bounds[0]?, bounds[1]?])
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -255,9 +328,16 @@ impl Program {
         !self.parameters.is_empty() || !self.results.is_empty()
     }
 
-    /// Whether this needs more than a while-language has.
-    pub fn has_procedures(&self) -> bool {
-        self.has_main() || !self.procedures.is_empty()
+    /// The arrays that belong to no procedure.
+    pub fn own_arrays(&self) -> Range<usize> {
+        0..self.procedures.first().map_or(self.arrays.len(), |it| it.arrays.start)
+    }
+
+    /// A place at which this needs more than a while-language has.
+    pub fn beyond_while_language(&self) -> Option<Span> {
+        let procedure = self.procedures.first().map(|it| it.name_span);
+        let main = self.has_main().then_some(self.body.span);
+        procedure.or(main).or(self.arrays.first().map(|it| it.span)).or(self.first_quantifier)
     }
 
     /// The configured range of `var`, if it has one.
@@ -294,6 +374,13 @@ impl Expr {
             ExprKind::Negate(operand) => digits(operand).map(|value| -value),
             _ => digits(self),
         }
+    }
+
+    /// Whether this is a number that has the same value when it is evaluated twice.
+    pub fn is_repeatable(&self) -> bool {
+        use ExprKind::*;
+        matches!(self.kind, Number(_) | Var(_) | Negate(_) | Arithmetic(..) | Element(_))
+            && self.operands().all(Expr::is_repeatable)
     }
 
     /// Whether this uses an undefined predicate, so that its value is unknown.

@@ -1,6 +1,7 @@
 //! Decides what brackets mean: braces hold statements or an annotation, and parentheses after a
 //! name hold arguments or statements.
 
+use super::arrays::after_element;
 use super::lexer::Tokens;
 use super::token::{Kind, Token};
 
@@ -39,8 +40,10 @@ pub fn find_annotations(tokens: &mut Tokens<'_>) {
 /// Whether the token at `index` is the `:=` of an assignment, and not of a predicate.
 pub fn is_colon_assignment(tokens: &Tokens<'_>, index: usize) -> bool {
     tokens.kind(index) == Kind::Assign
-        && tokens.kind_before(index) == Kind::Name
-        && tokens.kind_before(index - 1) != Kind::Predicate
+        && match tokens.kind_before(index) {
+            Kind::Name => tokens.kind_before(index - 1) != Kind::Predicate,
+            kind => kind == Kind::CloseParen && tokens.spelling(index - 1) == "]",
+        }
 }
 
 /// Whether braces that could hold an expression do so. In `if (c) { x = 1 }` they do not.
@@ -51,6 +54,7 @@ fn holds_claim(tokens: &Tokens<'_>, open: usize, close: usize, assigns_with_colo
         [] => return false,
         _ if starts_with_annotation(inside) => return false,
         [name, sign, ..] if name.kind == Name && sign.kind == Equals => true,
+        [name, ..] if name.kind == Array && after_element(tokens, open + 1) == Equals => true,
         [.., first, second] => first.kind == second.kind && matches!(first.kind, Plus | Minus),
         _ => false,
     };
@@ -77,7 +81,7 @@ pub fn follows_condition(tokens: &Tokens<'_>, index: usize) -> bool {
             }
             // A body has begun, as in `if (c) x = 1`.
             (CloseParen, OpenParen) => return false,
-            (kind, Name) if kind.ends_operand() => return false,
+            (kind, Name | Array) if kind.ends_operand() => return false,
             (CloseParen, _) => depth += 1,
             (OpenParen, _) if depth > 0 => depth -= 1,
             (OpenParen, _) => return false,
@@ -144,6 +148,10 @@ fn opens_statements(tokens: &Tokens<'_>, open: usize) -> bool {
     let second = tokens.kind(first + 1);
     match tokens.kind(first) {
         Kind::Name => second.is_assignment() || second == Kind::Equals,
+        Kind::Array => {
+            after_element(tokens, first).is_assignment()
+                || after_element(tokens, first) == Kind::Equals
+        }
         // An annotation, or a range as in `p([0, 9])`.
         Kind::OpenBracket => tokens.list[open - 1].span.end < tokens.list[open].span.start,
         kind => !kind.fits_expression(),

@@ -4,7 +4,7 @@ use logos::Logos;
 use rustc_hash::FxHashSet;
 
 use super::token::{Kind, LINE_BREAKS, Nesting, QUOTES, Token};
-use super::{Dialect, brackets, headings, labels, words};
+use super::{Dialect, arrays, brackets, headings, labels, words};
 use crate::source::Span;
 
 /// The text of a program as the parser sees it.
@@ -30,6 +30,8 @@ impl<'a> Tokens<'a> {
         if dialect != Dialect::Core {
             headings::find_procedures(&mut tokens);
             labels::find_labels(&mut tokens);
+            arrays::find_arrays(&mut tokens);
+            arrays::find_quantifiers(&mut tokens);
         }
         words::find_keywords(&mut tokens);
         brackets::find_annotations(&mut tokens);

@@ -3,6 +3,7 @@
 //! The notations disagree about words and brackets. Those questions are settled on the tokens
 //! first (`headings`, `labels`, `words`, `brackets`, `closing`), so that one grammar serves them all.
 
+mod arrays;
 pub mod ast;
 mod brackets;
 mod closing;
@@ -43,7 +44,7 @@ const INPUT_WORDS: [&str; 6] = ["rand", "random", "nondet", "unknown", "input", 
 pub enum Dialect {
     /// The while-language.
     Core,
-    /// With procedures, contracts, labels, Pascal's loops and nested comments.
+    /// With procedures, arrays, contracts, labels, Pascal's loops and nested comments.
     Extended,
     /// As extended. Also, each variable is declared, and a number is a condition.
     Tip,

@@ -137,6 +137,11 @@ pub enum Kind {
 
     /// A name that is applied to arguments in parentheses.
     Callee,
+    /// A name that is indexed. Its square brackets count as parentheses.
+    Array,
+    /// `forall` or `exists`, and the name that it binds.
+    Quantifier,
+    Bound,
     /// A name that is applied as in Coq: `parity m`.
     CoqCallee,
     Skip,
@@ -211,7 +216,7 @@ impl Kind {
         self.is_infix()
             || self.ends_operand()
             || matches!(self, Not | OpenParen | OpenBracket | Comma | Infinity | Invalid)
-            || matches!(self, Callee | CoqCallee | Label)
+            || matches!(self, Callee | CoqCallee | Label | Array | Quantifier | Bound)
     }
 
     /// Whether a sequence of statements stops before this.

@@ -1,4 +1,4 @@
-//! Names what other languages have and IMP does not: reals, pointers, records and arrays.
+//! Names what other languages have and IMP does not: reals, pointers, records and function values.
 
 use super::Dialect;
 use super::lexer::Tokens;
@@ -26,7 +26,7 @@ pub fn first(tokens: &Tokens<'_>, errors: &[Diagnostic]) -> Option<Diagnostic> {
 
 pub fn refusal(span: Span, what: &str) -> Diagnostic {
     Diagnostic::error("unsupported", span, format!("{what} are not supported"))
-        .with_help("in IMP, each variable holds one integer")
+        .with_help("in IMP, each variable holds one integer, and each array many")
 }
 
 fn construct_at(tokens: &Tokens<'_>, index: usize) -> Option<&'static str> {
@@ -60,8 +60,7 @@ fn construct_at(tokens: &Tokens<'_>, index: usize) -> Option<&'static str> {
         (Period, _) if next == Name && touches(index) && touches(index.wrapping_sub(1)) => {
             "records"
         }
-        (Name, _) if next == OpenBracket && touches(index) => "arrays",
-        (Name, _) if before == Colon && tokens.is_word(index, &["array"]) => "arrays",
+        (Name, _) if before == Colon && tokens.is_word(index, &["array"]) => "types of arrays",
         // `(f)(x)`
         (OpenParen, _)
             if is_tip

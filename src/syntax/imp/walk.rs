@@ -68,6 +68,7 @@ impl Statement {
             Skip | Havoc(_) | Break | Continue | Halt | PrintAll | Return(None) => vec![],
             Assign(_, value) | Return(Some((_, value))) => vec![value],
             Assert(claim) | Assume(claim) | Annotation(claim) | Precondition(claim) => vec![claim],
+            Store(element, value) => vec![&mut element.index, value],
             Declare(all) => all.iter_mut().map(|(_, value)| value).collect(),
             Print(values) => values.iter_mut().collect(),
             Call(_, call) => call.arguments.iter_mut().collect(),
@@ -98,6 +99,8 @@ impl Expr {
                 (&two[..], &[])
             }
             ExprKind::And(parts) | ExprKind::Or(parts) => (parts, &[]),
+            ExprKind::Element(it) => (std::slice::from_ref(&it.index), &[]),
+            ExprKind::Quantified(it) => (std::slice::from_ref(&it.body), &[]),
             ExprKind::Call(call) => (&call.arguments, &[]),
             ExprKind::ProcedureCall(call) => (&call.arguments, &[]),
         };
@@ -116,6 +119,8 @@ impl Expr {
                 (&mut two[..], &mut [])
             }
             ExprKind::And(parts) | ExprKind::Or(parts) => (parts, &mut []),
+            ExprKind::Element(it) => (std::slice::from_mut(&mut it.index), &mut []),
+            ExprKind::Quantified(it) => (std::slice::from_mut(&mut it.body), &mut []),
             ExprKind::Call(call) => (&mut call.arguments, &mut []),
             ExprKind::ProcedureCall(call) => (&mut call.arguments, &mut []),
         };

@@ -76,9 +76,8 @@ fn wants_operand_after(
         If | While if tokens.kind_before(index) == End && ends_statement(tokens, index) => false,
         Not | Comma | OpenBracket | If | ElseIf | While | Assert | Assume | Invariant => true,
         Havoc | Print | Declare | Variables | Predicate => true,
-        Callee | Program | Returns | Requires | Ensures | Variant | Call | To | Until | Colon => {
-            true
-        }
+        Callee | Array | Bound | Program | Returns | Requires | Ensures | Variant | Call | To
+        | Until | Colon => true,
         Heading => tokens.kind(index + 1) == OpenParen,
         // Their operand is optional.
         Return | Fail => {

@@ -1,5 +1,7 @@
 //! A whole program: its predicates, its procedures and its statements.
 
+use std::collections::BTreeSet;
+
 use impcheck_domains::Var;
 
 use super::{Notation, Printer};
@@ -10,6 +12,7 @@ use crate::syntax::imp::ast::{
 impl Printer<'_> {
     pub(super) fn program(&mut self) {
         let program = self.program;
+        self.declare_arrays();
         program.predicates.iter().for_each(|predicate| self.predicate(predicate));
         let (before, after) = program.procedures.split_at(program.procedures_before_body);
         before.iter().for_each(|procedure| self.procedure(procedure));
@@ -26,6 +29,31 @@ impl Printer<'_> {
         self.line_at(u32::MAX);
     }
 
+    /// Declares the arrays that are read and never assigned, which nothing else shows to be arrays.
+    fn declare_arrays(&mut self) {
+        let program = self.program;
+        let (mut read, mut assigned) = (BTreeSet::new(), BTreeSet::new());
+        let bodies = program.procedures.iter().map(|it| &it.body).chain([&program.body]);
+        for body in bodies.filter(|_| !program.arrays.is_empty()) {
+            body.for_each_statement(&mut |statement| {
+                if let StatementKind::Store(element, _) = &statement.kind {
+                    assigned.insert(&program.arrays[element.array].name);
+                }
+            });
+            body.clone().for_each_expr(&mut |expr| {
+                if let ExprKind::Element(element) = &expr.kind {
+                    read.insert(&program.arrays[element.array].name);
+                }
+            });
+        }
+        for name in read.difference(&assigned) {
+            self.line();
+            self.put("int ");
+            self.name(name, false);
+            self.text.extend(["[]", self.spelling.separator]);
+        }
+    }
+
     fn statements(&mut self, body: &Block) {
         match (self.notation, &body.statements[..]) {
             (Notation::SoftwareFoundations, statements) => {
@@ -37,7 +65,7 @@ impl Printer<'_> {
                 Notation::Bertot,
                 [Statement { kind: StatementKind::Declare(all), span, .. }, rest @ ..],
             ) if all.iter().all(|(_, value)| is_literal_range(value))
-                && self.program.procedures.is_empty() =>
+                && self.program.beyond_while_language().is_none() =>
             {
                 self.line_at(span.start);
                 self.variables(all);

@@ -3,7 +3,7 @@
 use impcheck_domains::{Relation, Var};
 
 use super::{Notation, Printer};
-use crate::syntax::imp::ast::{Arithmetic, Expr, ExprKind, ProcedureCall};
+use crate::syntax::imp::ast::{Arithmetic, Element, Expr, ExprKind, ProcedureCall};
 use crate::syntax::imp::is_keyword;
 
 /// How tightly an expression holds together, loosest first.
@@ -23,7 +23,7 @@ pub enum Precedence {
 impl Precedence {
     pub fn of(kind: &ExprKind) -> Precedence {
         match kind {
-            ExprKind::Implies(_) => Precedence::Implication,
+            ExprKind::Implies(_) | ExprKind::Quantified(_) => Precedence::Implication,
             ExprKind::Or(_) => Precedence::Disjunction,
             ExprKind::And(_) => Precedence::Conjunction,
             ExprKind::Not(_) => Precedence::Negation,
@@ -91,7 +91,21 @@ impl Printer<'_> {
             }
             ExprKind::ProcedureCall(call) => self.call(call),
             ExprKind::Indicator(condition) => self.bare(condition),
+            ExprKind::Element(element) => self.element(element),
+            ExprKind::Quantified(it) => {
+                self.put(if it.is_universal { "forall " } else { "exists " });
+                self.variable(it.variable.var);
+                self.put(". ");
+                self.expr(&it.body, Implication);
+            }
         }
+    }
+
+    pub(super) fn element(&mut self, element: &Element) {
+        self.name(&self.program.arrays[element.array].name, false);
+        self.put("[");
+        self.expr(&element.index, Precedence::Implication);
+        self.put("]");
     }
 
     /// The texts differ on how tightly "not" binds, so its operand is made plain to all of them.

@@ -84,6 +84,11 @@ impl Printer<'_> {
         let is_called = self.notation == Notation::Braces;
         match &statement.kind {
             StatementKind::Assign(name, value) => self.assignment(name, value),
+            StatementKind::Store(element, value) => {
+                self.element(element);
+                self.put(self.spelling.assign);
+                self.whole(value);
+            }
             StatementKind::Declare(all) if !all.is_empty() => {
                 self.put("int ");
                 self.list(all, ", ", |this, (name, value)| this.assignment(name, value));

@@ -31,6 +31,10 @@ impl Simplifier<'_> {
 
     /// Whatever takes the place of `expr` needs no parentheses if it is as tight as `least`.
     fn node(&mut self, expr: &mut Expr, point: Option<Point>, least: Precedence) -> Behaviour {
+        // The analysis knows nothing of the variable that a quantifier binds.
+        if matches!(expr.kind, ExprKind::Quantified(_)) {
+            return Behaviour::Effect;
+        }
         if expr.literal().is_some_and(|value| !value.is_negative()) || has_shared_text(expr) {
             return expr
                 .literal()
@@ -73,7 +77,13 @@ impl Simplifier<'_> {
         match (&expr.kind, operands) {
             _ if self.facts.has_effect(expr.span) => Effect,
             _ if operands.iter().any(|operand| matches!(operand, Effect)) => Effect,
-            (ExprKind::Any(_) | ExprKind::Call(_) | ExprKind::ProcedureCall(_), _) => Effect,
+            (
+                ExprKind::Any(_)
+                | ExprKind::Call(_)
+                | ExprKind::ProcedureCall(_)
+                | ExprKind::Element(_),
+                _,
+            ) => Effect,
             (ExprKind::Var(var), _) => Number((*var).into()),
             (ExprKind::Negate(_), [Number(a)]) => self.operation(Arithmetic::Sub, &0.into(), a),
             (ExprKind::Arithmetic(op, _), [Number(a), Number(b)]) => self.operation(*op, a, b),

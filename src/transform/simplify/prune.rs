@@ -90,6 +90,14 @@ impl Simplifier<'_> {
     fn simple(&mut self, statement: &mut StatementKind, mut point: Option<Point>) {
         match statement {
             StatementKind::Assign(name, value) => self.assignment(name, value, point),
+            StatementKind::Store(element, value) => match &mut value.kind {
+                ExprKind::Arithmetic(_, sides) if sides[0].span == element.span => {
+                    _ = self.fold(&mut sides[1], point)
+                }
+                _ => {
+                    [&mut element.index, value].into_iter().for_each(|it| _ = self.fold(it, point))
+                }
+            },
             StatementKind::Declare(all) => {
                 // What held before the statement is out of date after its first assignment.
                 all.iter_mut().for_each(|(name, value)| self.assignment(name, value, point.take()));

@@ -1,10 +1,10 @@
 //! Expressions that are used for their truth, and those that choose between operands.
 
-use impcheck_domains::{Cond, Int, Relation};
+use impcheck_domains::{Cond, Int, Op, Relation};
 
 use crate::cfg::c::Lowering;
 use crate::cfg::c::emit::{Lifetime, Test, compare_floats};
-use crate::cfg::c::value::{Number, Register, Shape, Value, comparison};
+use crate::cfg::c::value::{Number, Register, Shape, UNBOUNDED, Value, comparison};
 use crate::cfg::{Aside, FloatFormat};
 use crate::source::Span;
 use crate::syntax::c::typed::{Expr, ExprId, ExprKind, Type, Unary};
@@ -27,6 +27,9 @@ impl Lowering<'_> {
             ExprKind::Compare(relation, left, right) => self.compare(left, relation, right, span),
             ExprKind::Convert(operand) if self.keeps_truth(operand, ty) => self.test(operand),
             ExprKind::Overflow(op, operands) => self.overflow(op, &self.tree[operands], span),
+            ExprKind::Quantified { is_universal, operands } => {
+                self.quantify(is_universal, &self.tree[operands])
+            }
             ExprKind::Call(..) => self.sequenced(|this| this.call_as_test(id)),
             _ => Test::truth_of(self.value(id)),
         }
@@ -120,6 +123,32 @@ impl Lowering<'_> {
         self.out.branch_to(left, targets);
         self.out.resume(code.end);
         right
+    }
+
+    /// A loop that tries each number from the first operand to the second, until one decides.
+    fn quantify(&mut self, is_universal: bool, operands: &[ExprId]) -> Test {
+        let [low, high] = [0, 1].map(|at| self.sequenced(|this| this.number(operands[at])));
+        let end = high.apply(Op::Add, Number::exactly(1));
+        let counter = self.out.temporary(low.range.clone().hull(&end.range));
+        self.out.assign(counter, low.expr);
+        let [head, body, next, decided, used_up] = [(); 5].map(|()| self.out.new_block());
+        self.out.enter_quantifier(head);
+        self.out.branch(comparison(counter, Relation::Lt, end.expr), body, used_up);
+        self.out.enter(body);
+        self.bound.push(Number {
+            expr: counter.into(),
+            ty: UNBOUNDED,
+            range: low.range.hull(&end.range),
+        });
+        let test = self.perhaps(|this| this.test(operands[2]));
+        self.bound.pop();
+        self.out.branch_to(test, if is_universal { [decided, next] } else { [next, decided] });
+        self.out.enter(next);
+        self.out.assign(counter, impcheck_domains::Expr::from(counter) + 1);
+        self.out.jump(head);
+        self.out.enter(used_up);
+        let early = if is_universal { [Some(decided), None] } else { [None, Some(decided)] };
+        Test { cond: Cond::Bool(is_universal), early }
     }
 
     /// `test ? arms[1] : arms[0]`

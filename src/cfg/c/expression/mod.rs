@@ -31,6 +31,7 @@ impl Lowering<'_> {
             (E::Float(bits), Shape::Float(format)) => {
                 Value::Float(Float::from_bits(tree[bits], format))
             }
+            (E::Bound(depth), _) => Value::Integer(self.bound[usize::from(depth)].clone()),
             (E::Load(place), _) => self.load(place),
             (E::Convert(operand), Shape::Void) => {
                 self.perform(operand);
@@ -43,7 +44,12 @@ impl Lowering<'_> {
                 self.operate(op, left, right, site)
             }
             (
-                E::Unary(Unary::Not, _) | E::Compare(..) | E::And(..) | E::Or(..) | E::Overflow(..),
+                E::Unary(Unary::Not, _)
+                | E::Compare(..)
+                | E::And(..)
+                | E::Or(..)
+                | E::Overflow(..)
+                | E::Quantified { .. },
                 Shape::Integer(ty),
             ) => {
                 let test = self.test(id);

@@ -18,10 +18,13 @@ pub fn primary(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
         Kind::Name => ExprKind::Name(first.symbol),
         Kind::Number => ExprKind::Number(first.symbol),
         Kind::Character => ExprKind::Character(first.symbol),
+        Kind::LogicWord if is_quantifier(input) => return quantified(input),
         Kind::LogicWord if input.state().is_in_logic => match &input.state().names[first.symbol] {
             r"\true" => ExprKind::Truth(true),
             r"\false" => ExprKind::Truth(false),
-            _ => ExprKind::Unsupported("ACSL's quantifiers and built-in functions"),
+            _ => ExprKind::Unsupported(
+                "ACSL's built-in functions, and quantifiers that bind anything but one integer,",
+            ),
         },
         Kind::Text => return input.parse(text()),
         Kind::OpenParen => return group(input),
@@ -34,6 +37,23 @@ pub fn primary(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
     };
     input.advance();
     Ok(input.state().add(kind, first.span))
+}
+
+/// The preprocessor has left nothing after a quantifier that is not understood.
+fn is_quantifier(input: &mut Input<'_, '_>) -> bool {
+    let (word, next) = (input.ahead(0).symbol, input.ahead(1).kind);
+    next != Kind::Semicolon && matches!(&input.state().names[word], r"\forall" | r"\exists")
+}
+
+#[inline(never)]
+fn quantified(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
+    let (word, ty) = (input.advance(), input.advance());
+    let names = input.state().names;
+    let (is_universal, is_int) = (&names[word.symbol] == r"\forall", &names[ty.symbol] == "int");
+    let name = input.parse(name())?;
+    input.expect(Kind::Semicolon)?;
+    let body = input.parse(assignment())?;
+    Ok(add(input, ExprKind::Quantified { is_universal, is_int, name, body }, word))
 }
 
 fn group(input: &mut Input<'_, '_>) -> Parsed<ExprId> {

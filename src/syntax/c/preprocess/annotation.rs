@@ -65,11 +65,15 @@ impl Translation<'_> {
         let mut condition =
             self.expand_line(condition, Place::Directive, keyword.span.to(last.span))?;
         // The parser takes a lone word of ACSL for a condition that is not understood.
-        let is_foreign = |token: &&Token| {
-            token.kind == Kind::LogicWord
-                && !matches!(&self.names[token.symbol], r"\true" | r"\false")
+        let is_foreign = |&at: &usize| {
+            let word = |ahead: usize| condition.get(at + ahead).map(|it| &self.names[it.symbol]);
+            let binds_one = matches!(word(1), Some("integer" | "int"))
+                && condition.get(at + 3).is_some_and(|it| it.kind == Kind::Semicolon);
+            condition[at].kind == Kind::LogicWord
+                && !matches!(word(0), Some(r"\true" | r"\false"))
+                && !(matches!(word(0), Some(r"\forall" | r"\exists")) && binds_one)
         };
-        if let Some(&word) = condition.iter().find(is_foreign) {
+        if let Some(word) = (0..condition.len()).find(is_foreign).map(|at| condition[at]) {
             let span = condition.iter().fold(word.span, |all, token| all.to(token.span));
             condition = vec![Token { span, ..word }];
         }

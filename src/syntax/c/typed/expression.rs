@@ -88,6 +88,14 @@ pub enum ExprKind {
     /// `__builtin_add_overflow` and its kin. Of two integers of any types and a pointer to an
     /// integer: stores the exact result there, wrapped, and gives whether that changed it.
     Overflow(Op, Arguments),
+    /// ACSL's `\forall`, or else `\exists`. The operands are the least and the greatest value that can
+    /// decide it, and the condition. Gives an `int`.
+    Quantified {
+        is_universal: bool,
+        operands: Arguments,
+    },
+    /// The variable of the quantifier that lies inside this many others.
+    Bound(u16),
     /// Something that is not modelled, with its operands, which are places or values.
     Unsupported(Arguments),
 }

@@ -35,7 +35,7 @@ impl Program {
         let mut all = |ids: &[ExprId]| ids.iter().for_each(|&id| visit(Node::Expression(id)));
         match self[id].kind {
             E::Object(_) | E::Integer(_) | E::Float(_) | E::Bytes(_) => {}
-            E::Address(..) | E::SizeOf(_) => {}
+            E::Address(..) | E::SizeOf(_) | E::Bound(_) => {}
             E::Define(object) => visit(Node::Definition(object)),
             E::Dereference(a) | E::Member(a, _) | E::Load(a) | E::AddressOf(a) => all(&[a]),
             E::Decay(a) | E::Convert(a) | E::Unary(_, a) => all(&[a]),
@@ -51,6 +51,7 @@ impl Program {
             E::Call(Callee::Direct(_), operands)
             | E::Variadic(_, operands)
             | E::Overflow(_, operands)
+            | E::Quantified { operands, .. }
             | E::Unsupported(operands) => all(&self[operands]),
             E::Block(block) => self[block].iter().map(Node::Statement).for_each(visit),
         }

@@ -55,6 +55,9 @@ impl Typer<'_> {
                 let holds = self.program.types.compatible(a.unqualified(), b.unqualified());
                 Ok(self.integer(i32::from(holds), Type::INT, span))
             }
+            Syntax::Quantified { is_universal, is_int, name, body } => {
+                self.quantified(is_universal, is_int, name, body, span)
+            }
             Syntax::Unsupported(features) => Err(unsupported(span, features)),
         }
     }
@@ -77,6 +80,9 @@ impl Typer<'_> {
             Some(Binding::Function(function, ty)) => Ok(self.designator(function, ty, span)),
             Some(Binding::Enumerator(value, ty)) => {
                 Ok(self.program.add(ExprKind::Integer(value), ty, span))
+            }
+            Some(Binding::Bound(depth)) => {
+                Ok(self.program.add(ExprKind::Bound(depth), Type::LOGIC, span))
             }
             Some(Binding::Opaque(ty)) => self.unmodelled("nested functions", &[], ty, span),
             Some(Binding::Type(_) | Binding::Label(_)) => Err(error(

@@ -25,6 +25,7 @@ mod literal;
 mod measure;
 mod operator;
 mod place;
+mod quantifier;
 mod record;
 mod scope;
 mod statement;
@@ -87,6 +88,8 @@ struct Context {
     is_library: bool,
     /// In ACSL, whose integers are unbounded.
     is_logic: bool,
+    /// How many of its quantifiers are open.
+    quantifiers: u16,
     /// Among the parameters of a function's type, which are no objects.
     is_prototype: bool,
     /// In the initializer of a static object.

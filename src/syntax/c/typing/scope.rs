@@ -13,6 +13,8 @@ pub enum Binding {
     Type(Type),
     /// A parameter in a prototype, or a nested function: only its type is known.
     Opaque(Type),
+    /// The variable of an ACSL quantifier, by its depth.
+    Bound(u16),
     /// One that `__label__` declares.
     Label(LabelId),
 }

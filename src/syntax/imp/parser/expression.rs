@@ -9,7 +9,8 @@ use super::{Grammar, UNRESOLVED};
 use crate::source::Span;
 use crate::syntax::MAX_NESTING;
 use crate::syntax::imp::MAX_DIGITS;
-use crate::syntax::imp::ast::{Arithmetic, Call, Expr, ExprKind};
+use crate::syntax::imp::arrays::is_universal;
+use crate::syntax::imp::ast::{Arithmetic, Call, Element, Expr, ExprKind, Name, Quantified};
 use crate::syntax::imp::token::{Kind, Token};
 
 /// An expression with its height, which a chain of operators adds to with no recursion.
@@ -165,7 +166,45 @@ impl<'a> Grammar<'a> {
             });
         let group = parenthesized(tree.clone());
         let simple = choice((name, number, group, constant)).rule();
-        first_of(vec![simple.clone(), self.range(tree.clone()), self.application(tree, simple)])
+        first_of(vec![
+            simple.clone(),
+            self.range(tree.clone()),
+            self.element(tree.clone()),
+            self.quantified(tree.clone()),
+            self.application(tree, simple),
+        ])
+    }
+
+    /// `a[i]`
+    fn element(&'a self, tree: Rule<'a, Tree>) -> Rule<'a, Tree> {
+        let element = after(Kind::Array, parenthesized(tree)).map_with(|index, extra| {
+            let span = self.span(extra.span());
+            Tree::node(
+                ExprKind::Element(Box::new(Element { array: 0, index: index.expr, span })),
+                span,
+                index.height,
+            )
+        });
+        element.rule()
+    }
+
+    /// `forall k. P`, which takes as much as it can.
+    fn quantified(&'a self, tree: Rule<'a, Tree>) -> Rule<'a, Tree> {
+        let quantified = token(Kind::Quantifier).then(token(Kind::Bound)).then(tree).map_with(
+            |((word, name), body), extra| {
+                let (is_universal, variable) = (
+                    is_universal(self.tokens.slice(word.span)),
+                    Name { var: UNRESOLVED, span: name.span },
+                );
+                let kind = ExprKind::Quantified(Box::new(Quantified {
+                    is_universal,
+                    variable,
+                    body: body.expr,
+                }));
+                Tree::node(kind, self.span(extra.span()), body.height)
+            },
+        );
+        quantified.rule()
     }
 
     pub(super) fn number(&'a self) -> Rule<'a, Expr> {

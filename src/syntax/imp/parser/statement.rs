@@ -8,7 +8,9 @@ use super::rule::*;
 use super::{Grammar, UNRESOLVED};
 use crate::source::Span;
 use crate::syntax::imp::Dialect;
-use crate::syntax::imp::ast::{Expr, ExprKind, Name, ProcedureCall, Statement, StatementKind};
+use crate::syntax::imp::ast::{
+    Element, Expr, ExprKind, Name, ProcedureCall, Statement, StatementKind,
+};
 use crate::syntax::imp::brackets::starts_with_annotation;
 use crate::syntax::imp::token::{Kind, Token};
 
@@ -115,7 +117,15 @@ impl<'a> Grammar<'a> {
         let value = token_if(is_plain_assignment).ignore_then(expression.clone());
         let variable =
             required(name().rule(), "a name").then(type_mark.or_not()).then(value.or_not());
-        after(Kind::Declare, list(variable.rule()))
+        // `int a[]` only says that `a` is an array.
+        let array = after(
+            Kind::Array,
+            token(Kind::OpenParen)
+                .then(expect(Kind::CloseParen, "`]`, as an array has no length"))
+                .rule(),
+        );
+        let variable = first_of(vec![array.map(|_| ((None, None), None)).rule(), variable.rule()]);
+        after(Kind::Declare, list(variable))
             .validate(|variables, extra, _| {
                 let starts_unset = self.tokens.dialect == Dialect::Tip
                     || variables.iter().any(|((_, type_mark), _)| type_mark.is_some());
@@ -135,7 +145,7 @@ impl<'a> Grammar<'a> {
             .rule()
     }
 
-    /// `x := e`, `x <- e`, `x += e`, `x++` and `++x`.
+    /// `x := e`, `x <- e`, `x += e`, `x++` and `++x`, and the same with `a[i]` for `x`.
     fn assignment(&'a self, expression: &Rule<'a, Expr>) -> Rule<'a, StatementKind> {
         let doubled = |kind| token(kind).then(token(kind));
         let step = doubled(Kind::Plus)
@@ -146,26 +156,33 @@ impl<'a> Grammar<'a> {
             .map(|operator| operator.kind)
             .or(token(Kind::Less).then(token(Kind::Minus)).to(Kind::Assign));
         let change = first_of(vec![operator.then(expression.clone()).rule(), step.clone()]);
-        let postfix = name()
+        let variable = name().map(|name| Expr { kind: ExprKind::Var(name.var), span: name.span });
+        let element =
+            after(Kind::Array, parenthesized(expression.clone())).map_with(|index, extra| {
+                let span = self.span(extra.span());
+                Expr { kind: ExprKind::Element(Box::new(Element { array: 0, index, span })), span }
+            });
+        let target = first_of(vec![variable.rule(), element.rule()]);
+        let postfix = target
+            .clone()
             .then(required(change, "`:=` or `=`"))
-            .map(|(name, change)| change.map(|it| (it, name)));
-        let prefix = step
-            .then(required(name().rule(), "a name"))
-            .map(|(change, name)| Some((change, name?)));
-        postfix
-            .or(prefix)
-            .map_with(|parts, extra| match parts {
-                None => StatementKind::Skip,
-                Some(((Kind::Assign | Kind::Equals, value), name)) => {
-                    StatementKind::Assign(name, value)
-                }
-                Some(((operator, value), name)) => {
-                    let old = Expr { kind: ExprKind::Var(UNRESOLVED), span: name.span };
-                    let kind = operation(operator, [old, value]);
-                    StatementKind::Assign(name, Expr { kind, span: self.span(extra.span()) })
-                }
-            })
-            .rule()
+            .map(|(target, change)| change.map(|it| (it, target)));
+        let prefix =
+            step.then(required(target, "a name")).map(|(change, target)| Some((change, target?)));
+        let whole = postfix.or(prefix).map_with(|parts, extra| {
+            let Some(((operator, mut value), target)) = parts else { return StatementKind::Skip };
+            if !is_plain_assignment(operator) {
+                value = Expr {
+                    kind: operation(operator, [target.clone(), value]),
+                    span: self.span(extra.span()),
+                };
+            }
+            match target.kind {
+                ExprKind::Element(element) => StatementKind::Store(element, value),
+                _ => StatementKind::Assign(Name { var: UNRESOLVED, span: target.span }, value),
+            }
+        });
+        whole.rule()
     }
 
     /// `[ P ]`, `{ P }` or `{{ P }}`, and the `->>` that may lead to the next.

@@ -64,6 +64,14 @@ impl Checker<'_> {
                 }
                 return Number;
             }
+            ExprKind::Element(element) => {
+                self.element(element);
+                return Number;
+            }
+            ExprKind::Quantified(it) => {
+                self.quantified(it, expr.span);
+                return Condition;
+            }
             ExprKind::Compare(..) => (Number, Condition),
             ExprKind::Number(_) | ExprKind::Any(_) | ExprKind::ProcedureCall(_) => (Number, Number),
             ExprKind::Negate(_) | ExprKind::Arithmetic(..) => (Number, Number),
@@ -172,7 +180,7 @@ fn unchain(chain: &mut Expr) {
             _ => left,
         };
         let is_first = std::ptr::eq(middle, left);
-        if !is_repeatable(middle) {
+        if !middle.is_repeatable() {
             return;
         }
         let kind = ExprKind::Compare(*relation, Box::new([middle.clone(), right.clone()]));
@@ -184,16 +192,6 @@ fn unchain(chain: &mut Expr) {
     }
     links.reverse();
     chain.kind = ExprKind::And(links);
-}
-
-/// Whether `expr` is a number that has the same value when it is evaluated twice.
-pub fn is_repeatable(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Number(_) | ExprKind::Var(_) => true,
-        ExprKind::Negate(operand) => is_repeatable(operand),
-        ExprKind::Arithmetic(_, operands) => operands.iter().all(is_repeatable),
-        _ => false,
-    }
 }
 
 fn mismatch(wanted: Type, span: Span, text: &str) -> Diagnostic {

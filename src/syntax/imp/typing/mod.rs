@@ -1,5 +1,6 @@
 //! Resolves names, and tells numbers from conditions.
 
+mod arrays;
 mod expression;
 mod inputs;
 mod predicates;
@@ -33,6 +34,8 @@ pub fn check(
         variable_count: 0,
         hidden: vec![],
         input_words: vec![],
+        arrays: vec![],
+        first_quantifier: None,
         procedures: vec![],
         procedures_before_body: 0,
         predicates: vec![],

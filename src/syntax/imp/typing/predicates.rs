@@ -3,7 +3,7 @@
 use impcheck_domains::Relation;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::expression::{Type, is_repeatable};
+use super::expression::Type;
 use super::{Checker, Place, counted};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -72,7 +72,7 @@ impl Checker<'_> {
             (name, []) if INPUT_WORDS.contains(&name) => ExprKind::Any(Box::new([None, None])),
             ("le", [left, right]) => compare(left, Relation::Le, right),
             ("lt", [left, right]) => compare(left, Relation::Lt, right),
-            ("between", [low, high, value]) if is_repeatable(value) => {
+            ("between", [low, high, value]) if value.is_repeatable() => {
                 let sides = [compare(low, Relation::Le, value), compare(value, Relation::Le, high)];
                 ExprKind::And(sides.map(|kind| Expr { kind, span }).into())
             }

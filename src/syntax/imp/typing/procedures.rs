@@ -69,7 +69,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Whether the program will be one that [`crate::syntax::imp::ast::Program::has_procedures`].
+    /// Whether there is any, besides a `main` that has neither parameters nor results.
     pub(super) fn has_procedures(&self) -> bool {
         self.procedures.values().any(|it| it.index != PLAIN_MAIN || it.parameters + it.results > 0)
     }
@@ -93,7 +93,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn procedure(&mut self, definition: Definition) -> Procedure {
-        let first = self.usage.len() as u32;
+        let (first, first_array) = (self.usage.len() as u32, self.program.arrays.len());
         self.enter(&definition, false);
         let ProcedureDefinition { name, mut body, span, .. } = definition.text;
         self.block(&mut body);
@@ -119,6 +119,7 @@ impl<'a> Checker<'a> {
             parameters,
             results,
             variables: first..self.usage.len() as u32,
+            arrays: first_array..self.program.arrays.len(),
             entry_values,
             requires,
             ensures,
@@ -147,6 +148,11 @@ impl<'a> Checker<'a> {
     /// The variable that the name at `span` means in a contract, where a parameter is its argument.
     pub(super) fn variable_in_contract(&mut self, span: Span) -> Var {
         let (name, is_postcondition) = (self.tokens.name(span), self.place == Place::Postcondition);
+        if let Some(&var) =
+            self.scope.variables.get(name).filter(|var| self.scope.bound.contains(var))
+        {
+            return var;
+        }
         let is_listed =
             |var: &Var| self.scope.parameters.contains(var) || self.scope.results.contains(var);
         let listed = self.scope.variables.get(name).copied().filter(is_listed);

@@ -58,7 +58,7 @@ impl Checker<'_> {
         self.program.procedures = definitions.into_iter().map(|it| self.procedure(it)).collect();
         self.program.variable_count = self.usage.len();
         if self.program.procedures.is_empty() {
-            self.scope.variables = outermost.variables;
+            (self.scope.variables, self.scope.arrays) = (outermost.variables, outermost.arrays);
         }
         self.program.predicates = self.define_predicates(parsed.predicates);
         (self.program.parameters, self.program.results) = (outermost.parameters, outermost.results);

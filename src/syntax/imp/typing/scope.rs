@@ -13,6 +13,9 @@ use crate::syntax::imp::{Dialect, unsupported};
 pub struct Scope<'a> {
     /// The variables, and the parameters of the predicate that is being checked.
     pub variables: FxHashMap<&'a str, Var>,
+    pub arrays: FxHashMap<&'a str, usize>,
+    /// The variables of the open quantifiers.
+    pub bound: Vec<Var>,
     /// The variables that the open blocks have declared with a value.
     pub declared: FxHashSet<Var>,
     /// The name of the procedure, which may be `main`.
@@ -62,7 +65,14 @@ impl<'a> Checker<'a> {
 
     /// Outside TIP, the first use of a name in a statement or an annotation declares it.
     fn check_new_name(&mut self, name: &str, span: Span) {
-        if self.procedures.contains_key(name) && self.tokens.dialect == Dialect::Tip {
+        if self.scope.arrays.contains_key(name) {
+            let error = Diagnostic::error(
+                "type",
+                span,
+                format!("`{name}` is an array, and needs an index"),
+            );
+            self.report(error.with_help("only its elements can be read, assigned or passed"));
+        } else if self.procedures.contains_key(name) && self.tokens.dialect == Dialect::Tip {
             self.report(unsupported::refusal(span, "function values"));
         } else if self.place == Place::Predicate && self.program.procedures.is_empty() {
             self.error(

@@ -2,7 +2,7 @@
 
 use impcheck_domains::{Relation, Var};
 
-use super::expression::{Type, is_repeatable};
+use super::expression::Type;
 use super::{Checker, Place};
 use crate::diagnostic::Diagnostic;
 use crate::options::Numbers;
@@ -48,6 +48,7 @@ impl Checker<'_> {
         match &mut statement.kind {
             Skip | Break | Continue | Halt | PrintAll => {}
             Assign(name, value) => self.assignment(name, value),
+            Store(element, value) => self.store(element, value),
             Declare(all) => {
                 for (name, value) in all {
                     self.declared_variable(self.tokens.name(name.span), name.span);
@@ -145,7 +146,10 @@ impl Checker<'_> {
             self.error(bound.span, "on naturals, the bound of `downto` must be a positive number");
         }
         let may_change = |kind: &ExprKind| matches!(kind, ExprKind::Var(var) if self.usage[var.index()].assigned_at > start || self.may_be_input_word(*var));
-        if is_repeatable(bound) && !bound.contains(&may_change) {
+        if bound.is_repeatable()
+            && !bound.contains(&|kind| matches!(kind, ExprKind::Element(_)))
+            && !bound.contains(&may_change)
+        {
             return;
         }
         let uses_counter =
