@@ -69,7 +69,7 @@ fn each_definition_is_lowered_on_each_target() {
     let headers = "arpa/inet ctype errno fcntl inttypes malloc math stdio stdlib string sys/stat sys/time time unistd wchar";
     let mut text = String::from("#define _GNU_SOURCE\n");
     text.extend(headers.split(' ').map(|name| format!("#include <{name}.h>\n")));
-    text += "char *gets(char *);\nvoid *all[] = {";
+    text += "char *gets(); size_t strlcpy(), strlcat();\nvoid *all[] = {";
     for file in std::fs::read_dir(folder).unwrap() {
         let source = std::fs::read_to_string(file.unwrap().path()).unwrap();
         let is_public = |line: &&str| {
@@ -189,6 +189,20 @@ fn what_the_library_constrains_is_no_free_input() {
 }
 
 #[test]
+fn a_declaration_of_the_program_means_the_library_only_if_it_fits() {
+    for (declaration, body, is_violated) in [
+        ("unsigned alarm(unsigned);", "assert(alarm(0) == 0);", false),
+        ("int pthread_equal(long, long);", "assert(pthread_equal(1, 1));", false),
+        ("int alarm(void);", "assert(alarm() == 0);", true),
+        ("void err(int, char *);", "err(1, \"\"); assert(0);", true),
+        ("struct s { int v; } x; int remove(struct s *);", "assert(remove(&x) != 7);", true),
+    ] {
+        let verdicts = assertions(&format!("{declaration} int main(void) {{ {body} }}"), "auto");
+        assert_eq!(matches!(verdicts[..], [Verdict::Violated { .. }]), is_violated, "{body}");
+    }
+}
+
+#[test]
 fn what_the_library_leaves_open_is_not_proved() {
     for body in [
         "assert(putchar('a') == 'a');",
@@ -208,6 +222,7 @@ fn what_the_library_leaves_open_is_not_proved() {
 fn intervals_prove_ordinary_uses() {
     for body in [
         "char a[8]; strcpy(a, \"abc\"); strcat(a, \"de\"); assert(strlen(a) == 5);",
+        "char a[4]; assert(strlcpy(a, \"ab\", 4) == 2 && strlcat(a, \"cd\", 4) == 4 && !a[3]);",
         "char a[8], b[8]; if (fgets(a, sizeof a, stdin)) puts(strcpy(b, a));",
         "char a[8]; if (fgets(a, sizeof a, stdin)) a[strcspn(a, \"\\n\")] = 0;",
         "char a[8], *p; if (fgets(a, sizeof a, stdin) && (p = strchr(a, '='))) *p = 0, puts(a);",

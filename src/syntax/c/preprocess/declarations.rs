@@ -54,7 +54,7 @@ impl Translation<'_> {
                 wanted.push(symbol);
             } else if let Some(name) = self.names[symbol].strip_prefix("__builtin_") {
                 // It is the function of the library, if there is one.
-                let (header, name) = (headers::of_function(name), name.to_owned());
+                let (header, name) = (headers::of_common_function(name), name.to_owned());
                 implied.extend(header.map(|(header, _)| (self.names.intern(&name), header, span)));
             } else if let Some(header) = self.implied_header(&mention) {
                 implied.push((symbol, header, span));
@@ -115,7 +115,7 @@ impl Translation<'_> {
             return Some(header);
         }
         let given = take_group(&mut &tokens[1..]).filter(|_| !mention.is_at_file_scope)?;
-        let (header, prototype) = headers::of_function(name)?;
+        let (header, prototype) = headers::of_common_function(name)?;
         // A call that does not fit the prototype means some other function.
         let wanted = &Reader::tokens_of(prototype, Span::default(), &mut Names::new());
         let open = wanted.iter().position(|token| token.kind == Kind::OpenParen)?;

@@ -35,22 +35,8 @@ pub const ALL: &[Header] = embed! { "headers/":
 };
 
 /// The headers whose functions a program may call without including them, as old C does.
-const IMPLIED: [&str; 14] = [
-    "stdlib.h",
-    "stdio.h",
-    "string.h",
-    "math.h",
-    "ctype.h",
-    "time.h",
-    "strings.h",
-    "unistd.h",
-    "inttypes.h",
-    "wchar.h",
-    "wctype.h",
-    "signal.h",
-    "fcntl.h",
-    "alloca.h",
-];
+const IMPLIED: &str = "stdlib.h stdio.h string.h math.h ctype.h time.h strings.h unistd.h \
+    inttypes.h wchar.h wctype.h signal.h fcntl.h alloca.h";
 
 pub fn any(name: &str) -> Option<Header> {
     ALL.iter().copied().find(|header| header.name == name)
@@ -81,10 +67,21 @@ pub fn of_common_type(name: &str) -> Option<Header> {
 }
 
 /// The header and the prototype of a function that a program may call without including it.
+pub fn of_common_function(name: &str) -> Option<(Header, &'static str)> {
+    find_function(name, IMPLIED.split(' ').filter_map(any))
+}
+
+/// The same for any function.
 pub fn of_function(name: &str) -> Option<(Header, &'static str)> {
+    find_function(name, ALL.iter().copied())
+}
+
+fn find_function(
+    name: &str,
+    headers: impl Iterator<Item = Header>,
+) -> Option<(Header, &'static str)> {
     let call = [name, "("].concat();
-    let mut headers = IMPLIED.into_iter().filter_map(any).filter(|it| it.text.contains(&call));
-    headers.find_map(|header| {
+    headers.filter(|it| it.text.contains(&call)).find_map(|header| {
         let mut mentions = items(header.text).filter(|item| item.contains(&call));
         Some((header, mentions.find(|it| !it.starts_with('#') && declared_name(it) == name)?))
     })

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::headers::{Header, embed};
+use super::headers::{self, Header, embed};
 use super::macros::Definition;
 use super::standard::{declared_name, items};
 use super::{Preprocessed, Preprocessor, Result, predefined};
@@ -41,13 +41,25 @@ pub fn public_names(text: &str) -> impl Iterator<Item = &str> {
 
 impl Preprocessor<'_> {
     /// A unit that defines those of the names that the library has, and all that they need. All of
-    /// it is in [`Preprocessed::standard`], with empty spans.
+    /// it is in [`Preprocessed::standard`], with empty spans. It also declares the functions
+    /// that have no model and that the program has declared itself, which marks them as standard.
     ///
     /// The library learns what a program uses from macros such as `__uses_errno`.
     pub fn library(&mut self, used: &[Symbol]) -> Result<Preprocessed> {
         let (span, target) = (Span::default(), self.options.target);
-        let mut wanted = used.to_vec();
-        wanted.retain(|&name| file_of(&self.names[name]).is_some());
+        let (mut wanted, mut further_headers) = (vec![], vec![]);
+        for &name in used {
+            if file_of(&self.names[name]).is_some() {
+                wanted.push(name);
+            } else if !self.declared.contains(&name)
+                && let Some((header, prototype)) = headers::of_function(&self.names[name])
+                // A namesake of the program's own may well return.
+                && !prototype.starts_with("_Noreturn")
+            {
+                wanted.push(name);
+                further_headers.push(header);
+            }
+        }
         let mut translation = self.translation(0, self.options);
         if !wanted.is_empty() {
             for &name in used {
@@ -57,6 +69,9 @@ impl Preprocessor<'_> {
             }
             translation.read_standard(predefined::text(target), span)?;
             translation.read_standard(BASE, span)?;
+            further_headers
+                .into_iter()
+                .try_for_each(|it| translation.include_standard(it, span))?;
             translation.output.standard = translation.declarations_for(wanted, true)?;
         }
         translation.output.tokens.push(Token::bare(Kind::End, span));

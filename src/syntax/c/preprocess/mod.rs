@@ -23,6 +23,8 @@ mod text;
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashSet;
+
 use self::directive::Conditionals;
 use self::macros::Macros;
 use self::reader::Reader;
@@ -62,6 +64,8 @@ pub struct Preprocessor<'a> {
     pub names: Names,
     options: &'a ReadOptions,
     files: include::Files,
+    /// The names in the built-in declarations that the units have got.
+    declared: FxHashSet<Symbol>,
 }
 
 /// The state of one translation unit.
@@ -88,7 +92,8 @@ struct File<'a> {
 
 impl<'a> Preprocessor<'a> {
     pub fn new(source: &'a mut Source, options: &'a ReadOptions) -> Preprocessor<'a> {
-        Preprocessor { source, names: Names::new(), options, files: include::Files::default() }
+        let (files, declared) = Default::default();
+        Preprocessor { source, names: Names::new(), options, files, declared }
     }
 
     /// Reads the file that starts at this offset of the source, and adds to the source the files
@@ -100,7 +105,9 @@ impl<'a> Preprocessor<'a> {
         translation.command_line()?;
         translation.output.tokens.reserve(text.spliced.len() / 3);
         let end = translation.file(&text)?;
-        translation.finish(end)
+        let output = translation.finish(end)?;
+        self.declared.extend(output.standard.iter().map(|token| token.symbol));
+        Ok(output)
     }
 
     fn translation<'b>(&'b mut self, start: u32, options: &'b ReadOptions) -> Translation<'b> {

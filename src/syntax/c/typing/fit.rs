@@ -57,13 +57,17 @@ fn can_fit(program: &Program, call: &DirectCall, function: FunctionId, given: &[
             }
         }
     };
-    // A function that takes a number where the library's takes a pointer only shares its name.
+    // A function that takes a number where the library's takes a pointer, or a struct where that
+    // takes a string, only shares its name.
     let is_library = program[function].is_library;
     let passes = |(&argument, &wanted): (&ExprId, &Type)| {
         let (ty, is_null) =
             (program[argument].ty, program.integer(argument).is_some_and(|it| it.is_zero()));
-        converts(ty, wanted)
-            && (!is_library || is_null || types.is_pointer(ty) == types.is_pointer(wanted))
+        let leads_to_record = types.element(ty).is_some_and(|it| types.record(it).is_some());
+        let wants_numbers = types.element(wanted).is_some_and(|it| types.is_arithmetic(it));
+        let is_alike =
+            types.is_pointer(ty) == types.is_pointer(wanted) && !(leads_to_record && wants_numbers);
+        converts(ty, wanted) && (!is_library || is_null || is_alike)
     };
     let (ty, count) = (program[call.id].ty, signature.parameters.len());
     (given.len() == count || (given.len() > count && (signature.is_variadic || !is_library)))

@@ -130,6 +130,23 @@ char *strncat(char *to, const char *from, size_t limit) {
 
 char *strcat(char *to, const char *from) { return strncat(to, from, NO_LIMIT); }
 
+/* These two are BSD's, and glibc's since 2.38. No built-in header declares them. */
+size_t strlcpy(char *to, const char *from, size_t size) {
+  size_t length = length_of(from);
+  if (size == 0) return length;
+  size_t kept = MIN(length, size - 1);
+  __impcheck_check_write_string(to, kept + 1);
+  __impcheck_check_disjoint(to, kept + 1, from, length + 1);
+  put_string(to, from, kept);
+  return length;
+}
+
+size_t strlcat(char *to, const char *from, size_t size) {
+  size_t start = __impcheck_check_string(to, size), length = length_of(from);
+  if (start < size) strncat(to, from, size - start - 1);
+  return start + length;
+}
+
 char *strndup(const char *s, size_t limit) {
   size_t length = __impcheck_check_string(s, limit);
   char *copy = malloc(length + 1);
