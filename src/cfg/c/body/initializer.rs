@@ -1,5 +1,7 @@
 //! The initializers of objects in memory.
 
+use std::sync::Arc;
+
 use crate::cfg::c::layout::{extent, scalar};
 use crate::cfg::c::value::{Address, Number, Value};
 use crate::cfg::c::{Home, Lowering};
@@ -117,7 +119,7 @@ impl<'a> Lowering<'a> {
         &mut self,
         pieces: &[Piece<'_>],
         size: u64,
-        layout: Option<std::sync::Arc<cfg::Layout>>,
+        layout: Option<Arc<cfg::Layout>>,
         span: Span,
     ) -> Address {
         let mut image = cfg::Image::default();

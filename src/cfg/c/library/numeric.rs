@@ -4,9 +4,9 @@ use impcheck_domains::{Cond, Expr, Int, IntType, Interval, Op, Relation};
 
 use super::meaning::Bits;
 use crate::cfg::c::Lowering;
-use crate::cfg::c::emit::{Lifetime, Mode, Site};
+use crate::cfg::c::emit::{Emitter, Lifetime, Mode, Site};
 use crate::cfg::c::expression::{Call, Operand, Place};
-use crate::cfg::c::value::{BIT, Number, Shape, Value, comparison, fold};
+use crate::cfg::c::value::{BIT, Number, Shape, Value, comparison, fold, is_between};
 use crate::cfg::{BitOp, Choice, Primitive, no_object};
 use crate::syntax::c::typed::Type;
 
@@ -35,16 +35,15 @@ impl Lowering<'_> {
         let (number, width) = (self.out.atom(number.clone()), number.ty.bits);
         let unsigned = IntType { bits: width, signed: false };
         let counts = |most: u8| Interval::between(0, i32::from(most));
-        let compute =
-            |out: &mut crate::cfg::c::emit::Emitter, op, operand: Number, range: Interval| {
-                let target = out.temporary(range.clone());
-                out.compute(
-                    &[target],
-                    Primitive::Bits(op, width),
-                    vec![operand.wrapped(unsigned).expr],
-                );
-                Number { expr: target.into(), ty, range }
-            };
+        let compute = |out: &mut Emitter, op, operand: Number, range: Interval| {
+            let target = out.temporary(range.clone());
+            out.compute(
+                &[target],
+                Primitive::Bits(op, width),
+                vec![operand.wrapped(unsigned).expr],
+            );
+            Number { expr: target.into(), ty, range }
+        };
         let (out, one) = (&mut self.out, Number::exactly(1));
         Some(Value::Integer(match function {
             Bits::SwapBytes => compute(out, BitOp::SwapBytes, number, unsigned.range()),
@@ -172,7 +171,7 @@ impl Lowering<'_> {
     fn saturated(&mut self, number: Number) -> (Number, Cond) {
         let ty = number.ty;
         let least = if ty.signed { ty.min() } else { -ty.max() };
-        let fits = crate::cfg::c::value::is_between(&number.expr, least.clone(), ty.max());
+        let fits = is_between(&number.expr, least.clone(), ty.max());
         let result = self.out.temporary(ty.range());
         let test = |arm| match arm {
             0 => fits.clone(),

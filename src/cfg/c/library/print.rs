@@ -10,6 +10,7 @@ use crate::cfg::c::expression::{Call, Operand};
 use crate::cfg::c::value::{Address, BIT, Number, Value, comparison, is_between};
 use crate::cfg::{CheckKind, Choice, FormatChecks, MAX_OBJECT_BYTES, Primitive, SlotKind};
 use crate::syntax::c::typed::{ObjectId, Type};
+use crate::target::VaList;
 
 impl Lowering<'_> {
     pub(super) fn print(&mut self, sink: Sink, takes_list: bool, call: &Call) -> Option<Value> {
@@ -125,7 +126,7 @@ impl Lowering<'_> {
     fn slots_of_list(&mut self, list: &Operand, site: Site) -> Address {
         let Value::Pointer(address) = &list.value else { return Address::null() };
         match self.tree.types.target.va_list {
-            crate::target::VaList::Pointer => address.clone(),
+            VaList::Pointer => address.clone(),
             _ => self.next_slot(address, site),
         }
     }

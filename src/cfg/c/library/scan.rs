@@ -8,7 +8,7 @@ use crate::cfg::c::Lowering;
 use crate::cfg::c::emit::{Mode, Site};
 use crate::cfg::c::expression::{Call, Operand, Place};
 use crate::cfg::c::value::{Address, BIT, BYTE, Number, Shape, Value, comparison};
-use crate::cfg::{Choice, MAX_OBJECT_BYTES, Scalar};
+use crate::cfg::{CheckKind, Choice, MAX_OBJECT_BYTES, Scalar};
 use crate::syntax::c::typed::{ExprId, ExprKind, ObjectId, Type};
 use crate::target::FloatFormat;
 
@@ -207,7 +207,7 @@ impl Lowering<'_> {
                 Target::Pointer(operand) => arguments.extend(operand.value.as_argument(false)),
             }
         }
-        self.out.opaque_check(crate::cfg::CheckKind::Bounds, site);
+        self.out.opaque_check(CheckKind::Bounds, site);
         if !arguments.is_empty() {
             self.out.lose_track();
             self.out.foreign(arguments, None, true, site.span);

@@ -4,6 +4,7 @@ use impcheck_domains::{Cond, Int, Interval, Relation};
 
 use crate::cfg::c::Lowering;
 use crate::cfg::c::expression::{Call, Operand};
+use crate::cfg::c::library::Meaning;
 use crate::cfg::c::value::{Address, Number, Shape, Value};
 use crate::cfg::{BlockId, Choice, Exit, Mark};
 use crate::diagnostic::Diagnostic;
@@ -27,9 +28,7 @@ impl Start {
         let name = options.entry.as_deref().unwrap_or("main");
         let is_it = |&id: &FunctionId| {
             let function = &tree[id];
-            *function.name == *name
-                && !function.is_library
-                && crate::cfg::c::library::Meaning::of(function).is_none()
+            *function.name == *name && !function.is_library && Meaning::of(function).is_none()
         };
         match tree.definitions.iter().copied().find(is_it) {
             Some(id) if name == "main" => Ok(Start::Main(id)),

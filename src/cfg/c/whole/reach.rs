@@ -4,7 +4,7 @@ use impcheck_domains::{Expr, Var};
 use rustc_hash::FxHashSet;
 
 use crate::cfg::c::{Home, Lowering};
-use crate::cfg::{FunctionId, Instruction, Memory, Pointer, Program, Role, callees};
+use crate::cfg::{FunctionId, Instruction, Memory, Pointer, Primitive, Program, Role, callees};
 use crate::syntax::c::typed::ObjectId;
 
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Reach {
         instruction.for_each_read(&mut |var| _ = self.read.variables.insert(var));
         self.written.variables.extend(instruction.targets());
         if let Instruction::Compute(computation) = instruction
-            && let crate::cfg::Primitive::Format { .. } = computation.primitive
+            && let Primitive::Format { .. } = computation.primitive
             && let [object, offset, size, ..] = &computation.arguments[..]
         {
             self.written.add(&Pointer([object, offset, size].map(Expr::clone)), program);

@@ -9,7 +9,7 @@ use impcheck_domains::{Cond, Var};
 
 use super::reach::Reach;
 use crate::cfg::c::Lowering;
-use crate::cfg::c::value::{Register, Shape};
+use crate::cfg::c::value::{Register, Shape, Value};
 use crate::cfg::{self, CheckId, Choice, Exit, FunctionId, Instruction, Mark, Pointer, Role};
 use crate::syntax::c::typed::{self, Skip};
 
@@ -73,8 +73,7 @@ impl Lowering<'_> {
         let pointers =
             pointers.map(|var| Register::Pointer(Pointer([0, 1, 2].map(|it| Var(var.0 + it)))));
         let functions = skip.functions.iter().filter(|&&id| self.tree[id].is_address_taken);
-        let functions =
-            functions.map(|&id| crate::cfg::c::value::Value::Pointer(self.function_address(id)));
+        let functions = functions.map(|&id| Value::Pointer(self.function_address(id)));
         let values = pointers.map(Register::value).chain(functions);
         let mut arguments: Vec<_> = values.filter_map(|value| value.as_argument(false)).collect();
         arguments.extend(reached.into_iter().filter_map(|id| self.handle(id)));
