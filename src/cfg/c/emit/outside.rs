@@ -10,12 +10,6 @@ use crate::cfg::{
 use crate::source::Span;
 
 impl Emitter {
-    /// Notes that `var` has just taken the value of a `volatile` object.
-    pub fn note_volatile_read(&mut self, var: Var) {
-        self.pinned = Some(var);
-        self.program.volatile_reads.push(var);
-    }
-
     /// A pointer to something that the outside world has, and that exists.
     pub fn outside_object(&mut self, span: Span) -> Address {
         let address = self.outside_pointer(span);
