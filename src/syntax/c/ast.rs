@@ -29,7 +29,7 @@ pub struct Unit {
 #[derive(Debug)]
 pub enum Item {
     Declaration(Declaration),
-    Function(Function),
+    Function(Box<Function>),
     StaticAssert(StaticAssert),
 }
 

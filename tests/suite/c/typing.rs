@@ -23,7 +23,8 @@ const C23: &str = r#"
     }"#;
 
 /// gcc reads each, at worst with a warning.
-const ACCEPTED: [&str; 17] = [
+const ACCEPTED: [&str; 18] = [
+    "#include <emmintrin.h>\nint f(__m128i *p) { return _mm_movemask_epi8(_mm_loadu_si128(p)); }",
     "f(a, b) char *b; { return g(a, b); } static x; main() { return f(1, \"\") + x; }",
     "typedef int T; int f(T T) { return T; } int g(void) { T: { long T = 1; return T * T; } }",
     "int f(int (*)(int), int[*][*]); void (*signal_like(int, void (*)(int)))(int);",

@@ -1,6 +1,8 @@
 //! What code may read, write and cause, through all the functions that it calls.
 
 use impcheck_domains::Var;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
 use super::order::{Base, Event, Part, Touch};
@@ -20,37 +22,33 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    /// `summary` gives the footprint of a function, if that is known yet.
     pub fn add<'a>(
         &mut self,
         event: Event,
         program: &Program,
-        summary: impl Fn(FunctionId) -> Option<&'a Footprint>,
+        summaries: impl Fn() -> &'a Summaries,
     ) {
         match event {
             Event::Read(var) => _ = self.reads.insert(var),
             Event::Write(var) => _ = self.writes.insert(var),
             Event::Touch(touch) => _ = self.touches.insert(touch),
             Event::Call(function) => {
-                let Some(callee) = summary(function) else { return };
-                self.reads.extend(&callee.reads);
-                self.writes.extend(&callee.writes);
-                self.touches.extend(
-                    callee.touches.iter().filter(|it| is_global(it.base, program, function)),
-                );
-                self.may_fail |= callee.may_fail;
-                self.may_stop |= callee.may_stop;
+                let Summaries { globals, groups, .. } = summaries();
+                self.absorb(&globals[groups[function.index()]]);
             }
-            Event::Pass(function, position, base) => {
-                let parameter = Base::Pointer(program[function].parameters[position]);
-                let touches = summary(function).into_iter().flat_map(|callee| &callee.touches);
-                let through = touches.filter(|touch| touch.base == parameter);
-                self.touches.extend(through.map(|&touch| Touch { base, ..touch }));
-            }
+            Event::Pass(..) => self.touches.extend(summaries().touches(event, program)),
             Event::Check => self.may_fail = true,
             Event::Stop => self.may_stop = true,
             Event::Sequence(_) => {}
         }
+    }
+
+    fn absorb(&mut self, other: &Footprint) {
+        self.reads.extend(&other.reads);
+        self.writes.extend(&other.writes);
+        self.touches.extend(&other.touches);
+        self.may_fail |= other.may_fail;
+        self.may_stop |= other.may_stop;
     }
 
     /// How it matters to `other` whether this comes first, if it does.
@@ -96,47 +94,129 @@ fn is_global(base: Base, program: &Program, function: FunctionId) -> bool {
 }
 
 /// What a call of each function may do to globals, and through its parameters.
-pub struct Summaries(Vec<Option<Footprint>>);
+pub struct Summaries {
+    /// By group of functions that call each other, and so do the same to globals.
+    globals: Vec<Footprint>,
+    /// By function, the number of its group.
+    groups: Vec<usize>,
+    /// By function, what it touches through its parameters.
+    passed: Vec<FxHashSet<Touch>>,
+}
 
 impl Summaries {
     /// `unseen` has the events that no instruction shows, each with its function.
     pub fn new(program: &Program, unseen: &[(FunctionId, Event)]) -> Summaries {
-        let mut events: Vec<Vec<Event>> = program.functions.iter().map(|_| vec![]).collect();
-        unseen.iter().for_each(|&(function, event)| events[function.index()].push(event));
-        let mut summaries: Vec<Option<Footprint>> = events.iter().map(|_| None).collect();
-        for group in calls::groups(program) {
-            // Functions that call each other are gone through until nothing is added.
-            let size = |it: &Footprint| {
-                let flags = usize::from(it.may_fail) + usize::from(it.may_stop);
-                it.reads.len() + it.writes.len() + it.touches.len() + flags
-            };
-            let mut has_grown = true;
-            while std::mem::take(&mut has_grown) {
-                for &id in &group {
-                    let function = &program[id];
-                    let mut all = own_effects(function, program);
-                    // What other files call back is not known to matter.
-                    let is_made_up = function.name_span.is_none();
-                    let calls = calls::callees(function).filter(|_| !is_made_up).map(Event::Call);
-                    let own = events[id.index()].iter().copied().filter(|_| !is_made_up);
-                    for event in own.chain(calls) {
-                        all.add(event, program, |callee| summaries[callee.index()].as_ref());
+        let count = program.functions.len();
+        // What other files call back is not known to matter.
+        let is_written = |id: usize| program.functions[id].name_span.is_some();
+        let mut events = vec![vec![]; count];
+        for &(function, event) in unseen.iter().filter(|it| is_written(it.0.index())) {
+            events[function.index()].push(event);
+        }
+        let mut graph = DiGraph::<(), ()>::new();
+        let nodes: Vec<NodeIndex> = (0..count).map(|_| graph.add_node(())).collect();
+        for id in (0..count).filter(|&id| is_written(id)) {
+            for callee in calls::callees(&program.functions[id]) {
+                graph.add_edge(nodes[id], nodes[callee.index()], ());
+            }
+        }
+        let passed = vec![FxHashSet::default(); count];
+        let mut summaries = Summaries { globals: vec![], groups: vec![0; count], passed };
+        for (number, group) in kosaraju_scc(&graph).into_iter().enumerate() {
+            group.iter().for_each(|node| summaries.groups[node.index()] = number);
+            let members: Vec<_> =
+                group.iter().map(|node| FunctionId(node.index() as u32)).collect();
+            summaries.follow_parameters(&members, &events, program);
+            let mut all = summaries.direct_effects(&members, &events, program);
+            let callees = group.iter().flat_map(|&node| graph.neighbors(node));
+            let earlier: FxHashSet<usize> =
+                callees.map(|it| summaries.groups[it.index()]).collect();
+            earlier
+                .iter()
+                .filter_map(|&it| summaries.globals.get(it))
+                .for_each(|it| all.absorb(it));
+            summaries.globals.push(all);
+        }
+        summaries
+    }
+
+    /// Goes through the functions of a group until nothing is added.
+    fn follow_parameters(
+        &mut self,
+        group: &[FunctionId],
+        events: &[Vec<Event>],
+        program: &Program,
+    ) {
+        // Each pass of a parameter, with how many touches its callee had when it was last followed.
+        let mut passes = vec![];
+        for &id in group {
+            let is_passed =
+                |base| matches!(base, Base::Pointer(var) if program[id].parameters.contains(&var));
+            for &event in &events[id.index()] {
+                match event {
+                    Event::Touch(it) if is_passed(it.base) => {
+                        _ = self.passed[id.index()].insert(it)
                     }
-                    all.touches.retain(|touch| match touch.base {
-                        Base::Pointer(var) if function.parameters.contains(&var) => true,
-                        base => is_global(base, program, id),
-                    });
-                    let before = summaries[id.index()].as_ref().map(size);
-                    has_grown |= group.len() > 1 && before != Some(size(&all));
-                    summaries[id.index()] = Some(all);
+                    Event::Pass(callee, _, base) if is_passed(base) => {
+                        passes.push((id, event, callee, 0))
+                    }
+                    _ => {}
                 }
             }
         }
-        Summaries(summaries)
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for (id, event, callee, seen) in &mut passes {
+                let count = self.passed[callee.index()].len();
+                if std::mem::replace(seen, count) < count {
+                    let touches: Vec<Touch> = self.touches(*event, program).collect();
+                    self.passed[id.index()].extend(touches);
+                    has_grown = true;
+                }
+            }
+        }
     }
 
-    pub fn of(&self, function: FunctionId) -> &Footprint {
-        self.0[function.index()].as_ref().expect("each function is in a group")
+    /// What the functions of a group do to globals, but for what their callees do to them by name.
+    fn direct_effects(
+        &self,
+        group: &[FunctionId],
+        events: &[Vec<Event>],
+        program: &Program,
+    ) -> Footprint {
+        let mut all = Footprint::default();
+        for &id in group {
+            all.absorb(&own_effects(&program[id], program));
+            for &event in &events[id.index()] {
+                let touches = self.touches(event, program);
+                all.touches.extend(touches.filter(|it| is_global(it.base, program, id)));
+                if !matches!(event, Event::Touch(_) | Event::Pass(..) | Event::Call(_)) {
+                    all.add(event, program, || self);
+                }
+            }
+        }
+        all
+    }
+
+    /// The access that `event` is, or those that a callee makes through the pointer that it passes.
+    fn touches(&self, event: Event, program: &Program) -> impl Iterator<Item = Touch> {
+        let (own, through) = match event {
+            Event::Touch(touch) => (Some(touch), None),
+            Event::Pass(function, position, base) => {
+                let parameter = Base::Pointer(program[function].parameters[position]);
+                let touches = self.passed[function.index()].iter();
+                (
+                    None,
+                    Some(
+                        touches
+                            .filter(move |it| it.base == parameter)
+                            .map(move |&it| Touch { base, ..it }),
+                    ),
+                )
+            }
+            _ => (None, None),
+        };
+        own.into_iter().chain(through.into_iter().flatten())
     }
 }
 

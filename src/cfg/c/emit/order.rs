@@ -138,7 +138,7 @@ impl Log {
         let footprint = |events: &Range<usize>| {
             let mut all = Footprint::default();
             for &event in &self.events[events.clone()] {
-                all.add(event, program, |function| Some(summaries.of(function)));
+                all.add(event, program, || &summaries);
             }
             all
         };

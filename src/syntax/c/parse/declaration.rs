@@ -35,7 +35,7 @@ pub fn item(input: &mut Input<'_, '_>) -> Parsed<Item> {
     let specifiers = input.parse(specifiers())?;
     Ok(match first_declarator(input)? {
         Some(declarator) if starts_body(input, &declarator) => {
-            Item::Function(function(input, specifiers, declarator)?)
+            Item::Function(Box::new(function(input, specifiers, declarator)?))
         }
         first => Item::Declaration(rest_of_declaration(input, specifiers, first)?),
     })

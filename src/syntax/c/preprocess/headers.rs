@@ -22,7 +22,7 @@ pub(super) use embed;
 pub const ALL: &[Header] = embed! { "headers/":
     "alloca.h", "arpa/inet.h", "assert.h", "bits/bool.h", "bits/file_modes.h",
     "bits/posix_limits.h", "bits/pthread_types.h", "bits/signal_info.h", "bits/stat.h",
-    "bits/terminal_defaults.h", "byteswap.h", "complex.h", "ctype.h", "dirent.h", "dlfcn.h",
+    "bits/terminal_defaults.h", "bits/vectors.h", "byteswap.h", "complex.h", "ctype.h", "dirent.h", "dlfcn.h",
     "endian.h", "err.h", "errno.h", "fcntl.h", "features.h", "fenv.h", "float.h", "getopt.h",
     "grp.h", "inttypes.h", "iso646.h", "libgen.h", "limits.h", "locale.h", "malloc.h", "math.h",
     "memory.h", "netdb.h", "netinet/in.h", "poll.h", "pthread.h", "pwd.h", "sched.h", "semaphore.h",
@@ -44,7 +44,15 @@ pub fn any(name: &str) -> Option<Header> {
 
 /// One that a program may include.
 pub fn public(name: &str) -> Option<Header> {
-    any(name).filter(|_| !name.starts_with("bits/"))
+    match name {
+        "sys/errno.h" | "sys/fcntl.h" | "sys/poll.h" | "sys/signal.h" | "sys/syslog.h"
+        | "sys/termios.h" | "sys/unistd.h" => any(&name["sys/".len()..]),
+        "mmintrin.h" | "xmmintrin.h" | "emmintrin.h" | "pmmintrin.h" | "tmmintrin.h"
+        | "smmintrin.h" | "nmmintrin.h" | "wmmintrin.h" | "immintrin.h" | "x86intrin.h" => {
+            any("bits/vectors.h")
+        }
+        _ => any(name).filter(|_| !name.starts_with("bits/")),
+    }
 }
 
 /// The header of a type that a program may use without including it.

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::expression::is_vector_intrinsic;
 use super::fit::DirectCall;
 use super::scope::Space;
 use super::{Result, Typer, error};
@@ -27,7 +28,8 @@ impl Typer<'_> {
         }
         let callee = match self.unit[callee] {
             ast::Expr { kind: ast::ExprKind::Name(symbol), span: name_span }
-                if self.scopes.find(Space::Ordinary, symbol).is_none() =>
+                if self.scopes.find(Space::Ordinary, symbol).is_none()
+                    && !is_vector_intrinsic(&self.names[symbol]) =>
             {
                 if let Some(result) = self.builtin(&self.names[symbol], arguments, span) {
                     return result;

@@ -13,6 +13,13 @@ use crate::syntax::c::typed::{
 };
 use crate::syntax::c::unsupported;
 
+/// Whether this is a name from `<immintrin.h>`, of which only the types are built in.
+pub fn is_vector_intrinsic(name: &str) -> bool {
+    ["_mm_", "_mm256_", "_mm512_", "_MM_", "_CMP_", "_SIDD_"]
+        .iter()
+        .any(|start| name.starts_with(start))
+}
+
 impl Typer<'_> {
     pub(super) fn expression(&mut self, id: ast::ExprId) -> Result<ExprId> {
         let ast::Expr { ref kind, span } = self.unit[id];
@@ -112,6 +119,10 @@ impl Typer<'_> {
                 });
                 self.frame.iter_mut().for_each(|frame| frame.name_object = Some(object));
                 Ok(self.whole_object(object, span))
+            }
+            name if is_vector_intrinsic(name) => {
+                let ty = self.unknown_type("vectors");
+                self.unmodelled("vectors", &[], ty, span)
             }
             name => match self.functions.get(&symbol) {
                 Some(&function) => Ok(self.designator(function, self.program[function].ty, span)),

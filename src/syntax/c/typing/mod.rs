@@ -155,7 +155,7 @@ impl<'a> Typer<'a> {
             Item::StaticAssert(claim) => _ = self.attempt(|this| this.static_assertion(*claim)),
             Item::Function(function) => {
                 let id = self.attempt(|this| this.declare_definition(function))??;
-                return Some((id, function));
+                return Some((id, &**function));
             }
         }
         None
