@@ -91,7 +91,7 @@ fn errors_name_their_cause() {
             "int a[1l << 40][1l << 40];",
             "5: this type is too large: 1152921504606846976 bytes or more",
         ),
-        ("int a[] = {[0 ... 1l << 40] = 1};", "31: initializers can repeat at most 2097152 values"),
+        ("int a[] = {[0 ... 1l << 40] = 1};", "31: initializers can repeat at most 1048576 values"),
         ("int n = _Generic(p, int: 1);", "9: this has no case for `struct s *`"),
         ("_Static_assert(sizeof v == 1, \"big\");", "16: this static assertion fails: big"),
     ] {
@@ -150,6 +150,13 @@ fn types_that_typedefs_pile_up_have_a_limit() {
             assert!(errors(&text)[0].contains("too many parts"), "{step}");
         }
     });
+}
+
+#[test]
+fn an_operand_that_is_used_twice_is_evaluated_once() {
+    let nest = ["(".repeat(60), "3".into(), " ?: 2)".repeat(60)].concat();
+    let text = format!("int kept = {nest}; int main(void) {{ assert(kept == {nest}); }}");
+    with_large_stack(move || assert_eq!(run(&text, &[]).ending, Ending::Finished));
 }
 
 /// Names for names and operators for operators keep the syntax, so these edits reach the typing.

@@ -95,9 +95,12 @@ impl Typer<'_> {
             ast::Storage::Static => self.local_object(declared, Storage::Local)?,
             _ => self.local_object(declared, Storage::Automatic)?,
         };
-        match inferred.filter(|_| self.program[object].storage == Storage::Automatic) {
+        match inferred {
             Some(value) => {
-                let value = self.convert(value, declared.ty);
+                let mut value = self.convert(value, declared.ty);
+                if self.program[object].storage != Storage::Automatic {
+                    value = self.folded(value)?;
+                }
                 self.program[object].initializer = Initializer::Value(value);
             }
             None => self.initialize_declared(object, declared)?,

@@ -10,7 +10,7 @@ use crate::syntax::c::ast::{self, Designator, Element};
 use crate::syntax::c::typed::{ExprId, Initializer, Length, ObjectId, Part, Type, TypeKind};
 
 /// The most values that one unit can repeat, by ranges such as `[0 ... 9]` and copies of constants.
-const MAX_REPEATS: u64 = 1 << 21;
+const MAX_REPEATS: u64 = 1 << 20;
 
 /// An array or a record that is being filled, and the position in it that comes next.
 #[derive(Clone, Copy)]

@@ -260,12 +260,10 @@ impl Typer<'_> {
 
     /// Two expressions with the value of `id`, of which only the first evaluates it.
     fn twice(&mut self, id: ExprId) -> Result<(ExprId, ExprId)> {
-        if let Ok(constant) = self.evaluate(id) {
-            if self.context.is_static || self.frame.is_none() {
-                return Ok((id, id));
-            } else if let Constant::Integer(value) = constant {
-                return Ok((id, self.integer(value, self.type_of(id), self.program[id].span)));
-            }
+        match self.evaluate(id) {
+            Ok(Constant::Address(..)) if !self.context.is_static => {}
+            Ok(_) => return Ok((id, self.folded(id)?)),
+            Err(_) => {}
         }
         let definition = self.temporary(id);
         let ExprKind::Define(object) = self.program[definition].kind else {

@@ -143,7 +143,11 @@ impl Typer<'_> {
         if self.frame.is_none() {
             return Err(error(span, "statements can only stand in a function"));
         }
-        let context = Context { is_static: false, is_prototype: false, ..self.context };
+        if self.context.is_prototype {
+            let ty = self.unknown_type("statements in prototypes");
+            return self.unmodelled("statements in prototypes", &[], ty, span);
+        }
+        let context = Context { is_static: false, ..self.context };
         let (block, ty) = self.within(context, |this| {
             this.scoped(|this| -> Result<_> {
                 this.raise_barrier("a statement expression");
