@@ -86,6 +86,7 @@ fn errors_name_their_cause() {
         ("union s *u;", "7: `s` is the tag of another kind of type, `struct s`"),
         ("long c;", "6: `c` is already declared, with the type `const int`"),
         ("int a[2] = {[2] = 1};", "14: this index is outside the array"),
+        ("char a[1l << 59];", "6: this object is too large: 2^48 bytes or more"),
         ("char a[1 - 2];", "8: this length is negative"),
         (
             "int a[1l << 40][1l << 40];",

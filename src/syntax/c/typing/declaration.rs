@@ -182,10 +182,15 @@ impl Typer<'_> {
         Ok(())
     }
 
+    /// An object needs a size, and one that a machine can address.
     pub(super) fn check_complete(&self, object: ObjectId) -> Result<()> {
         let (object, types) = (&self.program[object], &self.program.types);
-        if types.size(object.ty).is_some() && object.ty.unqualified() != Type::VOID {
-            return Ok(());
+        match types.size(object.ty).filter(|_| object.ty.unqualified() != Type::VOID) {
+            Some(size) if size.bytes >= 1 << 48 => {
+                return Err(error(object.span, "this object is too large: 2^48 bytes or more"));
+            }
+            Some(_) => return Ok(()),
+            None => {}
         }
         let name = object.name.as_ref().map_or("this".into(), |name| format!("`{name}`"));
         let ty = self.describe(object.ty);
