@@ -20,7 +20,7 @@ use crate::cfg::{CheckId, CheckKind, Footprints, FunctionId, Program};
 use crate::engine::{Configuration, Failure, State};
 use crate::options::Options;
 use crate::source::Span;
-use crate::trials::{CallSearch, InputSearch};
+use crate::trials::{self, CallSearch, InputSearch};
 
 /// The work that the first stage may spend on each instruction before it draws on the budget.
 const ALLOWANCE_PER_INSTRUCTION: u64 = 20_000;
@@ -265,6 +265,17 @@ impl<'a> Analyzer<'a> {
         // Invariants say more than a run, and can be certified, so on integers they get their turn.
         if !self.options.certify && !self.program.objects.is_empty() {
             self.accept_exact_run();
+        }
+    }
+
+    /// Steers the inputs of a program towards failing the `wanted` checks.
+    pub fn refute_by_steering(&mut self, wanted: &[CheckId], allowance: u64) {
+        if self.options.counterexamples
+            && !self.has_one_run()
+            && self.program.callers.pass_only_integers()
+        {
+            let allowance = allowance.min(self.remaining());
+            trials::steer(self.program, wanted, allowance, &mut self.evidence.counterexamples);
         }
     }
 

@@ -19,6 +19,8 @@ enum Step {
     Search,
     /// The same, if the program seems to have no input and so only one run.
     RunOn,
+    /// Runs the program on inputs that turn its comparisons.
+    Steer,
     /// Runs series of calls, if the program is a library.
     SearchCalls,
     /// Polyhedra on the whole of a small program, and on the regions of a large one.
@@ -94,7 +96,7 @@ pub fn apply<'a>(
     let untried = cells.relate(&polyhedra, allowance);
     let mut analyzer = cells.analyzer;
     relate_functions(&mut analyzer, &untried, allowance);
-    take_all(&mut analyzer, &[(Step::Search, 10), (Step::SearchCalls, 400)]);
+    take_all(&mut analyzer, &[(Step::Search, 10), (Step::Steer, 200), (Step::SearchCalls, 400)]);
     // The later steps know the range of each load, but nothing else of memory.
     persist(&mut analyzer, |kind| kind == CheckKind::Assertion);
     analyzer
@@ -154,6 +156,7 @@ impl Step {
                 let open = analyzer.open_checks();
                 analyzer.solve_regions(&POLYHEDRA.configuration(options), &open, allowance)?;
             }
+            Step::Steer => analyzer.refute_by_steering(open, allowance),
             Step::RunOn if !analyzer.has_one_run() => {}
             Step::RunOn => analyzer.refute(open, allowance),
             Step::SplitPaths => analyzer.split_paths(allowance)?,

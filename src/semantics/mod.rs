@@ -12,7 +12,9 @@ mod tree;
 
 pub use failure::{Culprit, Failure, Limit, Pointee};
 pub use first_values::with_first_values;
-pub use machine::{Environment, Machine, Observer, Probe, Registers, Stop, Text, nearest};
+pub use machine::{
+    Comparison, Environment, Machine, Observer, Probe, Registers, Stop, Text, nearest,
+};
 pub use memory::Loan;
 pub use outcome::{Details, Ending, Outcome, RunOptions};
 pub use run::{Script, run};

@@ -4,10 +4,12 @@
 mod allocations;
 mod counterexample;
 mod equalities;
+mod frontier;
 mod library;
 mod sampler;
 mod search;
 mod shrink;
+mod steering;
 mod watched;
 
 use impcheck_domains::work;
@@ -16,6 +18,7 @@ pub use counterexample::{Counterexample, Counterexamples, replay};
 pub use equalities::{closed_form, guess_equalities};
 pub use library::{CallSearch, CallText};
 pub use search::InputSearch;
+pub use steering::steer;
 pub use watched::{Feed, WatchedTrials};
 
 use crate::cfg::Program;

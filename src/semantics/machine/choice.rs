@@ -90,6 +90,7 @@ impl Machine<'_> {
                     self.has_wanted_input = true;
                     return Err(Stop::Blocked);
                 }
+                self.inputs += 1;
                 self.environment.choose(target, allowed)
             }
             _ => nearest(allowed, Int::ZERO),

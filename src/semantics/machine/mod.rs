@@ -27,7 +27,7 @@ use self::calls::Frame;
 pub use self::calls::MAX_FRAMES;
 pub use self::choice::nearest;
 use self::code::Code;
-pub use self::probe::{Probe, Text};
+pub use self::probe::{Comparison, Probe, Text};
 pub use self::registers::Registers;
 use super::failure::{Culprit, Limit};
 use super::memory::Memory;
@@ -127,6 +127,7 @@ pub struct Machine<'a> {
     has_started: bool,
     has_chosen: bool,
     has_wanted_input: bool,
+    inputs: usize,
     allocations: u64,
 
     output: Vec<u8>,
@@ -190,6 +191,7 @@ impl<'a> Machine<'a> {
             has_started: false,
             has_chosen: false,
             has_wanted_input: false,
+            inputs: 0,
             allocations: 0,
             output: vec![],
             output_lines: 0,

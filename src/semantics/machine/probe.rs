@@ -1,12 +1,12 @@
 //! What a run tells a search about the way to other runs: the operands of its comparisons.
 
-use impcheck_domains::{Cond, Expr, Int};
+use impcheck_domains::{Cond, Expr, Relation};
 
 use super::Machine;
 use crate::cfg::{CheckId, FunctionId, Role};
 use crate::semantics::memory::{Field, Place};
 
-const MAX_OPERANDS: usize = 192;
+const MAX_COMPARISONS: usize = 2048;
 const MAX_TEXTS: usize = 16;
 const MAX_TEXT_BYTES: u64 = 24;
 /// A run that is probed compiles later, since compiled code reports nothing.
@@ -14,11 +14,22 @@ const VISITS_TO_COMPILE: u8 = 40;
 
 #[derive(Default)]
 pub struct Probe {
-    /// The sides of the first and the last comparisons in tests and in wanted checks.
-    pub operands: Vec<[i128; 2]>,
-    /// For a wanted check and one of its comparisons: roughly how far it was from failing.
-    pub margins: Vec<(CheckId, u8, u8)>,
+    /// Those in tests and in wanted checks, in order.
+    pub comparisons: Vec<Comparison>,
     pub texts: Vec<Text>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Comparison {
+    /// The same for all the times that it is made.
+    pub site: usize,
+    pub sides: [i128; 2],
+    pub relation: Relation,
+    pub holds: bool,
+    pub is_check: bool,
+    /// The inputs that had been taken, and the fuel that was left.
+    pub inputs: usize,
+    pub fuel: u64,
 }
 
 /// What the program has searched, or has compared as a string.
@@ -49,50 +60,36 @@ impl<'a> Machine<'a> {
     #[inline]
     pub(super) fn probe_condition(&mut self, cond: &Cond, check: Option<CheckId>) {
         if self.probe.is_some() && check.is_none_or(|id| self.is_wanted[id.index()]) {
-            self.note_comparisons(cond, check);
+            cond.for_each_atom(&mut |atom| _ = self.note_comparison(atom, check.is_some()));
         }
     }
 
-    fn note_comparisons(&mut self, cond: &Cond, check: Option<CheckId>) {
-        let mut probe = self.probe.take().unwrap_or_default();
-        if probe.operands.len() >= MAX_OPERANDS {
-            probe.operands.drain(MAX_OPERANDS / 4..3 * MAX_OPERANDS / 4);
-        }
-        let mut position = 0_u8;
-        cond.for_each_atom(&mut |atom| {
-            position = position.wrapping_add(1);
-            let Some((sides @ [a, b], margin)) = self.sides(atom) else { return };
-            if a != b && !probe.operands.iter().rev().take(32).any(|it| *it == sides) {
-                probe.operands.push(sides);
-            }
-            probe.margins.extend(check.map(|id| (id, position, margin)));
-        });
-        self.probe = Some(probe);
-    }
-
-    /// The margin of a comparison grows as the logarithm of a large distance.
-    fn sides(&self, atom: &Cond) -> Option<([i128; 2], u8)> {
+    fn note_comparison(&mut self, atom: &Cond, is_check: bool) -> Option<()> {
         let value = |expr: &Expr| match expr {
             Expr::Var(var) if matches!(self.program[*var].role, Role::Pointer { .. }) => None,
-            _ => self.peek(expr).as_ref().and_then(Int::to_i128),
+            _ => self.peek(expr),
         };
-        match atom {
-            Cond::Compare(_, sides) => {
-                let (a, b) = (value(&sides[0])?, value(&sides[1])?);
-                let distance = a.abs_diff(b);
-                Some((
-                    [a, b],
-                    if distance < 32 { distance as u8 } else { 27 + distance.ilog2() as u8 },
-                ))
-            }
-            Cond::Fits(ty, result) => {
-                let result = value(result)?;
-                let limit = if result < 0 { ty.min() } else { ty.max() };
-                let bits = 128 - result.unsigned_abs().leading_zeros() as u8;
-                Some(([result, limit.to_i128()?], ty.bits.saturating_sub(bits)))
-            }
-            _ => None,
-        }
+        let has_room = self.probe.as_ref()?.comparisons.len() < MAX_COMPARISONS;
+        let (left, relation, right) = match atom {
+            _ if !has_room || self.caller.is_none() && self.inputs == 0 => return None,
+            Cond::Compare(relation, sides) => (value(&sides[0])?, *relation, value(&sides[1])?),
+            Cond::Fits(ty, result) => match value(result)? {
+                result if result.is_negative() => (result, Relation::Ge, ty.min()),
+                result => (result, Relation::Le, ty.max()),
+            },
+            _ => return None,
+        };
+        let comparison = Comparison {
+            site: std::ptr::from_ref(atom).addr(),
+            sides: [left.to_i128()?, right.to_i128()?],
+            relation,
+            holds: relation.holds(&left, &right),
+            is_check,
+            inputs: self.inputs,
+            fuel: self.fuel,
+        };
+        self.probe.as_mut()?.comparisons.push(comparison);
+        Some(())
     }
 
     /// `other` is what the text at `place` is compared with.

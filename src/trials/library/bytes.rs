@@ -33,7 +33,7 @@ impl Generator<'_> {
             1 => length - self.random.usize(..=length.min(3)),
             _ => self.random.usize(..=length),
         };
-        match self.random.u8(..20) {
+        match self.random.u8(..if seed.is_directed { 8 } else { 20 }) {
             0..=7 if self.follow_comparison(bytes, at, seed) => {}
             8 | 9 if let Some(Text { bytes: text, offset }) = self.random.choice(&seed.texts) => {
                 let at = offset.map_or(at, |offset| offset.min(length));

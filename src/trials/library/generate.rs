@@ -9,7 +9,7 @@ use crate::cfg::callers::{Callers, Declaration, Extent, Integer, Kind, Record, R
 use crate::cfg::{FloatFormat, Program};
 use crate::semantics::nearest;
 use crate::semantics::primitive::float;
-use crate::semantics::series::{EntryCall, Handle, MAX_ELEMENTS, Value, is_numeric};
+use crate::semantics::series::{EntryCall, Handle, MAX_ELEMENTS, Value, handle_record, is_numeric};
 use crate::trials::sampler::constants_of;
 
 /// A record with more members is not taken for plain data.
@@ -51,8 +51,7 @@ impl<'a> Generator<'a> {
             let first =
                 entry.parameters.iter().filter(|it| it.reference().is_some_and(|it| !it.is_const));
             let made = entry.result.pointed_record().into_iter();
-            let made =
-                made.chain(first.filter_map(crate::semantics::series::handle_record).take(1));
+            let made = made.chain(first.filter_map(handle_record).take(1));
             made.for_each(|record| is_set_up[record] = true);
         }
         let origin = |(record, is_set_up): (&Record, bool)| match record.is_written.contains(&true)

@@ -16,17 +16,17 @@ mod text;
 mod trial;
 
 use impcheck_domains::work;
-use rustc_hash::FxHashMap;
 
 use self::generate::Generator;
 use self::series::Series;
 pub use self::text::CallText;
 use self::trial::{Ending, Runner, Trial};
 use super::allocations::Allocations;
+use super::frontier::Frontier;
 use super::{Counterexamples, Notices};
 use crate::cfg::{self, CheckId, FunctionId, Program, Storage};
-use crate::semantics::Text;
 use crate::semantics::series::{Handle, handle_record};
+use crate::semantics::{Comparison, Probe, Text};
 
 const TRIAL_STEPS: u64 = 3_000;
 /// The steps of an entry point's first trial, and of one in this many later ones.
@@ -36,6 +36,11 @@ const LONG_TRIAL_PERIOD: u64 = 64;
 /// series that it has had kept.
 const PATIENCE: u64 = 60;
 const PATIENCE_PER_SEED: u64 = 30;
+/// The seeds from which one comparison is to be turned, and the trials for that from each.
+const MAX_TRIES: u8 = 3;
+const TRIALS_PER_TRY: usize = 2;
+/// How many of its last comparisons a seed keeps.
+const MAX_OPERANDS: usize = 64;
 /// The first trials of an entry point use small numbers only, which make the clearest failures.
 const MODEST_TRIALS: u64 = 12;
 
@@ -48,8 +53,7 @@ pub struct CallSearch<'a> {
     targets: Vec<Target>,
     /// By function and block, the classes of the visit counts that have been seen, as bits.
     coverage: Vec<Vec<u8>>,
-    /// The least margin of each comparison in a wanted check.
-    margins: FxHashMap<(CheckId, u8), u8>,
+    frontier: Frontier,
     allocations: Allocations<Series>,
     /// By record, the series that leave one for a later call.
     providers: Vec<Vec<(Series, Handle)>>,
@@ -63,6 +67,8 @@ struct Target {
     /// Whether it is worth trials without any: it allocates, or others need its records.
     is_useful: bool,
     seeds: Vec<Seed>,
+    /// The comparisons that are to be turned next, each with the position of a seed that makes it.
+    leads: Vec<(usize, Comparison)>,
     trials: u64,
     /// The trials since the last progress.
     idle: u64,
@@ -76,6 +82,8 @@ pub struct Seed {
     texts: Vec<Text>,
     /// How many results of functions with no body it has taken.
     results: usize,
+    /// Whether it is to be varied by its operands alone.
+    is_directed: bool,
 }
 
 impl<'a> CallSearch<'a> {
@@ -88,7 +96,7 @@ impl<'a> CallSearch<'a> {
             runner,
             generator: Generator::new(program),
             coverage: vec![vec![]; program.functions.len()],
-            margins: FxHashMap::default(),
+            frontier: Frontier::default(),
             allocations: Allocations::default(),
             providers: vec![vec![]; program.callers.records.len()],
         }
@@ -129,8 +137,22 @@ impl<'a> CallSearch<'a> {
     }
 
     fn next_series(&mut self, entry: usize) -> Series {
-        let (target, generator) = (&self.targets[entry], &mut self.generator);
+        let (target, generator) = (&mut self.targets[entry], &mut self.generator);
         generator.is_modest = target.trials < MODEST_TRIALS;
+        while let Some((position, lead)) = target.leads.pop() {
+            if self.frontier.has(&lead) && !target.wanted.is_empty() {
+                let Seed { series, results, .. } = &target.seeds[position];
+                target.idle = target.idle.saturating_sub(1);
+                let is_last_trial = target.leads.last().is_none_or(|next| next.1.site != lead.site);
+                if let Some(cut) = generator.cut(series, &lead).filter(|_| is_last_trial) {
+                    return cut;
+                }
+                let (series, operands) = (series.clone(), vec![lead.sides]);
+                let seed =
+                    Seed { series, operands, texts: vec![], results: *results, is_directed: true };
+                return generator.vary(&seed, &self.providers);
+            }
+        }
         let count = target.seeds.len();
         if count == 0 || generator.random.usize(..count.min(12) + 2) == 0 {
             return generator.series(entry, &self.providers);
@@ -152,10 +174,7 @@ impl<'a> CallSearch<'a> {
             }),
         );
         let Trial { ending, probe, handles, notices, sites, results, calls, .. } = trial;
-        for (check, position, margin) in probe.margins {
-            let least = self.margins.entry((check, position)).or_insert(u8::MAX);
-            is_new |= margin < std::mem::replace(least, margin.min(*least));
-        }
+        is_new |= self.frontier.add(&probe.comparisons);
         self.notices.add(notices);
         series.calls.truncate(calls);
         if series.failed_allocation.is_none() && is_new {
@@ -174,14 +193,32 @@ impl<'a> CallSearch<'a> {
             return false;
         }
         self.provide(&series, &handles);
-        let entry = series.last().entry;
-        self.targets[entry].seeds.push(Seed {
-            series,
-            operands: probe.operands,
-            texts: probe.texts,
-            results,
-        });
+        self.keep(series, probe, results);
         true
+    }
+
+    fn keep(&mut self, series: Series, Probe { comparisons, texts }: Probe, results: usize) {
+        let target = &mut self.targets[series.last().entry];
+        let (mut operands, mut leads) = (vec![], Vec::<Comparison>::new());
+        for it in comparisons.iter().rev() {
+            if operands.len() < MAX_OPERANDS
+                && it.sides[0] != it.sides[1]
+                && !operands.contains(&it.sides)
+            {
+                operands.insert(0, it.sides);
+            }
+            if self.frontier.has(it)
+                && self.frontier.tries(it) < MAX_TRIES << u8::from(it.is_check)
+                && leads.iter().all(|lead| lead.site != it.site)
+            {
+                self.frontier.count_try(it);
+                leads.push(*it);
+            }
+        }
+        let leads =
+            leads.iter().rev().flat_map(|&lead| [(target.seeds.len(), lead); TRIALS_PER_TRY]);
+        target.leads.extend(leads);
+        target.seeds.push(Seed { series, operands, texts, results, is_directed: false });
     }
 
     /// Notes the records that the last call of a series has left in these slots.

@@ -6,7 +6,8 @@ use super::generate::{Generator, MAX_PARTS, Providers, admit, fit_length, is_byt
 use super::series::Series;
 use super::{Seed, formats};
 use crate::cfg::callers::{Declaration, Extent, HARNESS, Integer, Kind};
-use crate::semantics::series::{Value, is_numeric};
+use crate::semantics::Comparison;
+use crate::semantics::series::{Handle, Value, is_numeric};
 
 /// A buffer's zeros are spelled out up to this length, so that they can be varied.
 const MAX_PADDED_BYTES: usize = 512;
@@ -14,12 +15,13 @@ const MAX_PADDED_BYTES: usize = 512;
 impl Generator<'_> {
     pub fn vary(&mut self, seed: &Seed, providers: &Providers) -> Series {
         let mut series = seed.series.clone();
-        for _ in 0..[1, 1, 1, 2, 2, 4][self.random.usize(..6)] {
+        let changes = if seed.is_directed { 1 } else { [1, 1, 1, 2, 2, 4][self.random.usize(..6)] };
+        for _ in 0..changes {
             let last = series.calls.len() - 1;
             let is_record = |it: &Value| matches!(it, Value::Earlier(_) | Value::Zeroed);
             let has_state =
                 self.callers.has_private_state || series.last().arguments.iter().any(is_record);
-            match self.random.u8(..16) {
+            match self.random.u8(if seed.is_directed { 4..12 } else { 0..16 }) {
                 0 | 1 if has_state => self.repeat(&mut series),
                 2 if has_state => self.interpose(&mut series, providers),
                 4 if seed.results > 0 => self.vary_result(&mut series, seed),
@@ -37,6 +39,36 @@ impl Generator<'_> {
         series
     }
 
+    /// If `check` compares the end of an access with the size of a buffer or a string of the last call:
+    /// the series in which that is just too short.
+    pub fn cut(&self, series: &Series, check: &Comparison) -> Option<Series> {
+        let [end, size] =
+            check.sides.map(|side| u64::try_from(side).ok().filter(|_| check.is_check));
+        let (parameters, arguments) =
+            (&self.callers.entries[series.last().entry].parameters, &series.last().arguments);
+        let (position, reference) =
+            parameters.iter().zip(arguments).enumerate().find_map(|(position, (it, value))| {
+                let reference =
+                    it.reference().filter(|it| is_numeric(&it.element) && *value != Value::Null)?;
+                let may_be_cut = matches!(reference.extent, Extent::String | Extent::Counted(_));
+                (may_be_cut
+                    && value.count(reference, arguments)? * reference.element.bytes == size?)
+                    .then_some((position, reference))
+            })?;
+        let count = end?.checked_sub(1)?.checked_div(reference.element.bytes)?;
+        let mut series = series.clone();
+        let call = series.calls.last_mut().filter(|call| call.extras.is_empty())?;
+        match (reference.extent, &mut call.arguments[position]) {
+            (Extent::Counted(length), _) => {
+                call.arguments[length] =
+                    Value::Number(admit(parameters[length].integer()?, count.into()));
+            }
+            (_, Value::Bytes(bytes)) => bytes.truncate(count.checked_sub(1)? as usize),
+            _ => return None,
+        }
+        Some(series)
+    }
+
     /// Makes a call again on the same records, once or up to a likely capacity.
     fn repeat(&mut self, series: &mut Series) {
         let last = series.calls.len() - 1;
@@ -52,8 +84,7 @@ impl Generator<'_> {
             if parameter.pointed_record().is_some()
                 && matches!(argument, Value::Zeroed | Value::Unset)
             {
-                *argument =
-                    Value::Earlier(crate::semantics::series::Handle { call: position, slot });
+                *argument = Value::Earlier(Handle { call: position, slot });
             }
         }
         let times = [1, 1, 1, 2, 4, 9, 17, 33, 65][self.random.usize(..9)];
@@ -184,7 +215,7 @@ impl Generator<'_> {
 
     fn vary_integer(&mut self, integer: &Integer, old: &Int, seed: &Seed) -> Int {
         let nudge = [0, 0, 1, -1][self.random.usize(..4)];
-        let value = match self.random.u8(..8) {
+        let value = match self.random.u8(..if seed.is_directed { 4 } else { 8 }) {
             _ if !integer.enumerators.is_empty() => return self.integer(integer),
             // It may be a side of a comparison, or a term of one.
             0..=3
@@ -205,7 +236,9 @@ impl Generator<'_> {
         let count = Some(seed.operands.len()).filter(|&count| count > 0)?;
         let start = self.random.usize(..count).max(self.random.usize(..count));
         let mut pairs = seed.operands[..=start].iter().rev().flat_map(|&[a, b]| [[a, b], [b, a]]);
-        let matching = pairs.find(|it| is_wanted(it[0])).filter(|_| self.random.u8(..4) > 0);
+        let matching = pairs
+            .find(|it| is_wanted(it[0]))
+            .filter(|_| seed.is_directed || self.random.u8(..4) > 0);
         let [a, b] = seed.operands[start];
         matching.or(Some(if self.random.u8(..4) > 0 { [a, b] } else { [b, a] }))
     }

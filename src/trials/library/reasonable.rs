@@ -1,6 +1,6 @@
 //! Tells the faults of a library from those of its caller.
 
-use impcheck_domains::Int;
+use impcheck_domains::{Int, Var};
 
 use super::formats;
 use super::series::Series;
@@ -26,9 +26,8 @@ pub fn is_sensible(callers: &Callers, series: &Series) -> bool {
     let mut given_away: Vec<Handle> = vec![];
     let mut is_sensible = |(position, call): (usize, &EntryCall)| {
         let entry = &callers.entries[call.entry];
-        let read = &mut |var: impcheck_domains::Var| {
-            call.arguments[var.index()].number().cloned().unwrap_or(Int::ZERO)
-        };
+        let read =
+            &mut |var: Var| call.arguments[var.index()].number().cloned().unwrap_or(Int::ZERO);
         let records = entry
             .parameters
             .iter()
