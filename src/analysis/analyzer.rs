@@ -36,6 +36,8 @@ pub struct Analyzer<'a> {
     pub(super) runner: Runner<'a>,
     cutter: OnceCell<Cutter>,
     search: InputSearch<'a>,
+    /// The checks for which some step ran out of work.
+    starved: Vec<CheckId>,
     /// What a first stage may spend.
     pub(super) allowance: u64,
     /// The reading of the work meter at which the budget is spent.
@@ -91,6 +93,7 @@ impl<'a> Analyzer<'a> {
             is_small: size <= MAX_SMALL_SIZE,
             runner,
             cutter: OnceCell::new(),
+            starved: vec![],
             allowance,
             search: InputSearch::new(program),
             deadline: work::spent().saturating_add(budget),
@@ -130,6 +133,11 @@ impl<'a> Analyzer<'a> {
     pub fn finish(mut self) -> (Evidence, Vec<Iteration>) {
         self.accept_exact_run();
         self.evidence.observed.append(&mut self.search.notices.0);
+        self.starved.retain(|&id| self.evidence.is_open(id));
+        if !self.starved.is_empty() {
+            let place = losses::place(self.program, self.functions_of(&self.starved));
+            self.evidence.losses.push(losses::starvation(&place));
+        }
         let open = self.functions_of(&self.open_checks());
         let notes = losses::of_calls(self.program, &self.evidence, &open);
         self.evidence.losses.extend(notes);
@@ -150,12 +158,9 @@ impl<'a> Analyzer<'a> {
         open
     }
 
-    /// Notes that the budget did not last for the `open` checks.
+    /// Notes that the budget did not last for the `open` checks. The user hears of those that stay so.
     pub fn note_spent_budget(&mut self, open: &[CheckId]) {
-        let place = losses::place(self.program, self.functions_of(open));
-        let message =
-            format!("the budget was spent before each step had tried the open checks{place}");
-        self.evidence.losses.push((Span::default(), message));
+        self.starved.extend(open);
     }
 
     /// Solves the whole program again, within `allowance`.
@@ -197,7 +202,7 @@ impl<'a> Analyzer<'a> {
     }
 
     /// Solves each function with `open` checks by itself. It may take `rate` for each of its
-    /// instructions, up to `most`. That is not drawn from the budget, so that the last function of a
+    /// instructions and inputs, up to `most`. That is not drawn from the budget, so that the last function of a
     /// large program is served as well as the first.
     pub fn solve_functions(
         &mut self,
@@ -211,12 +216,15 @@ impl<'a> Analyzer<'a> {
         }
         let start = work::spent();
         let job = |(function, checks): (FunctionId, _)| {
-            let size = self.runner.interfaces[function.index()].size as u64;
+            let interface = &self.runner.interfaces[function.index()];
+            let size = (interface.size + interface.inputs.len()) as u64;
             Job { checks, allowance: rate.saturating_mul(size).min(most) }
         };
         let jobs: Vec<_> = self.by_function(open).into_iter().map(job).collect();
         let first = (self.cutter(), &self.evidence.whole[0]);
-        for (stage, is_coarse) in functions::solve(&self.runner, first, configuration, &jobs) {
+        let outcome = functions::solve(&self.runner, first, configuration, &jobs);
+        self.note_spent_budget(&outcome.starved);
+        for (stage, is_coarse) in outcome.stages {
             self.keep(stage, is_coarse);
         }
         self.deadline = self.deadline.saturating_add(work::spent() - start);

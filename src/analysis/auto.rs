@@ -98,6 +98,16 @@ pub fn apply<'a>(
     relate_functions(&mut analyzer, &untried, allowance);
     take_all(&mut analyzer, &[(Step::Search, 10), (Step::Steer, 200), (Step::SearchCalls, 400)]);
     // The later steps know the range of each load, but nothing else of memory.
+    if analyzer.is_small && program.callers.pass_only_integers() {
+        let mut open = analyzer.open_checks_but_overflow();
+        open.retain(|&id| {
+            !program[id].kind.is_of_memory() && program[id].kind != CheckKind::Assertion
+        });
+        for by in [PATHS, PHASES] {
+            _ = Step::Refine(by).take(&mut analyzer, &open, allowance / 2);
+            open.retain(|&id| analyzer.evidence.is_open(id));
+        }
+    }
     persist(&mut analyzer, |kind| kind == CheckKind::Assertion);
     analyzer
 }

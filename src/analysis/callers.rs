@@ -70,10 +70,8 @@ impl<'a> Assumed<'a> {
                 (root.function, context.provide(&root.memory, &pointers.collect::<Vec<_>>(), top))
             });
             let context = Rc::new(context.starting_at(inputs));
-            region.roots = roots
-                .iter()
-                .map(|it| (it.function, vec![it.condition(runner, &provisions)]))
-                .collect();
+            region.roots =
+                roots.iter().map(|it| (it.function, it.condition(runner, &provisions))).collect();
             let task = runner.task(&region, work::spent().saturating_add(allowance));
             let solution =
                 with_memory(configuration, &context).solve(&task, &mut |_, _, _, _| {})?;

@@ -85,7 +85,8 @@ impl<'a> CellAnalyzer<'a> {
     }
 
     /// Relates variables and cells in `configuration`: all through a small program, and else where
-    /// checks are open. If the allowance does not last, gives the checks that are still worth a try.
+    /// checks are open. Gives the checks for which that would have cost too much, and which relations between
+    /// variables alone may prove.
     pub fn relate(&mut self, configuration: &Configuration, allowance: u64) -> Vec<CheckId> {
         let analyzer = &mut self.analyzer;
         let wanted = worth_relating(analyzer, &analyzer.evidence.record);
@@ -109,16 +110,12 @@ impl<'a> CellAnalyzer<'a> {
             record: &evidence.record,
             context,
         };
-        let deadline = analyzer.deadline_for(allowance);
-        for id in relations.prove(&wanted, deadline) {
+        let [proved, untried] = relations.prove(&wanted, analyzer.deadline_for(allowance));
+        for id in proved {
             let proof = FurtherProof { by: configuration.name.clone(), assumes: vec![] };
             analyzer.evidence.further.insert(id, proof);
         }
-        if work::spent() < deadline {
-            vec![]
-        } else {
-            worth_relating(analyzer, &analyzer.evidence.record)
-        }
+        untried.into_iter().filter(|&id| !analyzer.program[id].kind.is_of_memory()).collect()
     }
 
     fn assume_callers(&mut self, related: Option<(&Configuration, u64)>) {
@@ -140,7 +137,7 @@ impl<'a> CellAnalyzer<'a> {
             let mut wanted = worth_relating(analyzer, record);
             wanted.retain(|&id| stage.facts(id).may_fail);
             let relations = Relations { runner, configuration, stage, record, context };
-            by_relations = relations.prove(&wanted, work::spent() + allowance);
+            [by_relations, _] = relations.prove(&wanted, work::spent() + allowance);
         }
         let proved = analyzer.open_checks().into_iter();
         let proved = proved.filter(|id| !stage.facts(*id).may_fail || by_relations.contains(id));

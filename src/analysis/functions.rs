@@ -15,19 +15,26 @@ use crate::parallel;
 /// How many functions are cut before they are solved. That bounds the memory of waiting regions.
 const MAX_BATCH: usize = 512;
 
-/// A function with open checks, sorted, and the work that it may take.
+/// The open checks of one function, sorted, and the work that it may take.
 pub struct Job {
     pub checks: Vec<CheckId>,
     pub allowance: u64,
 }
 
-/// The stages that prove some of their checks, each with whether its states were made coarser.
+#[derive(Default)]
+pub struct Outcome {
+    /// Those that prove some of their checks, each with whether its states were made coarser.
+    pub stages: Vec<(Stage, bool)>,
+    /// The checks of the jobs whose allowances did not last.
+    pub starved: Vec<CheckId>,
+}
+
 pub fn solve(
     runner: &Runner<'_>,
     (cutter, first): (&Cutter, &Stage),
     configuration: &(dyn Fn() -> Configuration + Sync),
     jobs: &[Job],
-) -> Vec<(Stage, bool)> {
+) -> Outcome {
     let cut = |job: &Job| {
         let start = work::spent();
         let affordable = job
@@ -54,18 +61,21 @@ pub fn solve(
             let claims = work::unmetered(|| Claim::all(&solution, &region, &runner.interfaces));
             Some((region, claims, work::unmetered(|| solution.describe(&vars)), is_coarse))
         };
-        regions.into_iter().filter_map(attempt).collect::<Vec<_>>()
+        let tried = regions.len() * MAX_TARGETS;
+        let results: Vec<_> = regions.into_iter().filter_map(attempt).collect();
+        (results, if work::spent() > deadline { 0 } else { tried })
     };
-    let (Configuration { name, top, .. }, mut stages) = (configuration(), vec![]);
+    let (Configuration { name, top, .. }, mut outcome) = (configuration(), Outcome::default());
     for batch in jobs.chunks(MAX_BATCH) {
         let results = parallel::map(runner.options.threads, batch.iter().map(cut).collect(), solve);
-        for (region, claims, described, is_coarse) in results.into_iter().flatten() {
-            let solution = work::unmetered(|| Solution::of_description(&top, described));
-            stages.push((
-                Stage { claims: claims.into(), ..Stage::new(&name, region, solution) },
-                is_coarse,
-            ));
+        for (job, (results, tried)) in batch.iter().zip(results) {
+            outcome.starved.extend(job.checks.iter().skip(tried));
+            for (region, claims, described, is_coarse) in results {
+                let solution = work::unmetered(|| Solution::of_description(&top, described));
+                let stage = Stage { claims: claims.into(), ..Stage::new(&name, region, solution) };
+                outcome.stages.push((stage, is_coarse));
+            }
         }
     }
-    stages
+    outcome
 }

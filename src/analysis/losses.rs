@@ -30,7 +30,7 @@ pub fn of_calls(
             (program[id].name_span.unwrap_or_default(), message)
         })
         .collect();
-    let users = open.iter().copied().filter(|&id| evidence.statics.is_used_by(id));
+    let users = open.iter().copied().filter(|&id| evidence.statics.costs_precision(program, id));
     if let Some(names) = names(program, users) {
         let message = format!(
             "the calls would pass too many globals, so some are known only by their ranges in {names}"
@@ -45,6 +45,14 @@ pub fn coarsening(name: &str, place: &str) -> (Span, String) {
     let message =
         format!("some states of `{name}` grew too large{place}, and coarser ones took their place");
     (Span::default(), message)
+}
+
+/// The note that a step ran out of work, for checks at a [`place`].
+pub fn starvation(place: &str) -> (Span, String) {
+    (
+        Span::default(),
+        format!("the budget was spent before each step had tried the open checks{place}"),
+    )
 }
 
 /// " in `f` and `g`", or nothing if none of `functions` has a name.

@@ -30,8 +30,8 @@ const MAX_CALLER_DEPTH: usize = 3;
 /// What a stage analyzes.
 pub struct Region {
     pub bodies: Bodies,
-    /// The functions to start from, each with conditions of which its input meets one.
-    pub roots: Vec<(FunctionId, Vec<Cond>)>,
+    /// The functions to start from, each with a condition that its input meets.
+    pub roots: Vec<(FunctionId, Cond)>,
     /// `None` for the whole program.
     pub part: Option<Part>,
 }
@@ -128,13 +128,15 @@ impl Cutter {
                 inputs: &interface.inputs,
                 outputs: has_output.then_some(&interface.outputs),
                 footprint: &|callee| &runner.interfaces[callee.index()].globals,
-                is_required: &|callee| subjects.contains(&callee) || stopping.contains(&callee),
+                is_required: &|callee| subjects.contains(&callee),
+                may_stop: &|callee| stopping.contains(&callee),
             };
             let mut body = whole.with_graph(cfg::slice(graph, &whole.order, &criterion));
             body.has_output = has_output;
             (*id, body)
         };
-        let (bodies, roots) = (graphs.iter().map(body).collect(), cut.roots());
+        let bodies = graphs.iter().map(body).collect();
+        let roots = cut.roots(&bodies);
         Region { bodies, roots, part: Some(Part { subjects, targets: targets.to_vec() }) }
     }
 
@@ -248,17 +250,22 @@ struct Cut<'a> {
 
 impl Cut<'_> {
     /// Each subject, with its inputs from functions that are none.
-    fn roots(&self) -> Vec<(FunctionId, Vec<Cond>)> {
+    fn roots(&self, bodies: &Bodies) -> Vec<(FunctionId, Cond)> {
         let is_outer = |&&position: &&usize| {
             let users = &self.cutter.users[position];
             position == 0 || users.iter().any(|user| !self.subjects.contains(user))
         };
         let root = |&id: &FunctionId| {
-            let vars = &self.runner.interfaces[id.index()].inputs;
+            let dropped = cfg::dropped_at_entry(&bodies[&id].graph);
+            let mut vars = self.runner.interfaces[id.index()].inputs.clone();
+            vars.retain(|var| bodies[&id].has_output || dropped.binary_search(var).is_err());
             let contexts = self.cutter.contexts[id.index()].iter().filter(is_outer);
-            let inputs = contexts.map(|&at| self.first.solution.summaries[at].input.describe(vars));
+            let mut inputs = contexts.map(|&at| &self.first.solution.summaries[at].input);
             work::charge(self.cutter.contexts[id.index()].len() * (vars.len() + 1));
-            Some((id, inputs.collect::<Vec<_>>())).filter(|root| !root.1.is_empty())
+            // A costlier domain would pay dearly to join them.
+            let mut joined = inputs.next()?.clone();
+            inputs.for_each(|input| joined.join_with(input));
+            Some((id, joined.describe(&vars)))
         };
         self.subjects.iter().filter_map(root).collect()
     }

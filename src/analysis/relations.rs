@@ -7,7 +7,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use impcheck_domains::{Cond, Domain, work};
+use impcheck_domains::{Domain, work};
 
 use super::cells::with_memory;
 use super::region::Region;
@@ -33,9 +33,11 @@ pub struct Relations<'s, 'a> {
 }
 
 impl Relations<'_, '_> {
-    /// Those of `wanted` that are shown never to fail, with work that ends at `deadline`.
-    pub fn prove(&self, wanted: &[CheckId], deadline: u64) -> BTreeSet<CheckId> {
+    /// Those of `wanted` that are shown never to fail, with work that ends at `deadline`; and those
+    /// that had no attempt in some context.
+    pub fn prove(&self, wanted: &[CheckId], deadline: u64) -> [BTreeSet<CheckId>; 2] {
         let mut hoped: BTreeSet<CheckId> = wanted.iter().copied().collect();
+        let mut untried = BTreeSet::new();
         let solution = &self.stage.solution;
         let mut region = Region { bodies: Bodies::default(), roots: vec![], part: None };
         let mut waiting: VecDeque<_> = (0..solution.root_count).map(|at| (at, true)).collect();
@@ -57,14 +59,14 @@ impl Relations<'_, '_> {
                     continue;
                 }
             }
-            self.record.alarms[position].iter().for_each(|id| _ = hoped.remove(id));
+            untried.extend(self.record.alarms[position].iter().filter_map(|id| hoped.take(id)));
             for &(_, callee) in &solution.summaries[position].calls {
                 if !std::mem::replace(&mut is_met[callee], true) {
                     waiting.push_back((callee, false));
                 }
             }
         }
-        hoped
+        [hoped, untried]
     }
 
     /// The summaries that the one at `position` leads to, itself included, and their instructions.
@@ -107,15 +109,12 @@ impl Relations<'_, '_> {
         }
         let root = self.stage.region.roots.iter().find(|root| is_root && root.0 == function);
         let input = || summary.input.describe(&runner.interfaces[function.index()].inputs);
-        region.roots =
-            vec![root.cloned().unwrap_or_else(|| (function, Vec::<Cond>::from([input()])))];
+        region.roots = vec![root.cloned().unwrap_or_else(|| (function, input()))];
 
         let context = self.context.starting_at([(function, self.record.inputs[position].clone())]);
         // A root's conditions tie its lengths to its sizes.
         let mut given = vec![];
-        root.iter()
-            .flat_map(|root| &root.1)
-            .for_each(|cond| cond.for_each_var(&mut |var| given.push(var)));
+        root.iter().for_each(|(_, cond)| cond.for_each_var(&mut |var| given.push(var)));
         given.retain(|var| runner.program[function].parameters.contains(var));
         let context =
             context.focused_on(&Vec::from_iter(open.iter().copied()), given.into_iter()).into();

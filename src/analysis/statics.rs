@@ -67,6 +67,13 @@ impl Statics {
         self.plans.contains_key(&function)
     }
 
+    /// Whether `function` reads a static of which only a range is known.
+    pub fn costs_precision(&self, program: &Program, function: FunctionId) -> bool {
+        let is_vague =
+            |var: &Var| self.ranges.get(var).is_some_and(|it| it.0.as_singleton().is_none());
+        self.is_used_by(function) && program[function].reads().iter().any(is_vague)
+    }
+
     pub fn exports(&self, function: FunctionId) -> FxHashMap<BlockId, Arc<[Var]>> {
         self.plans.get(&function).map(|plan| plan.exports.clone()).unwrap_or_default()
     }

@@ -23,7 +23,7 @@ pub fn region(runner: &Runner<'_>, statics: &Statics) -> Region {
         (id, Body { graph, order, has_output: id != program.entry && Some(id) != last, exports })
     };
     let bodies = (0..program.functions.len() as u32).map(FunctionId).map(body).collect();
-    Region { bodies, roots: vec![(program.entry, vec![Cond::Bool(true)])], part: None }
+    Region { bodies, roots: vec![(program.entry, Cond::Bool(true))], part: None }
 }
 
 /// Solves `region` again and again, until the invariants of the statics hold.

@@ -1,11 +1,12 @@
 //! What functions do through the functions that they call.
 
 use impcheck_domains::Var;
+use petgraph::Incoming;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
-use super::{Call, Exit, Function, FunctionId, Graph, Program};
+use super::{Call, Exit, Function, FunctionId, Graph, Program, entry_block};
 
 /// The functions that `function` calls directly, once for each call.
 pub fn callees(function: &Function) -> impl Iterator<Item = FunctionId> {
@@ -44,6 +45,26 @@ pub fn groups(program: &Program) -> Vec<Vec<FunctionId>> {
     kosaraju_scc(&graph).into_iter().map(sorted).collect()
 }
 
+/// By function, whether a call of it may end the program.
+pub fn halting(program: &Program) -> Vec<bool> {
+    let mut may_halt = vec![false; program.functions.len()];
+    for group in groups(program) {
+        let halts = |&id: &FunctionId| {
+            let graph = &program[id].graph;
+            let is_entered =
+                |block| block == entry_block() || graph.first_edge(block, Incoming).is_some();
+            graph
+                .node_indices()
+                .any(|block| matches!(graph[block].exit, Exit::Halt) && is_entered(block))
+                || callees(&program[id]).any(|callee| may_halt[callee.index()])
+        };
+        if group.iter().any(halts) {
+            group.iter().for_each(|id| may_halt[id.index()] = true);
+        }
+    }
+    may_halt
+}
+
 /// The number of instructions and exits in a graph.
 pub fn size(graph: &Graph) -> usize {
     graph.node_weights().map(|block| block.instructions.len() + 1).sum()
@@ -58,6 +79,17 @@ pub fn recursions(program: &Program) -> Vec<Vec<FunctionId>> {
 }
 
 impl Function {
+    /// The variables that its own instructions and exits read.
+    pub fn reads(&self) -> FxHashSet<Var> {
+        let mut vars = FxHashSet::default();
+        for block in self.graph.node_weights() {
+            let mut read = |var| _ = vars.insert(var);
+            block.instructions.iter().for_each(|it| it.for_each_read(&mut read));
+            block.exit.for_each_read(&mut read);
+        }
+        vars
+    }
+
     /// Whether `var` is one of the locals, which are sorted because they are numbered as they come.
     pub fn owns(&self, var: Var) -> bool {
         self.locals.binary_search(&var).is_ok()

@@ -36,5 +36,5 @@ pub use program::*;
 pub use scope::Scopes;
 pub use show::Printer;
 pub use sink::with_wraps_behind_tests;
-pub use slice::{Criterion, slice};
+pub use slice::{Criterion, dropped_at_entry, slice};
 pub use temporaries::without_dead_temporaries;

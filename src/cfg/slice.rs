@@ -33,6 +33,8 @@ pub struct Criterion<'a> {
     pub footprint: &'a dyn Fn(FunctionId) -> &'a Footprint,
     /// Whether the calls of a function stay, whatever they access.
     pub is_required: &'a dyn Fn(FunctionId) -> bool,
+    /// Whether a call of it may not return. It then stays if something that matters can follow it.
+    pub may_stop: &'a dyn Fn(FunctionId) -> bool,
 }
 
 pub fn slice<'a>(graph: &'a Graph, order: &Wto, criterion: &'a Criterion<'a>) -> Graph {
@@ -43,19 +45,29 @@ pub fn slice<'a>(graph: &'a Graph, order: &Wto, criterion: &'a Criterion<'a>) ->
         bits: FxHashMap::default(),
         live_out: vec![0; graph.node_count()],
         keeps_exit: vec![false; graph.node_count()],
+        is_required: vec![false; graph.node_count()],
     };
     let blocks = |is_wanted: &dyn Fn(&Block) -> bool| -> Vec<BlockId> {
         order.blocks.iter().copied().filter(|&id| is_wanted(&graph[id])).collect()
     };
     let checks = blocks(&|block| block.instructions.iter().any(|it| slicer.is_target(it)));
-    let calls = blocks(
-        &|block| matches!(&block.exit, Exit::Call(call) if (criterion.is_required)(call.function)),
-    );
+    let calls_of = |is_wanted: &dyn Fn(FunctionId) -> bool| {
+        blocks(&|block| matches!(&block.exit, Exit::Call(call) if is_wanted(call.function)))
+    };
+    let mut calls = calls_of(criterion.is_required);
+    let returns =
+        blocks(&|block| criterion.outputs.is_some() && matches!(block.exit, Exit::Return));
+    let (leads_there, _) = leading_to(graph, [&checks[..], &calls, &returns].concat());
+    let is_before = |&id: &BlockId| graph.neighbors(id).any(|next| leads_there[next.index()]);
+    calls.extend(calls_of(criterion.may_stop).into_iter().filter(is_before));
+    calls.sort_by_key(|&id| order.position(id));
+    calls.dedup();
+    calls.iter().for_each(|id| slicer.is_required[id.index()] = true);
+
     let mut guards = Guards::new(graph, order);
     slicer.keep_ways_to(checks, &mut guards);
     slicer.keep_ways_to(calls, &mut guards);
     if let Some(outputs) = criterion.outputs {
-        let returns = blocks(&|block| matches!(block.exit, Exit::Return));
         let live = outputs.iter().fold(0, |all, &var| all | slicer.track(var));
         returns.iter().for_each(|id| slicer.live_out[id.index()] = live);
         slicer.keep_ways_to(returns, &mut guards);
@@ -63,8 +75,18 @@ pub fn slice<'a>(graph: &'a Graph, order: &Wto, criterion: &'a Criterion<'a>) ->
     graph.map(|id, _| slicer.rewrite(id), |_, edge| *edge)
 }
 
-/// The blocks with one edge that can lead to `sites` and one that cannot, nearest first.
-fn last_turns(graph: &Graph, sites: Vec<BlockId>) -> impl Iterator<Item = BlockId> {
+/// The variables that a slice forgets before it does anything else, sorted.
+pub fn dropped_at_entry(slice: &Graph) -> Vec<Var> {
+    let dropped = |it: &Instruction| {
+        if let Instruction::Havoc(var, Choice::Dead) = it { Some(*var) } else { None }
+    };
+    let mut vars: Vec<Var> = slice[entry_block()].instructions.iter().map_while(dropped).collect();
+    vars.sort_unstable();
+    vars
+}
+
+/// By block, whether it can lead to `sites`; and those that can, nearest first.
+fn leading_to(graph: &Graph, sites: Vec<BlockId>) -> (Vec<bool>, Vec<BlockId>) {
     let mut leads_there = vec![false; graph.node_count()];
     sites.iter().for_each(|site| leads_there[site.index()] = true);
     let (mut found, mut next) = (sites, 0);
@@ -73,6 +95,12 @@ fn last_turns(graph: &Graph, sites: Vec<BlockId>) -> impl Iterator<Item = BlockI
         found.extend(sources.filter(|it| !std::mem::replace(&mut leads_there[it.index()], true)));
         next += 1;
     }
+    (leads_there, found)
+}
+
+/// The blocks with one edge that can lead to `sites` and one that cannot, nearest first.
+fn last_turns(graph: &Graph, sites: Vec<BlockId>) -> impl Iterator<Item = BlockId> {
+    let (leads_there, found) = leading_to(graph, sites);
     found.into_iter().filter(move |&id| {
         let has_edge = |way| graph.neighbors(id).any(|it| leads_there[it.index()] == way);
         has_edge(true) && has_edge(false)
@@ -87,6 +115,8 @@ struct Slicer<'a> {
     /// By block, the variables that its successors need.
     live_out: Vec<Live>,
     keeps_exit: Vec<bool>,
+    /// By block, whether its call stays, whatever it accesses.
+    is_required: Vec<bool>,
 }
 
 impl Slicer<'_> {
@@ -131,7 +161,7 @@ impl Slicer<'_> {
     fn keep_call_if_needed(&mut self, id: BlockId) {
         let Exit::Call(call) = &self.graph[id].exit else { return };
         let (live, passed) = (self.live_out[id.index()], self.passed(call));
-        let is_needed = (self.criterion.is_required)(call.function)
+        let is_needed = self.is_required[id.index()]
             || passed.iter().chain(&call.results).any(|&var| self.bit(var) & live != 0);
         if is_needed && !std::mem::replace(&mut self.keeps_exit[id.index()], true) {
             passed.into_iter().for_each(|var| _ = self.track(var));

@@ -1,6 +1,6 @@
 //! One complete analysis: a domain and a way to iterate, run to a confirmed result.
 
-use impcheck_domains::{AnyDomain, Cond, Partitioned, Var, work};
+use impcheck_domains::{AnyDomain, Cond, Partitioned, Var};
 
 use super::confirm::confirm;
 use super::conjectures::Guesses;
@@ -28,8 +28,8 @@ pub struct Configuration<S = AnyDomain> {
 /// What to analyze, and what to keep.
 pub struct Task<'a> {
     pub system: System<'a>,
-    /// The functions to start from, each with conditions of which its input meets one.
-    pub roots: &'a [(FunctionId, Vec<Cond>)],
+    /// The functions to start from, each with a condition that its input meets.
+    pub roots: &'a [(FunctionId, Cond)],
     /// Whether to keep the states before each statement.
     pub keep_states: bool,
     /// The reading of the work meter until which each input of a function gets its own summary.
@@ -54,8 +54,9 @@ impl<S: State> Configuration<S> {
         let hints = HintSource::new(task.system, self.widening.thresholds, self.guesses);
         let mut solver = Solver::new(self, task, &hints, trace);
         let mut roots = vec![];
-        for (function, alternatives) in task.roots {
-            let input = union_of(&self.top.at_root(*function), alternatives, task.deadline)?;
+        for (function, cond) in task.roots {
+            let mut input = self.top.at_root(*function);
+            input.assume(cond, true);
             if !input.is_bottom() {
                 roots.push(solver.solve(*function, input.clone())?);
                 let root = &solver.summaries().list[roots[roots.len() - 1]];
@@ -79,21 +80,6 @@ impl<S: State> Configuration<S> {
         confirm(&Task { deadline: u64::MAX, ..*task }, &self.top, &claims, &roots)
             .expect("every state lies in top")
     }
-}
-
-/// The states among `all` that meet one of `alternatives`.
-fn union_of<S: State>(all: &S, alternatives: &[Cond], deadline: u64) -> Result<S, Failure> {
-    let mut union = all.clone();
-    union.set_bottom();
-    for cond in alternatives {
-        if work::spent() > deadline {
-            return Err(Failure::OutOfBudget);
-        }
-        let mut state = all.clone();
-        state.assume(cond, true);
-        if union.is_bottom() { union = state } else { union.join_with(&state) }
-    }
-    Ok(union)
 }
 
 impl Solution {

@@ -2,7 +2,9 @@
 
 use impcheck_domains::Var;
 
-use crate::cfg::{Exit, Footprint, Footprints, FunctionId, Instruction, Program, callees, groups};
+use crate::cfg::{
+    Exit, Footprint, Footprints, FunctionId, Instruction, Program, Role, callees, groups,
+};
 
 /// A function is small if it has at most this many instructions, with those of all its calls.
 const MAX_SMALL_SIZE: usize = 200;
@@ -15,7 +17,8 @@ pub struct Interface {
     pub function: FunctionId,
     /// The globals that a call can access.
     pub globals: Footprint,
-    /// The parameters and those globals, sorted.
+    /// The parameters and those globals, sorted. Unless the function is small, a number that it never
+    /// reads is left out, so that it makes no further contexts.
     pub inputs: Vec<Var>,
     /// The inputs that a call may overwrite, sorted. A relational state gives each a shadow.
     pub shadowed: Vec<Var>,
@@ -46,6 +49,16 @@ impl Interface {
             let calls = callees(&program[id]).map(|callee| unfolded[callee.index()]);
             unfolded[id.index()] = calls.fold(all[id.index()].size, usize::saturating_add);
             all[id.index()].is_small = unfolded[id.index()] <= MAX_SMALL_SIZE;
+        }
+        for interface in all.iter_mut().filter(|it| !it.is_small && it.call_sites > 1) {
+            let function = &program[interface.function];
+            let reads = function.reads();
+            let is_idle = |var: &Var| {
+                matches!(program[*var].role, Role::Integer)
+                    && function.parameters.contains(var)
+                    && !(reads.contains(var) || function.results.contains(var))
+            };
+            interface.inputs.retain(|var| !is_idle(var));
         }
         all
     }

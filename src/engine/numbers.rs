@@ -63,7 +63,9 @@ impl State for AnyDomain {
     fn enter(&self, top: &Self, program: &Program, callee: &Interface, call: &Call) -> Self {
         work::charge(PASSING_COST * (callee.inputs.len() + 1));
         let (mut caller, mut passed) = (self.clone(), callee.globals.accessed.clone());
-        for (&parameter, argument) in program[call.function].parameters.iter().zip(&call.arguments)
+        let bindings = program[call.function].parameters.iter().zip(&call.arguments);
+        for (&parameter, argument) in
+            bindings.filter(|it| callee.inputs.binary_search(it.0).is_ok())
         {
             store(&mut caller, program, callee.scratch(parameter), parameter, argument);
             passed.push(callee.scratch(parameter));

@@ -25,6 +25,8 @@ pub struct Builder {
     pending: Vec<Instruction>,
     /// The statements being lowered, outermost first, each with the arm that is being lowered.
     open: Vec<(StatementId, Option<bool>)>,
+    /// Each call, with the innermost statement that makes it.
+    calls: Vec<(StatementId, FunctionId)>,
 }
 
 impl Builder {
@@ -50,15 +52,25 @@ impl Builder {
             uses: vec![],
             volatile_reads: vec![],
         };
-        let mut builder =
-            Builder { program, function: entry, block: None, pending: vec![], open: vec![] };
+        let mut builder = Builder {
+            program,
+            function: entry,
+            block: None,
+            pending: vec![],
+            open: vec![],
+            calls: vec![],
+        };
         builder.begin_function(entry);
         builder
     }
 
     /// The program, whose last block must have been closed.
-    pub fn finish(self) -> Program {
+    pub fn finish(mut self) -> Program {
         assert!(self.block.is_none(), "a block is still open");
+        let may_halt = super::calls::halting(&self.program);
+        for (statement, callee) in self.calls {
+            self.program[statement].may_leave |= may_halt[callee.index()];
+        }
         self.program
     }
 
@@ -134,6 +146,7 @@ impl Builder {
 
     /// Calls a function, and goes on in a new block.
     pub fn call(&mut self, call: Call) {
+        self.calls.extend(self.open.last().map(|&(statement, _)| (statement, call.function)));
         self.current_block();
         let after = self.new_block();
         self.close(Exit::Call(Arc::new(call)), &[(after, Edge::Always)]);

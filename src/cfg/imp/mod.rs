@@ -49,7 +49,6 @@ fn build(tree: &ast::Program) -> (Program, SetVariables) {
         shared_checks: FxHashMap::default(),
         is_in_formula: false,
         statement: None,
-        calls_may_halt: procedure::some_procedure_halts(tree),
     };
     lowering.program();
     (lowering.builder.finish(), lowering.set)
@@ -73,7 +72,6 @@ struct Lowering<'a> {
     is_in_formula: bool,
     /// The innermost statement that is being lowered.
     statement: Option<StatementId>,
-    calls_may_halt: bool,
 }
 
 /// Where the statements that jump lead.

@@ -14,16 +14,6 @@ pub fn function_of(procedure: usize) -> FunctionId {
     FunctionId(procedure as u32 + 1)
 }
 
-pub fn some_procedure_halts(tree: &ast::Program) -> bool {
-    let mut halts = false;
-    for procedure in &tree.procedures {
-        procedure
-            .body
-            .for_each_statement(&mut |it| halts |= matches!(it.kind, StatementKind::Halt));
-    }
-    halts
-}
-
 impl Lowering<'_> {
     pub(super) fn declare_procedure(&mut self, procedure: &Procedure) {
         let id = self.builder.declare_function(&procedure.name, Some(procedure.name_span));
@@ -84,9 +74,6 @@ impl Lowering<'_> {
         callee.parameters.iter().for_each(|var| _ = self.arguments.remove(var));
         let function = function_of(call.procedure);
         self.builder.call(Call { function, arguments, results, span: call.span });
-        if self.calls_may_halt {
-            self.note_way_out();
-        }
     }
 
     /// Gives each parameter of the program the next input.

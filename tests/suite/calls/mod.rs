@@ -77,6 +77,22 @@ fn a_finding_in_a_callee_shows_the_calls_that_lead_to_it() {
 }
 
 #[test]
+fn a_call_is_a_way_out_of_a_loop_only_if_it_may_end_the_program() {
+    let rules = |body: &str| {
+        let program = read(&format!(
+            "#include <stdlib.h>\nint next(void);
+            static int inner(void) {{ {body} return 1; }}
+            static int is_ready(void) {{ return inner(); }}
+            int main(void) {{ while (is_ready()) {{}} }}"
+        ));
+        let analysis = program.analyze(&Options::default()).unwrap();
+        Vec::from_iter(analysis.diagnostics().iter().map(|it| it.rule))
+    };
+    assert_eq!(rules(""), ["infinite-loop"]);
+    assert!(!rules("if (next()) exit(0);").contains(&"infinite-loop"));
+}
+
+#[test]
 fn a_note_names_a_function_whose_contexts_were_merged() {
     let mut text = "int twice(int x) { int y = 0;\n".to_owned();
     text += &"y = 2 * x;\n".repeat(120);

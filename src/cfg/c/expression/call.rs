@@ -131,8 +131,8 @@ impl Lowering<'_> {
         }
         let results = register.map_or(vec![], |register| register.vars().to_vec());
         let span = if call.is_from_outside { Span::default() } else { span };
+        let span = if call.is_from_outside { Span::default() } else { span };
         self.out.call(cfg::Call { function, arguments, results, span });
-        self.out.note_way_out();
         register.map(|it| it.value()).or(record.map(Value::Pointer)).unwrap_or(Value::Void)
     }
 
@@ -148,7 +148,6 @@ impl Lowering<'_> {
     fn call_with_truth(&mut self, function: FunctionId, condition: ExprId, span: Span) {
         let test = self.test(condition);
         let (blocks, after) = (self.out.split(test), self.out.new_block());
-        self.out.note_way_out();
         for (block, value) in blocks.into_iter().zip([0, 1]) {
             self.out.enter(block);
             self.out.call(cfg::Call {
