@@ -2,6 +2,7 @@
 
 mod measure;
 mod reading;
+mod running;
 mod workloads;
 
 use std::fs::{self, File};
@@ -26,6 +27,9 @@ struct Args {
     /// Measure only the reading of C, beside `gcc -fsyntax-only`
     #[arg(long)]
     reading: bool,
+    /// Measure only `impcheck run`, beside gcc with its sanitizers
+    #[arg(long)]
+    running: bool,
     /// Cargo passes this to each benchmark
     #[arg(long, hide = true)]
     bench: bool,
@@ -36,6 +40,9 @@ fn main() -> io::Result<()> {
     let scratch = tempfile::tempdir()?;
     if args.reading {
         return reading::compare(&args.paths, scratch.path());
+    }
+    if args.running {
+        return running::compare(&args.paths, scratch.path());
     }
     if args.paths.is_empty() {
         shapes(&args, scratch.path())?;

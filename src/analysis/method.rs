@@ -61,7 +61,7 @@ impl Method {
         analyzer.refute(&analyzer.open_checks(), allowance / 2);
         analyzer.refute_by_calls(
             &analyzer.open_checks(),
-            allowance.max(options.budget.saturating_mul(20)),
+            allowance.max(options.budget.saturating_mul(100)),
         );
         if !has_memory && !analyzer.open_checks_but_overflow().is_empty() {
             _ = analyzer.split_paths(allowance);

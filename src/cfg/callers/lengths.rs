@@ -28,6 +28,7 @@ pub fn pair(all: &mut [Declaration]) {
             if !is_counted(all, length)
                 && let Some(subject) = subject_of(&all[length])
                 && let Some(pointer) = find(all, length, &subject)
+                && !has_doubtful_unit(&all[length], &subject, &all[pointer])
                 && let Some(reference) = all[pointer].reference_mut()
             {
                 reference.extent = Extent::Counted(length);
@@ -76,7 +77,15 @@ fn subject_of(length: &Declaration) -> Option<Vec<String>> {
         subject.push(stem.unwrap_or(&word).to_owned());
     }
     subject.retain(|word| !["", "n", "num"].contains(&&**word));
-    is_length.then_some(subject)
+    let is_limit =
+        subject == ["max"] && length.integer().is_some_and(|it| !it.ty.signed && it.ty.bits > 32);
+    (is_length || is_limit).then_some(subject)
+}
+
+/// A name such as `keysize` may count bits or bytes, where the elements are neither.
+fn has_doubtful_unit(length: &Declaration, subject: &[String], pointer: &Declaration) -> bool {
+    let is_wide = pointer.reference().is_some_and(|it| it.element.bytes > 1 && it.is_const);
+    is_wide && !subject.is_empty() && length.name.to_ascii_lowercase().ends_with("size")
 }
 
 /// Whether it is a pointer that a length could still count.
@@ -114,7 +123,9 @@ fn beside(all: &[Declaration], length: usize, subject: &[String]) -> Option<usiz
         (length.checked_sub(1).filter(is_array), Some(length + 1).filter(is_array));
     let is_followed_by_length =
         |at: usize| all.get(at + 1).and_then(subject_of).is_some_and(|it| it.is_empty());
-    let pointer = before.or(after.filter(|&at| !is_followed_by_length(at)))?;
+    let after =
+        after.filter(|&at| !is_followed_by_length(at) && all[at].pointed_record().is_none());
+    let pointer = before.or(after)?;
     let name = words(&all[pointer].name).concat();
     let fits = |word: &String| NEUTRAL_WORDS.contains(&&**word) || name.starts_with(&**word);
     // In `(data, size, count)`, neither is the extent.

@@ -1,6 +1,6 @@
 //! The instructions on memory.
 
-use impcheck_domains::{Expr, Int, IntType, Lattice, Var};
+use impcheck_domains::{Expr, Int, IntType, Lattice, Var, work};
 
 use super::{Limit, Machine, Stop, UnsetUse};
 use crate::cfg::{
@@ -12,6 +12,8 @@ use crate::source::Span;
 
 /// An instruction takes a further step for each this many bytes that it moves or searches.
 const BYTES_PER_STEP: u64 = 256;
+/// What one costs on the work meter, with its checks, unless compiled code does it.
+const ACCESS_COST: usize = 24;
 
 const BYTE: Scalar = Scalar::Integer { ty: IntType { bits: 8, signed: false }, shift: 0 };
 
@@ -31,6 +33,7 @@ impl Machine<'_> {
         rest: &[Instruction],
     ) -> Result<(), Stop> {
         use cfg::Memory::*;
+        work::charge(ACCESS_COST);
         match instruction {
             Load { target, from, scalar, span } => {
                 let place = self.place(from)?;

@@ -1,6 +1,6 @@
 //! Runs the primitives, and gives those that need it their text from memory.
 
-use impcheck_domains::{Int, Var};
+use impcheck_domains::{Int, Var, work};
 use smallvec::{SmallVec, smallvec};
 
 use super::access::Reader;
@@ -8,6 +8,10 @@ use super::{Machine, Stop};
 use crate::cfg::{Computation, Pointer, Primitive};
 use crate::semantics::memory::{Field, Place};
 use crate::semantics::primitive::{self, low_bits, parse};
+
+/// What a primitive costs on the work meter beyond its step, so that a search knows what it spends.
+const TEXT_COST: usize = 600;
+const NUMBER_COST: usize = 16;
 
 impl Machine<'_> {
     pub(super) fn compute(&mut self, computation: &Computation) -> Result<(), Stop> {
@@ -17,6 +21,11 @@ impl Machine<'_> {
         let small = |position: usize| low_bits(&arguments[position]) as i64;
         let pointer = |first: usize| Pointer([first, first + 1, first + 2].map(small));
         let reader = Reader { target: targets.first().copied().unwrap_or(Var(0)), span: None };
+        let is_on_text = matches!(
+            primitive,
+            Primitive::Format { .. } | Primitive::ParseInteger | Primitive::ParseFloat(_)
+        );
+        work::charge(if is_on_text { TEXT_COST } else { NUMBER_COST });
         let results = match *primitive {
             Primitive::Format { prints, checks } => {
                 let text = self.format(pointer(4), pointer(7), checks, reader)?;

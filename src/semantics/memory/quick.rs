@@ -9,7 +9,7 @@ use crate::cfg::{Pointer, no_object};
 
 impl Object {
     /// The place in its cell of a field of `width` bits, if it can be accessed quickly.
-    #[inline]
+    #[inline(always)]
     fn locate(&self, offset: u64, shift: u32, width: u32) -> Option<u32> {
         let start = 8 * (offset % 8) as u32 + shift;
         let size = self.contents.size();
@@ -20,7 +20,7 @@ impl Object {
 }
 
 impl Memory<'_> {
-    #[inline]
+    #[inline(always)]
     fn quick_cell(&self, place: Place, shift: u32, width: u32) -> Option<(&Object, Cell)> {
         let (object, offset) = (self.object(place.object)?, place.offset as u64);
         let start = object.locate(offset, shift, width)?;
@@ -28,13 +28,13 @@ impl Memory<'_> {
     }
 
     /// Reads `width` bits, at most 64, if all are set.
-    #[inline]
+    #[inline(always)]
     pub fn quick_read(&self, place: Place, shift: u32, width: u32) -> Option<u64> {
         let (_, cell) = self.quick_cell(place, shift, width)?;
         (cell.set == mask(width)).then_some(cell.bits)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn quick_write(&mut self, place: Place, shift: u32, width: u32, bits: u64) -> Option<()> {
         let object = self.object_mut(place.object).filter(|object| !object.is_constant)?;
         let start = object.locate(place.offset as u64, shift, width)?;
@@ -43,7 +43,7 @@ impl Memory<'_> {
         (!breaks_tag).then(|| cell.replace(start, width, Cell::known(bits)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn quick_read_pointer(&self, place: Place) -> Option<Pointer<i64>> {
         let (object, cell) = self.quick_cell(place, 0, self.width)?;
         if cell == Cell::pointer(self.width) {
@@ -56,7 +56,7 @@ impl Memory<'_> {
         ]))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn quick_write_pointer(&mut self, place: Place, pointer: Pointer<i64>) -> Option<()> {
         let (width, offset) = (self.width, place.offset as u64);
         match pointer.0 {

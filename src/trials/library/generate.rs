@@ -231,10 +231,10 @@ pub fn is_byte(element: &Declaration) -> bool {
     matches!(element.kind, Kind::Void) || element.integer().is_some_and(is_free)
 }
 
-/// Makes the length of the pointer at `position` that of its contents, if it has both.
+/// Makes the length of the pointer at `position` that of its contents, which is 0 for null.
 pub fn fit_length(declarations: &[Declaration], values: &mut [Value], position: usize) {
     if let Some(Extent::Counted(length)) = declarations[position].reference().map(|it| it.extent)
-        && let (Value::Bytes(_) | Value::Parts(_), Some(integer)) =
+        && let (Value::Bytes(_) | Value::Parts(_) | Value::Null, Some(integer)) =
             (&values[position], declarations[length].integer())
     {
         values[length] = Value::Number(admit(integer, values[position].len().into()));

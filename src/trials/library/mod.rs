@@ -16,6 +16,7 @@ mod text;
 mod trial;
 
 use impcheck_domains::work;
+use rustc_hash::FxHashMap;
 
 use self::generate::Generator;
 use self::series::Series;
@@ -51,12 +52,19 @@ pub struct CallSearch<'a> {
     generator: Generator<'a>,
     /// By entry point.
     targets: Vec<Target>,
-    /// By function and block, the classes of the visit counts that have been seen, as bits.
-    coverage: Vec<Vec<u8>>,
-    frontier: Frontier,
+    /// The first is shared by the entry points that have none of their own.
+    progress: Vec<Progress>,
     allocations: Allocations<Series>,
     /// By record, the series that leave one for a later call.
     providers: Vec<Vec<(Series, Handle)>>,
+}
+
+/// How far some trials have got.
+#[derive(Default)]
+struct Progress {
+    /// By function and block, the classes of the visit counts that have been seen, as bits.
+    coverage: FxHashMap<FunctionId, Vec<u8>>,
+    frontier: Frontier,
 }
 
 /// An entry point, as the end of a series.
@@ -66,6 +74,9 @@ struct Target {
     wanted: Vec<CheckId>,
     /// Whether it is worth trials without any: it allocates, or others need its records.
     is_useful: bool,
+    /// A position in [`CallSearch::progress`]. One that takes a length has its own, since code that is
+    /// right on a string may be wrong on a buffer.
+    progress: usize,
     seeds: Vec<Seed>,
     /// The comparisons that are to be turned next, each with the position of a seed that makes it.
     leads: Vec<(usize, Comparison)>,
@@ -95,8 +106,7 @@ impl<'a> CallSearch<'a> {
             targets: targets(program, &runner.is_wanted),
             runner,
             generator: Generator::new(program),
-            coverage: vec![vec![]; program.functions.len()],
-            frontier: Frontier::default(),
+            progress: (0..=program.callers.entries.len()).map(|_| Progress::default()).collect(),
             allocations: Allocations::default(),
             providers: vec![vec![]; program.callers.records.len()],
         }
@@ -140,7 +150,7 @@ impl<'a> CallSearch<'a> {
         let (target, generator) = (&mut self.targets[entry], &mut self.generator);
         generator.is_modest = target.trials < MODEST_TRIALS;
         while let Some((position, lead)) = target.leads.pop() {
-            if self.frontier.has(&lead) && !target.wanted.is_empty() {
+            if self.progress[target.progress].frontier.has(&lead) && !target.wanted.is_empty() {
                 let Seed { series, results, .. } = &target.seeds[position];
                 target.idle = target.idle.saturating_sub(1);
                 let is_last_trial = target.leads.last().is_none_or(|next| next.1.site != lead.site);
@@ -165,16 +175,18 @@ impl<'a> CallSearch<'a> {
 
     /// Runs a series, learns from it, and gives whether that was progress.
     fn attempt(&mut self, mut series: Series, fuel: u64, found: &mut Counterexamples) -> bool {
-        let (coverage, mut is_new) = (&mut self.coverage, false);
+        let Progress { coverage, frontier } =
+            &mut self.progress[self.targets[series.last().entry].progress];
+        let mut is_new = false;
         let trial = self.runner.run(
             &series,
             fuel,
             Some(&mut |function, visits| {
-                is_new |= cover(&mut coverage[function.index()], visits);
+                is_new |= cover(coverage.entry(function).or_default(), visits);
             }),
         );
         let Trial { ending, probe, handles, notices, sites, results, calls, .. } = trial;
-        is_new |= self.frontier.add(&probe.comparisons);
+        is_new |= frontier.add(&probe.comparisons);
         self.notices.add(notices);
         series.calls.truncate(calls);
         if series.failed_allocation.is_none() && is_new {
@@ -199,6 +211,7 @@ impl<'a> CallSearch<'a> {
 
     fn keep(&mut self, series: Series, Probe { comparisons, texts }: Probe, results: usize) {
         let target = &mut self.targets[series.last().entry];
+        let frontier = &mut self.progress[target.progress].frontier;
         let (mut operands, mut leads) = (vec![], Vec::<Comparison>::new());
         for it in comparisons.iter().rev() {
             if operands.len() < MAX_OPERANDS
@@ -207,11 +220,11 @@ impl<'a> CallSearch<'a> {
             {
                 operands.insert(0, it.sides);
             }
-            if self.frontier.has(it)
-                && self.frontier.tries(it) < MAX_TRIES << u8::from(it.is_check)
+            if frontier.has(it)
+                && frontier.tries(it) < MAX_TRIES << u8::from(it.is_check)
                 && leads.iter().all(|lead| lead.site != it.site)
             {
-                self.frontier.count_try(it);
+                frontier.count_try(it);
                 leads.push(*it);
             }
         }
@@ -269,8 +282,11 @@ fn targets(program: &Program, is_wanted: &[bool]) -> Vec<Target> {
         }
         facts.push((wanted, allocates, cfg::callees(function).collect::<Vec<FunctionId>>()));
     }
-    let target = |entry: &cfg::callers::Entry| {
-        let mut target = Target::default();
+    let target = |(position, entry): (usize, &cfg::callers::Entry)| {
+        let has_length =
+            entry.parameters.iter().any(|it| it.integer().is_some_and(|it| it.is_length));
+        let mut target =
+            Target { progress: if has_length { position + 1 } else { 0 }, ..Target::default() };
         if !reasonable::is_callable(entry) {
             return target;
         }
@@ -287,5 +303,5 @@ fn targets(program: &Program, is_wanted: &[bool]) -> Vec<Target> {
         }
         target
     };
-    program.callers.entries.iter().map(target).collect()
+    program.callers.entries.iter().enumerate().map(target).collect()
 }

@@ -4,7 +4,7 @@ use impcheck_domains::{Int, Var};
 
 use super::formats;
 use super::series::Series;
-use crate::cfg::callers::{Callers, Declaration, Entry, HARNESS, Kind};
+use crate::cfg::callers::{Callers, Declaration, Entry, Extent, HARNESS, Kind};
 use crate::cfg::{CheckId, CheckKind, FunctionId, Program, StatementKind};
 use crate::semantics::series::{EntryCall, Handle, Value};
 use crate::semantics::{Culprit, Failure, Loan, Pointee};
@@ -48,8 +48,14 @@ pub fn is_sensible(callers: &Callers, series: &Series) -> bool {
                 call.arguments.iter().filter(|it| **it == Value::Earlier(handle)).count() > 1;
             is_free && !is_set_up_again && !is_repeated
         });
+        let has_null_elements =
+            entry.parameters.iter().zip(&call.arguments).any(|(parameter, value)| {
+                matches!(parameter.reference().map(|it| it.extent), Some(Extent::Counted(length))
+                if *value == Value::Null && call.arguments[length] != Value::Number(Int::ZERO))
+            });
         let is_last = position + 1 == series.calls.len();
         keeps_to_lives
+            && !has_null_elements
             && (is_last || !entry.tears_down() && entry.name != HARNESS)
             && entry.requires.iter().all(|cond| cond.eval(read) == Some(true))
     };

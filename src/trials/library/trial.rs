@@ -15,7 +15,7 @@ use crate::trials::allocations::Sites;
 use crate::trials::{Counterexample, charge};
 
 /// What a step costs on the work meter beyond that of other runs: little of a trial is compiled.
-const EXTRA_STEP_COST: u64 = 32;
+const EXTRA_STEP_COST: u64 = 20;
 /// What making and judging a call costs.
 const CALL_COST: u64 = 400;
 

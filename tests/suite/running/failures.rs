@@ -78,3 +78,20 @@ fn a_limit_is_a_clear_refusal() {
     );
     assert_eq!(report["message"], "the program's objects need more than 1024 MiB");
 }
+
+#[test]
+fn a_loop_that_has_run_long_still_fails_each_check() {
+    let cases = [
+        ("if (i == 90) p = 0;", "null"),
+        ("if (i == 90) free(p);", "lifetime"),
+        ("if (i == 90) p++;", "bounds"),
+        ("if (i == 90) p--;", "bounds"),
+        ("static const int k = 1; if (i == 90) p = (int *)&k;", "pointer"),
+    ];
+    for (change, kind) in cases {
+        let text = format!(
+            "int main(void) {{ int *p = calloc(1, 4); for (int i = 0; i < 99; i++) {{ {change} *p = *p + 1; }} }}"
+        );
+        assert_eq!(run(&text, &[])["kind"], kind, "{change}");
+    }
+}

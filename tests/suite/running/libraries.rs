@@ -176,9 +176,8 @@ const SOUND: &[(&str, &str)] = &[
 
 /// The lines with a violated check, and whether a leak or an unset value is reported.
 fn faults(text: &str) -> (BTreeSet<u32>, bool) {
-    let (program, mut options) = (read(text), Options::default());
-    options.budget = 5000;
-    let analysis = program.analyze(&options).unwrap();
+    let program = read(text);
+    let analysis = program.analyze(&Options::default()).unwrap();
     check_counterexamples(&analysis, text);
     let violated =
         analysis.checks().iter().filter(|it| matches!(it.verdict, Verdict::Violated { .. }));

@@ -4,6 +4,7 @@ use impcheck_domains::{Cond, Var};
 
 use super::super::choice::unset_part;
 use super::super::{Machine, Position, successor, takes_step};
+use super::fuse::fused_checks;
 use super::{CallSite, Code, Kind, Operation, Origin, Register, Trace};
 use crate::cfg::{
     ArrayAccess, BlockId, CheckKind, Choice, Computation, Edge, Exit, FloatFormat, Instruction,
@@ -22,6 +23,8 @@ pub struct Compiler<'m, 'a> {
     pub start: usize,
     /// The instruction that is being compiled.
     position: Position,
+    /// How many checks from there on are left to the access after them.
+    fused: usize,
     /// The steps that the trace takes before that instruction.
     steps: u32,
     /// The latest operations whose results or conditions still hold.
@@ -33,8 +36,16 @@ pub struct Compiler<'m, 'a> {
 pub fn compile<'a>(machine: &mut Machine<'a>, code: &mut Code<'a>, block: BlockId) {
     let (start, number) = (code.operations.len(), machine.number_of(machine.function, block));
     let position = Position { block, index: 0 };
-    let mut compiler =
-        Compiler { machine, code, start, position, steps: 0, known: vec![], temporaries_in_use: 0 };
+    let mut compiler = Compiler {
+        machine,
+        code,
+        start,
+        position,
+        fused: 0,
+        steps: 0,
+        known: vec![],
+        temporaries_in_use: 0,
+    };
     if compiler.trace().is_none() {
         compiler.emit(Kind::Interpret, []);
     }
@@ -51,11 +62,12 @@ impl<'a> Compiler<'_, 'a> {
         for blocks in 1.. {
             let block = self.position.block;
             let instructions = &graph[block].instructions;
-            while let Some((instruction, rest)) = instructions[self.position.index..].split_first()
-            {
+            while let ahead @ [_, ..] = &instructions[self.position.index..] {
+                self.fused = fused_checks(self.machine.program, ahead);
+                let (instruction, rest) = (&ahead[self.fused], &ahead[self.fused + 1..]);
                 self.instruction(instruction, rest)?;
                 self.steps += u32::from(takes_step(instruction));
-                self.position.index += 1;
+                self.position.index += self.fused + 1;
             }
             match &graph[block].exit {
                 Exit::Jump => {
@@ -237,7 +249,11 @@ impl<'a> Compiler<'_, 'a> {
     /// Emits the last operation of an instruction, which the interpreter can do in its place.
     fn emit_whole<const N: usize>(&mut self, kind: Kind, operands: [Register; N]) {
         self.emit(kind, operands);
-        self.code.origins.last_mut().into_iter().for_each(|origin| origin.instructions = 1);
+        self.code
+            .origins
+            .last_mut()
+            .into_iter()
+            .for_each(|origin| origin.instructions = self.fused + 1);
     }
 }
 

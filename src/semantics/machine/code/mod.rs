@@ -10,6 +10,7 @@
 mod compile;
 mod execute;
 mod expression;
+mod fuse;
 #[cfg(test)]
 mod tests;
 
