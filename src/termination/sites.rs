@@ -28,7 +28,8 @@ pub struct Site {
     pub blocks: Vec<BlockId>,
 }
 
-/// Leaves out the loops in code that has no text, which is the library's or the caller's.
+/// Leaves out the loops in code that has no text, which is the library's or the caller's, and
+/// those of quantifiers.
 pub fn sites(program: &Program) -> Vec<Site> {
     let mut sites = vec![];
     for (id, function) in (0..).map(FunctionId).zip(&program.functions) {
@@ -36,6 +37,7 @@ pub fn sites(program: &Program) -> Vec<Site> {
         let mut loops = order.loops.iter().peekable();
         for (position, &block) in order.blocks.iter().enumerate() {
             if let Some(this) = loops.next_if(|it| it.blocks.start == position)
+                && function.quantifiers.binary_search(&block).is_err()
                 && let Some(statement) =
                     statement_of(program, &function.graph, &order, this).or(latest)
             {

@@ -253,6 +253,8 @@ impl<'a> Query<'a> {
 
     fn instantiate(&mut self) {
         let (mut done, mut has_grown) = (FxHashSet::default(), true);
+        // A position that is already in use leads nowhere new, in whichever array.
+        let mut generations = FxHashMap::<Expr, u8>::default();
         while std::mem::take(&mut has_grown) {
             for at in 0..self.triggers.len() {
                 while let trigger = &mut self.triggers[at]
@@ -261,10 +263,10 @@ impl<'a> Query<'a> {
                     && done.len() < MAX_INSTANCES
                 {
                     trigger.served += 1;
-                    let (k, generation) = (
-                        solve_for_position(&trigger.factor, &trigger.base, &read.index),
-                        read.generation,
-                    );
+                    let k = solve_for_position(&trigger.factor, &trigger.base, &read.index);
+                    let known = generations.entry(k.clone()).or_insert(read.generation);
+                    let generation = read.generation.min(*known);
+                    *known = generation;
                     let (invariant, escape) = (trigger.invariant, trigger.escape.clone());
                     if generation <= MAX_GENERATIONS && done.insert((invariant, k.clone())) {
                         self.assume_instance(invariant, escape, &k, generation + 1);
@@ -280,9 +282,6 @@ impl<'a> Query<'a> {
         if let Some(read) = all.iter().find(|read| read.index == index) {
             return read.value.clone();
         }
-        // An index that is already in use leads nowhere new.
-        let namesakes = self.reads.values().flatten().filter(|read| read.index == index);
-        let generation = namesakes.map(|read| read.generation).fold(generation, u8::min);
         let value = self.contents(version, &index, generation);
         self.reads.entry(version).or_default().push(Read {
             index,

@@ -126,12 +126,10 @@ impl<'a> Lowering<'a> {
     fn finish(self, start: whole::Start) -> (Program, Vec<Diagnostic>) {
         let entries = self.entry_points(start).into_iter().filter(|_| self.statics.is_library);
         let entries: Vec<_> = entries.filter_map(|id| Some((id, self.graph_of(id)?))).collect();
-        let main = self.entry_points(start).first().copied().filter(|_| !self.statics.is_library);
-        let main = main.and_then(|id| Some((id, self.graph_of(id)?)));
         let (mut program, conflicts) = self.out.finish();
-        let Callers { globals, outside_results, .. } = std::mem::take(&mut program.callers);
-        let described = callers::describe(self.tree, self.source, self.options, &entries, main);
-        program.callers = Callers { globals, outside_results, ..described };
+        let Callers { globals, outside_results, main, .. } = std::mem::take(&mut program.callers);
+        let described = callers::describe(self.tree, self.source, self.options, &entries);
+        program.callers = Callers { globals, outside_results, main, ..described };
         let warnings = self.tree.warnings.iter().cloned().chain(conflicts);
         (program, warnings.chain(array_tests::find(self.tree)).collect())
     }

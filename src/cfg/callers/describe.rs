@@ -29,22 +29,18 @@ struct Describer<'a> {
 }
 
 /// `entries` gives each entry point in the tree and in the graph. Lowering adds what speaks of
-/// variables: [`Callers::globals`] and [`Callers::outside_results`].
+/// variables: [`Callers::globals`] and [`Callers::outside_results`], and [`Callers::main`].
 pub fn describe(
     program: &typed::Program,
     source: &Source,
     options: &ReadOptions,
     entries: &[(typed::FunctionId, FunctionId)],
-    main: Option<(typed::FunctionId, FunctionId)>,
 ) -> Callers {
     let uses = if entries.is_empty() { Uses::default() } else { Uses::new(program) };
     let mut describer =
         Describer { program, options, uses, records: vec![], positions: FxHashMap::default() };
-    let main = main.filter(|&(id, _)| !program.signature(id).parameters.is_empty());
-    let contracts = Contracts::new(
-        source,
-        if entries.is_empty() && main.is_none() { &[] } else { &program.comments },
-    );
+    let contracts =
+        Contracts::new(source, if entries.is_empty() { &[] } else { &program.comments });
     let entries = entries.iter().map(|&(id, function)| {
         let mut entry = describer.entry(id, function);
         contracts.apply(&mut entry);
@@ -59,17 +55,25 @@ pub fn describe(
     while let Some(&ty) = describer.records.get(records.len()) {
         records.push(describer.record(ty));
     }
-    let main = main.map(|(id, function)| {
-        let mut entry = describer.entry(id, function);
-        contracts.apply(&mut entry);
-        entry
-    });
     let has_private_state = program.objects.iter().any(|object| {
         matches!(object.storage, Storage::Local | Storage::Internal)
             && !object.is_library
             && !object.ty.has(Qualifiers::CONST)
     });
-    Callers { entries, main, records, has_private_state, undefined, ..Callers::default() }
+    Callers { entries, records, has_private_state, undefined, ..Callers::default() }
+}
+
+/// What the types and the contract of `main` state. Nothing is guessed.
+pub fn describe_main(
+    program: &typed::Program,
+    source: &Source,
+    options: &ReadOptions,
+    (id, function): (typed::FunctionId, FunctionId),
+) -> Entry {
+    let (uses, records, positions) = Default::default();
+    let mut entry = Describer { program, options, uses, records, positions }.entry(id, function);
+    Contracts::new(source, &program.comments).apply(&mut entry);
+    entry
 }
 
 impl Describer<'_> {

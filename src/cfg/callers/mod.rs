@@ -11,7 +11,7 @@ mod uses;
 
 use impcheck_domains::{Cond, Int, IntType, Interval, Var};
 
-pub use self::describe::describe;
+pub use self::describe::{describe, describe_main};
 use super::{FloatFormat, FunctionId};
 
 /// The function that libFuzzer calls.

@@ -99,6 +99,22 @@ fn arguments_may_overlap_unless_they_are_separated() {
 }
 
 #[test]
+fn no_run_of_main_breaks_its_contract() {
+    let text =
+        "//@ requires 0 < n <= 9;\nint main(int *u, int n) { assert(n > 0); assert(n < 9); }";
+    assert!(matches!(verdicts("test.c", text)[..], [Verdict::Proved, Verdict::Violated { .. }]));
+}
+
+#[test]
+fn a_long_chain_of_copies_is_followed() {
+    let copies = (1..8).map(|to| format!("for (int i = 0; i < n; i++) u{to}[i] = u{}[i];", to - 1));
+    let parameters = (0..8).map(|at| format!("int *restrict u{at}, "));
+    let (copies, parameters): (String, String) = (copies.collect(), parameters.collect());
+    let claim = "for (int j = 0; j < n; j++) assert(u7[j] == u0[j]);";
+    assert!(proves("test.c", &format!("void f({parameters}int n) {{ {copies} {claim} }}")));
+}
+
+#[test]
 fn acsl_quantifiers_are_run_and_proved() {
     let with = |claim: &str| {
         in_main(&format!(

@@ -6,7 +6,7 @@ use crate::cfg::c::Lowering;
 use crate::cfg::c::expression::{Call, Operand};
 use crate::cfg::c::library::Meaning;
 use crate::cfg::c::value::{Address, Number, Shape, Value};
-use crate::cfg::{BlockId, Choice, Exit, Mark};
+use crate::cfg::{BlockId, Choice, Exit, Mark, callers};
 use crate::diagnostic::Diagnostic;
 use crate::options::ReadOptions;
 use crate::source::Span;
@@ -127,6 +127,9 @@ impl Lowering<'_> {
             };
             arguments.push(Operand { value, ty, span });
         }
+        if is_main && !arguments.is_empty() {
+            self.assume_contract(id, &arguments);
+        }
         let shape = self.shape(signature.result);
         let status = self.out.program.exit_status.filter(|_| matches!(shape, Shape::Integer(_)));
         let is_used = status.is_some() || matches!(shape, Shape::Pointer | Shape::Bytes(_));
@@ -138,6 +141,18 @@ impl Lowering<'_> {
             let result = self.convert(result, Type::INT, span).into_number();
             self.out.assign(status, result.expr);
         }
+    }
+
+    /// Only runs count in which the arguments of `main` are as its `requires` clauses say.
+    fn assume_contract(&mut self, id: FunctionId, arguments: &[Operand]) {
+        let Some(graph) = self.graph_of(id) else { return };
+        let main = callers::describe_main(self.tree, self.source, self.options, (id, graph));
+        for cond in &main.requires {
+            self.out.assume(cond.substitute(&mut |position| {
+                arguments[position.index()].value.clone().into_number().expr
+            }));
+        }
+        self.out.program.callers.main = Some(main);
     }
 
     /// An integer argument of an entry point, under the parameter's name.
