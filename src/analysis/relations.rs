@@ -42,7 +42,7 @@ impl Relations<'_, '_> {
         let mut region = Region { bodies: Bodies::default(), roots: vec![], part: None };
         let mut waiting: VecDeque<_> = (0..solution.root_count).map(|at| (at, true)).collect();
         let mut is_met = vec![false; solution.summaries.len()];
-        while let Some((position, is_root)) = waiting.pop_front() {
+        while let Some((position, is_root)) = waiting.pop_front().filter(|_| !hoped.is_empty()) {
             let cone = self.cone(position).filter(|_| work::spent() < deadline);
             if let Some((members, size)) = cone {
                 let alarms = members.iter().flat_map(|&member| &self.record.alarms[member]);

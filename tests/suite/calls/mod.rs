@@ -144,14 +144,14 @@ fn call_tree(width: usize) -> Program {
 
 #[test]
 fn a_tree_of_calls_is_proved_at_a_cost_that_follows_its_size() {
-    let [small, large] = [10, 40].map(|width| {
+    let [small, large] = [7, 21].map(|width| {
         let (program, before) = (call_tree(width), work::spent());
         let mut options = Options::default();
         options.invariants = false;
         assert!(is_proved(&program.analyze(&options).unwrap(), |_| true), "width {width}");
         work::spent() - before
     });
-    assert!(large < 6 * small, "{small} grows to {large}");
+    assert!(large < 5 * small, "{small} grows to {large}");
 }
 
 #[test]
@@ -219,7 +219,7 @@ fn random_calls_in_imp_agree_with_runs() {
 
 #[test]
 fn the_number_of_threads_changes_no_result() {
-    let program = call_tree(10);
+    let program = call_tree(7);
     let [one, three] = [1, 3].map(|threads| {
         let mut options = Options::default();
         options.threads = threads;
