@@ -1,7 +1,9 @@
 //! The C front end.
 
 mod annotated;
+mod assumptions;
 mod bad_input;
+mod cells;
 mod faults;
 mod functions;
 mod gcc;
