@@ -12,7 +12,7 @@ use crate::options::Options;
 const INSTRUCTIONS_PER_SHARE: u64 = 10;
 
 /// The thousandths of the budget for relations between variables and cells.
-const RELATING_SHARE: u64 = 100;
+const RELATING_SHARE: u64 = 40;
 
 enum Step {
     /// Runs the program on trials.
@@ -91,7 +91,8 @@ pub fn apply<'a>(
     let (polyhedra, allowance) =
         (POLYHEDRA.configuration(options), options.budget.saturating_mul(RELATING_SHARE));
     let mut cells = CellAnalyzer::start(program, options, &[first]);
-    cells.sharpen(Some((&polyhedra, allowance)));
+    // Most checks of a library have no other chance, since only relations know a buffer's length.
+    cells.sharpen(Some((&polyhedra, allowance.saturating_mul(3))));
     take_all(&mut cells.analyzer, &[(Step::Search, 1), (Step::RunOn, 200), (Step::Arrays, 100)]);
     let untried = cells.relate(&polyhedra, allowance);
     let mut analyzer = cells.analyzer;

@@ -118,8 +118,7 @@ impl<'a> Assumed<'a> {
                 }
             };
             let required = reliance.unwrap_or(&nothing).required.iter();
-            let required = required
-                .map(|(&at, bytes)| format!("`{}` has {bytes} bytes", self.provisions[at].name));
+            let required = required.map(|(name, bytes)| format!("`{name}` has {bytes} bytes"));
             let assumed = positions.iter().map(|&at| self.provisions[at].sentence.clone());
             Some((id, Vec::from_iter(assumed.chain(required).collect::<BTreeSet<_>>())))
         };

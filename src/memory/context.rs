@@ -37,6 +37,8 @@ pub struct Context<'a> {
     pub(super) record: RefCell<Record>,
     /// Whether the program makes any pointer of an integer that is not constant.
     pub(super) has_integer_pointers: bool,
+    /// By variable, whether it is an offset that arithmetic moves.
+    pub(super) moved: Rc<OnceCell<Vec<bool>>>,
     classes: Rc<OnceCell<Classes<'a>>>,
     /// By variable, whether a relational domain relates it. With none, it relates all.
     focus: Option<Rc<[bool]>>,
@@ -58,6 +60,7 @@ impl<'a> Context<'a> {
             provisions: Rc::new([]),
             roots: FxHashMap::default(),
             record: RefCell::default(),
+            moved: Rc::default(),
             classes: Rc::default(),
             focus: None,
             initial: vec![OnceCell::new(); program.objects.len()].into(),

@@ -202,7 +202,7 @@ fn width_of(link: &Link) -> u64 {
 }
 
 /// An offset as a term and a constant, whose sum it is modulo 2 to the 64.
-fn split_constant(offset: &Expr) -> (&Expr, Int) {
+pub fn split_constant(offset: &Expr) -> (&Expr, Int) {
     match offset {
         Expr::Wrap(OFFSET, inner) => split_constant(inner),
         Expr::Binary(Op::Add, sides) if let [term, Expr::Const(constant)] = &**sides => {

@@ -25,6 +25,7 @@ mod observe;
 mod primitive;
 mod record;
 mod region;
+mod requirements;
 mod shared;
 mod sorted_map;
 mod state;

@@ -37,8 +37,8 @@ pub struct Reliance {
     /// Those of the pointer that it guards. If they do not explain it, all that were in force.
     pub used: BTreeSet<usize>,
     pub in_force: BTreeSet<usize>,
-    /// The bytes that open ones must have.
-    pub required: BTreeMap<usize, u64>,
+    /// The bytes that the pointers with these names must have.
+    pub required: BTreeMap<String, u64>,
 }
 
 impl Record {
