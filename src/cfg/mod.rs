@@ -22,6 +22,7 @@ mod show;
 mod sink;
 mod slice;
 mod temporaries;
+mod threading;
 
 pub use access::{Access, Accesses, Encounter};
 pub use builder::{Aside, Bookmark, Builder};

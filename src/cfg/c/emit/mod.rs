@@ -110,6 +110,7 @@ impl Emitter {
         let mut program = self.builder.finish();
         outside::drop_idle_calls(&mut program);
         let warnings = self.effects.conflicts(&program);
+        crate::cfg::threading::thread_null_tests(&mut program);
         (program, warnings)
     }
 
