@@ -90,6 +90,7 @@ impl<'a> CellAnalyzer<'a> {
     pub fn relate(&mut self, configuration: &Configuration, allowance: u64) -> Vec<CheckId> {
         let analyzer = &mut self.analyzer;
         let wanted = worth_relating(analyzer, &analyzer.evidence.record);
+        let deadline = analyzer.deadline_for(allowance.saturating_add(allowance / 2));
         if analyzer.is_small && analyzer.program.callers.pass_only_integers() {
             let (program, shows_all) = (analyzer.program, analyzer.options.invariants);
             let vars = (0..program.variables.len() as u32).map(Var);
@@ -110,7 +111,7 @@ impl<'a> CellAnalyzer<'a> {
             record: &evidence.record,
             context,
         };
-        let [proved, untried] = relations.prove(&wanted, analyzer.deadline_for(allowance));
+        let [proved, untried] = relations.prove(&wanted, deadline);
         for id in proved {
             let proof = FurtherProof { by: configuration.name.clone(), assumes: vec![] };
             analyzer.evidence.further.insert(id, proof);

@@ -78,6 +78,9 @@ pub fn lower(
 ) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
     let start = whole::Start::find(tree, options).map_err(|error| vec![*error])?;
     let mut usage = Usage::new(tree);
+    if start == whole::Start::Library {
+        usage.let_callers_point_to_externals(tree);
+    }
     let first = Lowering::whole(tree, source, options, &usage, start);
     let Some(shared) = first.shared_objects() else { return Ok(first.finish(start)) };
     // What other threads touch is known only now, and changes how it is read.

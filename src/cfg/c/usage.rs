@@ -3,7 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::library::Meaning;
-use crate::syntax::c::typed::{Base, Callee, ExprId, ExprKind, FunctionId, ObjectId, Program};
+use crate::syntax::c::typed::{
+    Base, Callee, ExprId, ExprKind, FunctionId, ObjectId, Program, Qualifiers, Storage,
+};
 
 pub struct Usage {
     /// By object: whether an assignment names it as a whole.
@@ -94,6 +96,22 @@ impl Usage {
 
     pub fn has_other_uses(&self, object: ObjectId) -> bool {
         self.has_other_uses[object.0 as usize]
+    }
+
+    /// A library's caller can take the address of an external variable, and pass it.
+    pub fn let_callers_point_to_externals(&mut self, tree: &Program) {
+        let takes_pointer = |&id: &FunctionId| {
+            let is_number = |&ty| tree.types.is_scalar(ty) && !tree.types.is_pointer(ty);
+            !tree[id].is_library && !tree.signature(id).parameters.iter().all(is_number)
+        };
+        if tree.definitions.iter().any(takes_pointer) {
+            for (object, has_address) in tree.objects.iter().zip(&mut self.has_address) {
+                *has_address |= matches!(object.storage, Storage::External | Storage::Undefined)
+                    && object.is_used
+                    && !object.is_library
+                    && !object.ty.has(Qualifiers::CONST);
+            }
+        }
     }
 
     pub fn has_address(&self, object: ObjectId) -> bool {
