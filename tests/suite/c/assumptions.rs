@@ -154,7 +154,7 @@ fn caller(random: &mut fastrand::Rng) -> String {
 
 #[test]
 fn no_reasonable_caller_fails_a_proved_check() {
-    let (mut failures, mut assumed) = (0, 0);
+    let (mut failures, mut proved) = (0, 0);
     for seed in 0..seeds(25) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let text = library(random);
@@ -162,7 +162,7 @@ fn no_reasonable_caller_fails_a_proved_check() {
         let analysis = program.analyze(&options()).unwrap();
         let assertions =
             analysis.checks().iter().filter(|check| check.kind == CheckKind::Assertion);
-        assumed += assertions.filter(|check| !check.assumes.is_empty()).count();
+        proved += assertions.filter(|check| check.verdict == Verdict::Proved).count();
         for _ in 0..6 {
             let whole = format!("{text}{}", caller(random));
             if let Ending::Failed(kind, span) = read(&whole).run(&RunOptions::default()).ending {
@@ -177,5 +177,5 @@ fn no_reasonable_caller_fails_a_proved_check() {
             }
         }
     }
-    assert!(failures > 5 && assumed > 2, "the programs show too little: {failures}, {assumed}");
+    assert!(failures > 5 && proved > 5, "the programs show too little: {failures}, {proved}");
 }
