@@ -87,6 +87,7 @@ fn errors_name_their_cause() {
         ("long c;", "6: `c` is already declared, with the type `const int`"),
         ("int a[2] = {[2] = 1};", "14: this index is outside the array"),
         ("char a[1l << 59];", "6: this object is too large: 2^48 bytes or more"),
+        ("f(a, a) int a; {}", "6: `a` is already declared"),
         ("char a[1 - 2];", "8: this length is negative"),
         (
             "int a[1l << 40][1l << 40];",

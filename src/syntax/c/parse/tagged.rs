@@ -59,7 +59,7 @@ fn member(input: &mut Input<'_, '_>) -> Parsed<Option<Member>> {
         return input.fail(Problem::Expected("a member or `}`"));
     }
     let specifiers = input.parse(specifiers())?;
-    let has_fields = !input.sees(Kind::Semicolon);
+    let has_fields = !input.sees(Kind::Semicolon) && !input.sees(Kind::CloseBrace);
     let fields = if has_fields { input.parse(separated(custom(field)))? } else { vec![] };
     if !input.sees(Kind::CloseBrace) {
         input.expect(Kind::Semicolon)?;

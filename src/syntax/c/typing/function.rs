@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attribute::Attributes;
 use super::declaration::Declared;
@@ -152,10 +152,15 @@ impl Typer<'_> {
                 ty if ty.unqualified() == Type::VOID && it.name.is_none() => Ok(()),
                 ty => visit(this, it, ty),
             };
-        let symbol = |declarator: &Declarator| declarator.name.map(|name| name.symbol);
-        let old_style = || function.old_style.iter().flat_map(|it| &it.declarators);
+        let old_style = function.old_style.iter().flat_map(|it| &it.declarators);
+        let later: FxHashSet<Symbol> = old_style.filter_map(|it| Some(it.0.name?.symbol)).collect();
+        let mut listed = FxHashSet::default();
         for parameter in &parameters.list {
-            if !old_style().any(|it| symbol(&it.0) == symbol(&parameter.declarator)) {
+            let name = parameter.declarator.name;
+            if let Some(name) = name.filter(|name| !listed.insert(name.symbol)) {
+                return Err(self.redeclared(name));
+            }
+            if !name.is_some_and(|name| later.contains(&name.symbol)) {
                 let base = self.base_type(&parameter.specifiers)?;
                 declare(self, base, &parameter.specifiers, &parameter.declarator)?;
             }
@@ -164,7 +169,7 @@ impl Typer<'_> {
             let base = self.base_type(&declaration.specifiers)?;
             for (declarator, _) in &declaration.declarators {
                 let name = declarator.name.expect("a declaration names what it declares");
-                if !parameter_names(function).any(|it| it == name.symbol) {
+                if !listed.contains(&name.symbol) {
                     let message = format!("`{}` is not a parameter", &self.names[name.symbol]);
                     return Err(error(name.span, message));
                 }
@@ -221,8 +226,9 @@ impl Typer<'_> {
         let lengths = self.lengths.split_off(earlier);
         declared?;
         if !function.old_style.is_empty() {
-            parameters
-                .sort_by_key(|it| parameter_names(function).position(|name| Some(name) == it.0));
+            parameters.sort_by_cached_key(|it| {
+                parameter_names(function).position(|name| Some(name) == it.0)
+            });
         }
         let parameters = parameters.into_iter().map(|it| it.1).collect();
         // A block of its own lets a local hide a parameter, which does no harm.
