@@ -267,7 +267,10 @@ fn predefined_macros_are_those_of_gcc() {
     let theirs = run_compiler("gcc", &["-E", "-dM"], "").0;
     let theirs = BTreeMap::from_iter(definitions(&theirs));
     let mut text = String::new();
-    for (name, ours) in definitions(predefined::text(Architecture::X86_64)) {
+    // Some of gcc's built-in functions are macros here.
+    let functions = include_str!("../headers/bits/builtins.h");
+    let predefined = predefined::text(Architecture::X86_64).strip_suffix(functions).unwrap();
+    for (name, ours) in definitions(predefined) {
         if ours.starts_with(" 0x") {
             let is_same = format!("_Generic({name}, typeof({ours}): {name} == {ours})");
             writeln!(text, "_Static_assert({is_same}, \"\");").unwrap();
