@@ -45,7 +45,8 @@ fn grid_of(numbers: &AnyDomain, offset: &Expr, bits: u64) -> Option<Offsets> {
     let (mut first, mut steps) = (0, SmallVec::<[Step; 2]>::new());
     for term in &terms {
         let (low, step) = low_and_step(term)?;
-        first = i64::checked_add(first, low).filter(|sum| sum.abs() <= MAX_OBJECT_BYTES)?;
+        first = i64::checked_add(first, low)
+            .filter(|sum| sum.unsigned_abs() <= MAX_OBJECT_BYTES as u64)?;
         steps.extend((step.count > 1).then_some(Step { stride: 8 * step.stride, ..step }));
     }
     steps.sort_by_key(|step| step.stride);

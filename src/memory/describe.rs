@@ -69,7 +69,7 @@ impl Targets<'_> {
 fn place(object: &Object, offsets: &Interval, source: &Source) -> String {
     let line = || source.position(object.span.start).line;
     let ends = offsets.low().and_then(Int::to_i64).zip(offsets.high().and_then(Int::to_i64));
-    let ends = ends.filter(|&(low, high)| low.abs() < 1 << 47 && high < 1 << 47);
+    let ends = ends.filter(|&(low, high)| low.unsigned_abs() < 1 << 47 && high < 1 << 47);
     let whole = match object.storage {
         Storage::Function(_) => return object.name.clone(),
         Storage::Heap => format!("a block from line {}", line()),

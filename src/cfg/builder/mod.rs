@@ -185,13 +185,6 @@ impl Builder {
         CheckId(self.program.checks.len() as u32 - 1)
     }
 
-    /// Declares a check and emits it.
-    pub fn check(&mut self, kind: CheckKind, span: Span, subject: Span, cond: Cond) -> CheckId {
-        let id = self.declare_check(kind, span, subject);
-        self.emit(Instruction::Check(id, cond));
-        id
-    }
-
     /// Opens a statement and marks its start. A loop still needs [`Mark::Before`] at its test.
     pub fn begin_statement(&mut self, kind: StatementKind, span: Span) -> StatementId {
         let id = self.next_statement();

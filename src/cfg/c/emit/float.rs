@@ -106,12 +106,18 @@ fn fits(float: &Float, ty: IntType) -> Cond {
 
 impl Emitter {
     pub fn float_arithmetic(&mut self, op: Op, left: Float, right: Float) -> Float {
-        let (op, operation): (_, fn((f64, f64)) -> f64) = match op {
-            Op::Add => (FloatOp::Add, |(a, b)| a + b),
-            Op::Sub => (FloatOp::Sub, |(a, b)| a - b),
-            Op::Mul => (FloatOp::Mul, |(a, b)| a * b),
-            Op::Div(_) => (FloatOp::Div, |(a, b)| a / b),
+        let op = match op {
+            Op::Add => FloatOp::Add,
+            Op::Sub => FloatOp::Sub,
+            Op::Mul => FloatOp::Mul,
+            Op::Div(_) => FloatOp::Div,
             _ => unreachable!("{op:?} needs integers"),
+        };
+        let operation = |(a, b): (f64, f64)| match op {
+            FloatOp::Add => a + b,
+            FloatOp::Sub => a - b,
+            FloatOp::Mul => a * b,
+            FloatOp::Div => a / b,
         };
         let (format, folded) = (left.format, left.as_constant().zip(right.as_constant()));
         let operands = vec![left.rank, right.rank];

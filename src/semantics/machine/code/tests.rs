@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use impcheck_domains::{Cond, Expr, Int, IntType, Interval, Op, Relation, Rounding, Var};
 
-use crate::cfg::{Builder, CheckKind, Choice, Exit, Program, StatementKind};
+use crate::cfg::{Builder, CheckKind, Choice, Exit, Instruction, Program, StatementKind};
 use crate::options::Language;
 use crate::semantics::{Machine, Script, Stop};
 use crate::source::Span;
@@ -57,6 +57,11 @@ fn condition(rng: &mut Rng, depth: u32) -> Cond {
     }
 }
 
+fn check(builder: &mut Builder, kind: CheckKind, cond: Cond) {
+    let id = builder.declare_check(kind, Span::default(), Span::default());
+    builder.emit(Instruction::Check(id, cond));
+}
+
 fn program(rng: &mut Rng) -> Program {
     let (mut builder, span) = (Builder::new(Language::C), Span::default());
     for index in 0..VARIABLES {
@@ -69,7 +74,7 @@ fn program(rng: &mut Rng) -> Program {
         for _ in 0..rng.u8(..7) {
             let (var, value) = (Var(rng.u32(..VARIABLES)), expression(rng, 2));
             match rng.u8(..24) {
-                0 => _ = builder.check(CheckKind::Assertion, span, span, condition(rng, 1)),
+                0 => check(&mut builder, CheckKind::Assertion, condition(rng, 1)),
                 1 => builder.havoc(var, [Choice::Unset, Choice::Input][rng.usize(..2)]),
                 2..=6 => {
                     builder.begin_statement(StatementKind::Other, span);
@@ -77,13 +82,13 @@ fn program(rng: &mut Rng) -> Program {
                 }
                 7 => {
                     let fits = Cond::fits(value.clone(), IntType { signed: true, ..int_type(rng) });
-                    builder.check(CheckKind::Overflow, span, span, fits);
+                    check(&mut builder, CheckKind::Overflow, fits);
                     builder.assign(var, value);
                 }
                 8 => {
                     let above = Cond::compare(var, Relation::Ge, -constant(rng).abs());
                     let below = Cond::compare(var, Relation::Lt, value);
-                    builder.check(CheckKind::Index, span, span, Cond::all([above, below]));
+                    check(&mut builder, CheckKind::Index, Cond::all([above, below]));
                 }
                 9..=11 => {
                     [var, Var(0)].into_iter().for_each(|var| builder.assign(var, value.clone()))
