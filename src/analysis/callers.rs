@@ -164,7 +164,8 @@ fn pointers(
             .find(|&var| program[var].name.as_deref() == Some(&declared.name))
     };
     let parameter = |declared: &Declaration| {
-        let var = variable(declared).filter(|&var| matches!(program[var].role, Role::Pointer))?;
+        let var =
+            variable(declared).filter(|&var| matches!(program[var].role, Role::Pointer { .. }))?;
         let reference = declared.reference()?;
         let provision = provision(&declared.name, reference, &entry.parameters);
         let bytes = match reference.extent {

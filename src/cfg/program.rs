@@ -1,11 +1,12 @@
 //! A lowered program: its graphs, and the tables that tie them to the source.
 
 use std::ops::{Index, IndexMut, Range};
+use std::sync::Arc;
 
 use impcheck_domains::{Expr, Interval, Var};
 use serde::Serialize;
 
-use super::{BlockId, FloatFormat, Graph, Instruction, Object, Pointer};
+use super::{BlockId, FloatFormat, Graph, Instruction, Layout, Object, Pointer};
 use crate::options::Language;
 use crate::source::Span;
 use crate::target::Architecture;
@@ -95,8 +96,8 @@ pub enum Role {
     /// The rank of a float.
     Float(FloatFormat),
     /// The object of a pointer. It carries the pointer's name, and its offset and its size are the
-    /// next two variables.
-    Pointer,
+    /// next two variables. `pointee` is an array of what it points to.
+    Pointer { pointee: Arc<Layout> },
     /// The offset or the size of a pointer.
     PointerPart,
     /// The number of the object in which a local lies. It carries the local's name.
@@ -106,7 +107,7 @@ pub enum Role {
 impl Role {
     /// Whether the integer is the number of an object.
     pub fn holds_object(&self) -> bool {
-        matches!(self, Role::Pointer | Role::Home(_))
+        matches!(self, Role::Pointer { .. } | Role::Home(_))
     }
 }
 

@@ -46,7 +46,7 @@ fn has_null_test(program: &Program, cond: &Cond) -> bool {
     match cond {
         Cond::Compare(Relation::Eq | Relation::Ne, sides) => match &**sides {
             [Expr::Var(var), Expr::Const(_)] | [Expr::Const(_), Expr::Var(var)] => {
-                matches!(program[*var].role, Role::Pointer)
+                matches!(program[*var].role, Role::Pointer { .. })
             }
             _ => false,
         },

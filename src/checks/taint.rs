@@ -35,7 +35,7 @@ pub fn tainted_checks(program: &Program) -> Vec<bool> {
     let first_check = graph.index(Node::Check(CheckId(0)));
     graph.dependents.resize(first_check + program.checks.len(), vec![]);
     for (var, variable) in (0..).map(Var).zip(&program.variables) {
-        if matches!(variable.role, Role::Pointer | Role::PointerPart) {
+        if matches!(variable.role, Role::Pointer { .. } | Role::PointerPart) {
             graph.add(Node::Memory, Node::Var(var));
         }
     }
@@ -136,7 +136,9 @@ impl Dependences<'_> {
 
     fn add_assignment(&mut self, var: Var, value: &Expr) {
         self.add_value(value, Node::Var(var));
-        if matches!(self.program[var].role, Role::Pointer) && self.program[var].name.is_some() {
+        if matches!(self.program[var].role, Role::Pointer { .. })
+            && self.program[var].name.is_some()
+        {
             self.add_escape(value);
         }
     }

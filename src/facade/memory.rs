@@ -67,7 +67,7 @@ impl Point<'_> {
         let (program, source) = (self.program(), self.analysis.program().source());
         let name = program[var].name.as_deref()?;
         match program[var].role {
-            Role::Pointer => {
+            Role::Pointer { .. } => {
                 let targets = self.analysis.evidence.record.targets_at(self.mark, var)?;
                 let offsets = self.range_of(*Pointer::starting_at(var).offset());
                 Some(format!("{name} {}", targets.describe(&offsets, program, source)?))
@@ -99,7 +99,7 @@ impl Analysis<'_> {
         let text = Some(source.text(span)).filter(|text| is_plain_place(text))?;
         let range = self.evidence.loaded_range(var)?;
         match program[var].role {
-            Role::Pointer => {
+            Role::Pointer { .. } => {
                 let offsets = self.evidence.loaded_range(*Pointer::starting_at(var).offset())?;
                 let targets = self.evidence.record.targets_loaded(var)?;
                 Some(format!("{text} {}", targets.describe(&offsets, program, source)?))

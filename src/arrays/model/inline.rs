@@ -87,7 +87,7 @@ pub fn expand(program: &Program, root: FunctionId, open: &BTreeSet<CheckId>) -> 
     };
     let mut steps = vec![];
     for &parameter in &program[root].parameters {
-        if matches!(program[parameter].role, Role::Pointer) {
+        if matches!(program[parameter].role, Role::Pointer { .. }) {
             steps.push(expander.receive(Pointer::starting_at(parameter)));
         }
     }
@@ -195,7 +195,7 @@ impl Expander<'_> {
                 return steps.push(Operation::Forget(self.var(*var)));
             }
             Instruction::Havoc(var, Choice::Unset)
-                if matches!(self.program[*var].role, Role::Pointer) =>
+                if matches!(self.program[*var].role, Role::Pointer { .. }) =>
             {
                 Step::Assign(self.var(*var), no_object::UNSET.into())
             }

@@ -95,7 +95,7 @@ impl Resolver<'_> {
                     // A pointer that has not moved names its object.
                     (_, Expr::Var(var))
                         if let pointer = originals[var.index()]
-                            && matches!(program[pointer].role, Role::Pointer) =>
+                            && matches!(program[pointer].role, Role::Pointer { .. }) =>
                     {
                         let base = originals
                             .iter()

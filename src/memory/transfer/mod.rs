@@ -184,7 +184,9 @@ impl Transfer<'_, '_> {
         }
         self.numbers.assume_range(&var.into(), &self.numbers_of(&bases));
         // What a caller's length says of a size is kept for the null pointer too.
-        if matches!(self.context.program[var].role, Role::Pointer) && !bases.contains(Base::Null) {
+        if matches!(self.context.program[var].role, Role::Pointer { .. })
+            && !bases.contains(Base::Null)
+        {
             let sizes = self.store.sizes(&bases, self.context);
             self.numbers
                 .assume_range(Pointer::from(Pointer::starting_at(var)).size(), sizes.interval());

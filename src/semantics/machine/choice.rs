@@ -111,7 +111,7 @@ impl Machine<'_> {
         if self.program.language == Language::C {
             let (mut is_outside, mut is_unset) = (false, false);
             cond.for_each_var(&mut |var| {
-                if matches!(self.program[var].role, Role::Pointer) {
+                if matches!(self.program[var].role, Role::Pointer { .. }) {
                     is_outside |= self.memory.is_outside(self.registers.words[var.index()] as i64);
                     is_unset |= self.is_unset_pointer(var);
                 }
@@ -129,7 +129,7 @@ impl Machine<'_> {
 
     pub(super) fn is_unset_pointer(&self, var: Var) -> bool {
         self.registers.words[var.index()] == no_object::UNSET.into()
-            && matches!(self.program[var].role, Role::Pointer)
+            && matches!(self.program[var].role, Role::Pointer { .. })
     }
 
     #[inline]
@@ -149,7 +149,7 @@ impl Machine<'_> {
 /// What a part of a pointer holds when the pointer is unset.
 pub fn unset_part(role: &Role) -> Option<i64> {
     match role {
-        Role::Pointer => Some(no_object::UNSET),
+        Role::Pointer { .. } => Some(no_object::UNSET),
         Role::PointerPart => Some(0),
         Role::Integer | Role::Float(_) | Role::Home(_) => None,
     }

@@ -209,7 +209,7 @@ impl<'a> Machine<'a> {
             Role::Float(format) => float::from_integer(format, &value).into(),
             // The value goes into the object, when that is made.
             Role::Home(_) => return drop(self.object_presets.insert(var, value)),
-            Role::Pointer | Role::PointerPart => return,
+            Role::Pointer { .. } | Role::PointerPart => return,
         };
         self.registers.set(var, value.clone());
         self.presets.insert(var, value);

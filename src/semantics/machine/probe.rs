@@ -66,7 +66,7 @@ impl<'a> Machine<'a> {
 
     fn note_comparison(&mut self, atom: &Cond, is_check: bool) -> Option<()> {
         let value = |expr: &Expr| match expr {
-            Expr::Var(var) if matches!(self.program[*var].role, Role::Pointer) => None,
+            Expr::Var(var) if matches!(self.program[*var].role, Role::Pointer { .. }) => None,
             _ => self.peek(expr),
         };
         let has_room = self.probe.as_ref()?.comparisons.len() < MAX_COMPARISONS;

@@ -60,7 +60,7 @@ impl<'a> Machine<'a> {
                 Layout::Scalar(scalar) if scalar != Scalar::Pointer => scalar,
                 _ => return None,
             },
-            Role::Pointer | Role::PointerPart => return None,
+            Role::Pointer { .. } | Role::PointerPart => return None,
         };
         let (field, ty) = self.field(Place { object: value.to_i64()?, offset: 0 }, scalar);
         let format = if let Scalar::Float(format) = scalar { Some(format) } else { None };
@@ -160,7 +160,7 @@ impl<'a> Machine<'a> {
         }
         let variables = self.program.variables.iter().zip(is_live).zip(&self.registers.words);
         let pointers = variables.filter_map(|((variable, is_live), word)| {
-            (is_live && matches!(variable.role, Role::Pointer)).then_some(word)
+            (is_live && matches!(variable.role, Role::Pointer { .. })).then_some(word)
         });
         let roots = pointers.chain(self.registers.saved());
         let results = self.caller.iter().flat_map(|caller| &caller.results).copied();

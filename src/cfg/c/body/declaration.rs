@@ -6,8 +6,10 @@ use super::scope::Local;
 use crate::cfg::c::emit::Lifetime;
 use crate::cfg::c::value::{Register, Shape, Value, comparison};
 use crate::cfg::c::{Home, Lowering};
-use crate::cfg::{CheckKind, Choice, Content, StatementKind};
-use crate::syntax::c::typed::{self, Initializer, ObjectId, Qualifiers, Statement, Storage};
+use crate::cfg::{CheckKind, Choice, Content, Role, StatementKind};
+use crate::syntax::c::typed::{
+    self, Initializer, ObjectId, Qualifiers, Statement, Storage, TypeKind,
+};
 
 impl Lowering<'_> {
     /// Gives the kind of statement that the declaration is.
@@ -140,7 +142,7 @@ impl Lowering<'_> {
             (Shape::Integer(ty), Some(choice)) => Home::Volatile(ty, choice),
             _ => {
                 let lifetime = if is_in_library { Lifetime::Statement } else { Lifetime::Call };
-                let register = self.out.register(self.shape(object.ty), name, lifetime);
+                let register = self.typed_register(object.ty, name, lifetime);
                 self.frame.scopes.declare(Local::Register(register));
                 if self.usage.is_assigned(id) && !self.usage.roots.contains_key(&id) {
                     self.out.known.declare_changing(&register);
@@ -154,6 +156,21 @@ impl Lowering<'_> {
         }
         self.homes[id.0 as usize] = Some(home.clone());
         home
+    }
+
+    /// Variables for a scalar of type `ty`.
+    pub(in crate::cfg::c) fn typed_register(
+        &mut self,
+        ty: typed::Type,
+        name: Option<&str>,
+        lifetime: Lifetime,
+    ) -> Register {
+        let register = self.out.register(self.shape(ty), name, lifetime);
+        if let (&TypeKind::Pointer(pointee), Some(_)) = (&self.tree.types[ty], name) {
+            let pointee = self.array_layout(pointee, None);
+            self.out.program[register.head()].role = Role::Pointer { pointee };
+        }
+        register
     }
 
     /// Defines an object with no name, in the middle of an expression.

@@ -1,10 +1,12 @@
 //! Variables for values: making them, setting them, and giving them any value.
 
+use std::sync::Arc;
+
 use impcheck_domains::{Expr, IntType, Interval, Var};
 
 use super::Emitter;
 use crate::cfg::c::value::{Address, BIT, Number, Register, Shape, Value};
-use crate::cfg::{Choice, Pointer, Role};
+use crate::cfg::{Choice, Layout, Pointer, Role};
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,9 +51,8 @@ impl Emitter {
 
     pub fn pointer(&mut self, mut name: Option<&str>, lifetime: Lifetime) -> Pointer<Var> {
         let vars = Pointer::ranges().0.map(|range| self.variable(name.take(), range, lifetime));
-        for (var, role) in
-            vars.into_iter().zip([Role::Pointer, Role::PointerPart, Role::PointerPart])
-        {
+        let head = Role::Pointer { pointee: Arc::new(Layout::Bytes) };
+        for (var, role) in vars.into_iter().zip([head, Role::PointerPart, Role::PointerPart]) {
             self.program[var].role = role;
         }
         Pointer(vars)

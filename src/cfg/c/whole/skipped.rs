@@ -69,7 +69,7 @@ impl Lowering<'_> {
         }
         let program = &self.out.program;
         let parameters = program[self.out.current_function()].parameters.iter();
-        let pointers = parameters.filter(|&&var| matches!(program[var].role, Role::Pointer));
+        let pointers = parameters.filter(|&&var| matches!(program[var].role, Role::Pointer { .. }));
         let pointers =
             pointers.map(|var| Register::Pointer(Pointer([0, 1, 2].map(|it| Var(var.0 + it)))));
         let functions = skip.functions.iter().filter(|&&id| self.tree[id].is_address_taken);

@@ -75,7 +75,7 @@ impl Lowering<'_> {
             (Shape::Integer(ty), Some(choice), _) => Home::Volatile(ty, choice),
             _ => {
                 let name = object.name.as_deref().filter(|_| is_named);
-                let register = self.out.register(self.shape(object.ty), name, Lifetime::Program);
+                let register = self.typed_register(object.ty, name, Lifetime::Program);
                 self.out.known.declare_changing(&register);
                 Home::Register(register)
             }

@@ -161,7 +161,8 @@ impl<'a> Compiler<'_, 'a> {
     /// Hands over where [`Machine::decide`] would find a guess.
     fn require_real(&mut self, cond: &Cond) {
         cond.for_each_var(&mut |var| {
-            if self.machine.must_be_real && matches!(self.machine.program[var].role, Role::Pointer)
+            if self.machine.must_be_real
+                && matches!(self.machine.program[var].role, Role::Pointer { .. })
             {
                 self.guard(Kind::RequireInside, [var.0]);
             }
