@@ -25,11 +25,28 @@ impl Footprints {
         let within = |sharing_below: usize| {
             let is_static = |it: &cfg::Object| matches!(it.storage, Storage::Static { .. });
             let objects = program.objects.iter().zip(&users);
-            let is_shared: Vec<_> =
+            let mut is_shared: Vec<_> =
                 objects.map(|(it, &users)| is_static(it) && users < sharing_below).collect();
+            share_pointees(program, &mut is_shared);
             Some(Footprints { objects: closure(program, &named, &is_shared)?, is_shared })
         };
         [0, 2, usize::MAX].into_iter().find_map(within).expect("empty footprints are small enough")
+    }
+}
+
+/// No call passes what a shared object leads to, so that is shared too.
+fn share_pointees(program: &Program, is_shared: &mut [bool]) {
+    let mut waiting: Vec<_> = (0..is_shared.len()).filter(|&at| is_shared[at]).collect();
+    while let Some(at) = waiting.pop() {
+        let Storage::Static { image: Some(image), .. } = &program.objects[at].storage else {
+            continue;
+        };
+        let statics = image
+            .pointers
+            .iter()
+            .filter(|it| matches!(program[it.object].storage, Storage::Static { .. }));
+        let pointees = statics.map(|it| it.object.index());
+        waiting.extend(pointees.filter(|&it| !std::mem::replace(&mut is_shared[it], true)));
     }
 }
 

@@ -16,7 +16,8 @@ use crate::cfg::ObjectId;
 pub struct SharedObjects {
     /// Those that are written.
     entries: FxHashMap<ObjectId, Entry>,
-    phase: Phase,
+    /// Narrowing is tried once, when the regions first hold.
+    have_held: bool,
 }
 
 struct Entry {
@@ -28,14 +29,6 @@ struct Entry {
     narrowed: Region,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Phase {
-    #[default]
-    Ascending,
-    Narrowed,
-    Settled,
-}
-
 impl SharedObjects {
     /// The region of `id`, unless that is its initial one.
     pub fn invariant(&self, id: ObjectId) -> Option<Rc<Region>> {
@@ -44,9 +37,6 @@ impl SharedObjects {
 
     /// Takes note of a write that the confirming pass has reached.
     pub fn record(&mut self, id: ObjectId, initial: &Rc<Region>, offsets: &Offsets, patch: &Cells) {
-        if self.phase == Phase::Settled {
-            return;
-        }
         let entry = self.entries.entry(id).or_insert_with(|| Entry {
             initial: Rc::clone(initial),
             invariant: Rc::clone(initial),
@@ -70,10 +60,7 @@ impl SharedObjects {
     ) -> bool {
         let held = self.entries.values().all(|entry| entry.grown.is_none());
         let can_narrow = |entry: &Entry| !entry.invariant.leq(&entry.narrowed);
-        let narrows = held
-            && !give_up
-            && self.phase == Phase::Ascending
-            && self.entries.values().any(can_narrow);
+        let narrows = held && !give_up && !self.have_held && self.entries.values().any(can_narrow);
         for (&id, entry) in &mut self.entries {
             let narrowed = std::mem::replace(&mut entry.narrowed, Region::clone(&entry.initial));
             if let Some(grown) = entry.grown.take() {
@@ -85,9 +72,7 @@ impl SharedObjects {
                 entry.invariant = Rc::new(narrowed);
             }
         }
-        if held {
-            self.phase = if narrows { Phase::Narrowed } else { Phase::Settled };
-        }
+        self.have_held |= held;
         held && !narrows
     }
 }

@@ -51,16 +51,20 @@ impl Transfer<'_, '_> {
         }
     }
 
-    /// A shared object describes all times at once, so it cannot name an object by its age. Such a
-    /// pointer is stored as its address.
+    /// A shared object describes all times at once, so it cannot name an object by its age, or one
+    /// that calls must pass. Such a pointer is stored as its address.
     pub(super) fn write_shared(&mut self, id: ObjectId, offsets: &Offsets, patch: &Cells) {
-        let (mut patch, mut dynamic) = (patch.clone(), Bases::default());
-        patch.collect_bases(&mut dynamic);
-        dynamic.retain(|it| self.context.is_dynamic(it) || it.is_foreign() || it.is_callers());
-        if !dynamic.is_empty() {
-            self.store.expose(&dynamic, false);
+        let (mut patch, mut unnamed) = (patch.clone(), Bases::default());
+        patch.collect_bases(&mut unnamed);
+        let context = self.context;
+        unnamed.retain(|base| match base {
+            Base::Object(id, _) if context.initial(id).is_some() => !context.is_shared(base),
+            _ => context.is_dynamic(base) || base.is_foreign() || base.is_callers(),
+        });
+        if !unnamed.is_empty() {
+            self.store.expose(&unnamed, false);
             patch.rename(&Renaming(
-                dynamic.iter().map(|base| (base, Base::Foreign.into())).collect(),
+                unnamed.iter().map(|base| (base, Base::Foreign.into())).collect(),
             ));
             patch = patch.joined(&Cells::of(CellValue::any(1), 1, patch.len()));
         }

@@ -29,6 +29,7 @@ impl Transfer<'_, '_> {
         let targets = address.map(|address| self.targets(&address, 8)).unwrap_or_default();
         // The least count, and the last offset at which the search can end.
         let (mut least, mut end) = (u64::MAX, Some(0).filter(|_| !targets.is_empty()));
+        let mut is_inside = true;
         for (_, target) in targets {
             let Target::Region(region, offsets) = target else {
                 (least, end) = (0, None);
@@ -38,6 +39,9 @@ impl Transfer<'_, '_> {
             least = least.min(region.first_possible(first, &wanted).saturating_sub(last));
             let certain =
                 wanted.interval().as_singleton().and_then(|it| region.first_certain(last, it));
+            // Cells go on to the greatest size that the object may have.
+            is_inside &=
+                certain.is_some_and(|it| region.size.interval().leq(&Interval::at_least(it + 1)));
             end = end.zip(certain).map(|(a, b)| a.max(b));
         }
         self.set_count(target, if least == u64::MAX { 0 } else { least }, None, limit);
@@ -51,8 +55,9 @@ impl Transfer<'_, '_> {
         if let Some(end) = end.filter(|_| self.numbers.bounds(limit).leq(&Interval::at_least(1))) {
             let reached = from.offset().clone() + target;
             self.numbers.assume_relation(&reached, Relation::Le, &Int::from(end).into());
-            // Each of the objects has the byte within it, though they may differ in size.
-            self.numbers.assume_relation(&reached, Relation::Lt, from.size());
+            if is_inside {
+                self.numbers.assume_relation(&reached, Relation::Lt, from.size());
+            }
         }
         self.repeat_search(target, from, [byte, limit])
     }

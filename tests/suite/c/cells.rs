@@ -171,6 +171,35 @@ fn aliases_are_not_forgotten() {
 }
 
 #[test]
+fn a_zero_past_the_least_size_ends_no_string() {
+    keeps_its_faults(
+        "int main(void) { char *text = calloc(4 + (any() & 7), 1);
+            if (!text) return 0;
+            memcpy(text, \"full\", 4);
+            return strlen(text); } // fails",
+    );
+}
+
+/// With this many statics, calls do not pass them, and each has one description for all times.
+#[test]
+fn statics_that_no_call_passes_are_still_written() {
+    let mut text = "static int divisor[1] = { 1 }, gate, *to_divisor[1] = { divisor };
+        static void step0(void) { if (gate > 1) *to_divisor[0] = 0; gate = any() & 3; }
+        static int peek(void) { return divisor[0]; }\n"
+        .to_owned();
+    for level in 1..330 {
+        let below = level - 1;
+        text += &format!(
+            "static int own{level}[1], last{level};
+            static void step{level}(void) {{ own{level}[0] = last{level} = 1; step{below}(); }}\n"
+        );
+    }
+    text += "int main(void) { while (any()) step329(); peek();\n return 8 / divisor[0]; }";
+    let line = text.lines().count() as u32;
+    assert_eq!(open_checks(&text, "interval"), [(line, CheckKind::DivisionByZero)]);
+}
+
+#[test]
 fn ended_objects_stay_ended() {
     keeps_its_faults(
         "static int *make(void) { int *p = malloc(4); if (!p) exit(1); *p = 1; return p; }
