@@ -130,7 +130,7 @@ impl Prover<'_> {
             let mut query =
                 Query::new(self.model, self.terms, self.passive, self.guesses, path, reach);
             let goal = goal(&mut query);
-            query.is_valid(goal, fuel)
+            query.proves(goal, fuel)
         })
     }
 }

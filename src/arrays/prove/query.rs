@@ -103,7 +103,7 @@ impl<'a> Query<'a> {
         query
     }
 
-    pub fn is_valid(mut self, goal: Cond, fuel: u64) -> bool {
+    pub fn proves(mut self, goal: Cond, fuel: u64) -> bool {
         while let Some((flag, escape)) = self.flags.pop() {
             self.explain(flag, escape);
         }

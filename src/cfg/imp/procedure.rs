@@ -7,7 +7,7 @@ use impcheck_domains::{Cond, Expr, Int, Relation, Var};
 use super::condition::Otherwise;
 use super::{Exits, Lowering};
 use crate::cfg::{Call, Exit, FunctionId};
-use crate::syntax::imp::ast::{self, Procedure, ProcedureCall, StatementKind};
+use crate::syntax::imp::ast::{Procedure, ProcedureCall};
 
 /// The function that the procedure with this index becomes.
 pub fn function_of(procedure: usize) -> FunctionId {
