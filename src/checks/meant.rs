@@ -64,12 +64,24 @@ impl Context<'_> {
         let measures = self.cache.measures.get_or_init(|| {
             let cfg = self.program.cfg;
             let ids = cfg.statement_ids().filter(|&id| assigned(cfg, id).is_some());
-            let probes = ids.filter(|&id| self.probes_target(cfg[id].span));
+            let is_library = !cfg.callers.entries.is_empty();
+            let probes = ids.filter(|&id| {
+                self.probes_target(cfg[id].span) || (is_library && self.has_call(cfg[id].span))
+            });
             probes.filter_map(|id| assigned(cfg, id).copied()).collect()
         });
         guards.contains(&id)
             || statement.test.is_some_and(|test| self.probes_target(test.span))
-            || statement.mentions.iter().any(|var| measures.contains(var))
+            || (matches!(statement.kind, StatementKind::If | StatementKind::Switch)
+                && statement.mentions.iter().any(|var| measures.contains(var)))
+    }
+
+    /// Whether the code looks like a call. A macro that stands for one may fail in another build.
+    fn has_call(&self, span: Span) -> bool {
+        let text = self.program.source.text(span);
+        let follows_name =
+            |(at, _)| text[..at].trim_end().ends_with(|it: char| it.is_alphanumeric() || it == '_');
+        text.match_indices('(').any(follows_name)
     }
 
     /// Whether the code asks for a size, or for the order of bytes as `*(char *)&one` does.
@@ -87,6 +99,9 @@ impl Context<'_> {
     /// Whether `region` guards against what cannot happen in this build, or only pleases a compiler.
     pub(super) fn is_defensive(&self, region: &DeadRegion) -> bool {
         let (cfg, first) = (self.program.cfg, region.statements.start);
+        if matches!(region.cause, Cause::After(id) if self.is_after_failure(id)) {
+            return true;
+        }
         if let Some(switch) = cfg[first].parent.filter(|&it| cfg[it].kind == StatementKind::Switch)
         {
             return self.is_precaution(switch)
@@ -96,9 +111,7 @@ impl Context<'_> {
         match region.cause {
             Cause::Test(id) => self.is_precaution(id),
             Cause::After(id) => {
-                self.is_precaution(id)
-                    || self.is_after_failure(id)
-                    || (self.is_lone_return(region) && self.is_final(id))
+                self.is_precaution(id) || (self.is_lone_return(region) && self.is_final(id))
             }
             // Its callers are dead for a reason of their own, or were not asked for.
             Cause::Uncalled(_) => {

@@ -163,7 +163,7 @@ pub struct Cache {
     sites: OnceCell<FxHashMap<CheckId, crate::cfg::CheckSite>>,
     called: OnceCell<FxHashSet<cfg::FunctionId>>,
     guards: OnceCell<FxHashSet<StatementId>>,
-    /// The variables whose values depend on the target.
+    /// The variables whose values depend on the target or the build.
     measures: OnceCell<FxHashSet<impcheck_domains::Var>>,
     /// Whether some check fails whenever it is reached.
     has_barrier: OnceCell<bool>,

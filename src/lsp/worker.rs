@@ -26,6 +26,9 @@ const PAUSE: Duration = Duration::from_millis(40);
 /// How often the configuration and the headers are looked at. Not every client can watch files.
 const POLL: Duration = Duration::from_millis(400);
 
+/// From this many statements on, an analysis is slow enough for the user to notice.
+const MIN_SLOW_STATEMENTS: usize = 1_000;
+
 /// The outcome of one analysis.
 pub struct Report {
     pub uri: String,
@@ -66,6 +69,8 @@ pub struct Worker {
     task: Task,
     draft: Draft,
     reported: Option<Revision>,
+    /// Whether the last report was of a text that could not be read.
+    shows_refusal: bool,
     watch: Watch,
     /// Questions about the text that wait for its analysis.
     waiting: Vec<(RequestId, Question)>,
@@ -76,7 +81,7 @@ pub struct Worker {
 impl Worker {
     pub fn new(task: Task, draft: Draft, inbox: Receiver<Order>, events: Sender<Event>) -> Worker {
         let (watch, waiting) = Default::default();
-        Worker { task, draft, reported: None, watch, waiting, inbox, events }
+        Worker { task, draft, reported: None, shows_refusal: false, watch, waiting, inbox, events }
     }
 
     pub fn run(mut self) {
@@ -113,6 +118,12 @@ impl Worker {
         source.included().iter().for_each(|header| self.watch.add(header.path()));
         source.missed().for_each(|path| self.watch.add_missing(path));
         let positions = Positions::new(source, encoding);
+        // An error that has been mended does not wait for the findings.
+        let is_slow =
+            program.as_ref().is_ok_and(|it| it.cfg().statements.len() >= MIN_SLOW_STATEMENTS);
+        if std::mem::replace(&mut self.shows_refusal, program.is_err()) && is_slow {
+            self.report(vec![], None);
+        }
         let options = Options { invariants: true, ..config.options.clone() };
         let analyze = || program.as_ref().map(|program| program.analyze(&options));
         let Some(analyzed) = work::interruptible(self.draft.is_stale.clone(), analyze) else {

@@ -431,5 +431,7 @@ fn a_library_may_guard_against_its_own_functions_and_probe_its_target() {
     c(&format!("{helper} int f(void) {{ int err = ok(1); if (err) return err; return 0; }}"), &[]);
     c("int f(void) { int is_wide = sizeof(long) == 8; if (is_wide) return 1; return 0; }", &[]);
     c("int f(void) { int one = 1; if (*(char *)&one) return 1; else return 0; }", &[]);
+    c("int f(int n) { switch (n) { default: assert(0); return -1; } }", &["1 assertion"]);
+    c("#define LOCK() 0\nint f(void) { int err = LOCK(); if (err) return err; return 0; }", &[]);
     c("int f(int n) { if (n < 9) return 1; if (n == 3) return 2; return 0; }", &["1 dead-code"]);
 }

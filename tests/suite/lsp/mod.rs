@@ -262,3 +262,12 @@ fn a_finding_in_a_nested_header_stands_at_its_include_once_the_header_appears() 
     assert_eq!(rules(&found), ["division-by-zero"]);
     assert_eq!(found[0]["range"], range([1, 10], [1, 17]));
 }
+
+#[test]
+fn in_a_large_file_a_mended_error_goes_before_the_findings_come() {
+    let text = format!("{}assert false", "skip;\n".repeat(1_000));
+    let mut editor = Editor::new(Folder::new());
+    assert_eq!(rules(&editor.open("a.imp", &format!("{text} ("))), ["syntax"]);
+    assert_eq!(rules(&editor.replace(&text)), [""; 0]);
+    assert_eq!(rules(&editor.diagnostics()), ["assertion"]);
+}
