@@ -9,6 +9,7 @@ use super::{concise, name_of, printable};
 use crate::analysis::CheckResult;
 use crate::cfg::callers::{Kind, Undefined};
 use crate::facade::Program;
+use crate::semantics::Culprit;
 use crate::trials::{CallText, Counterexample};
 
 /// How each reproducer starts.
@@ -56,7 +57,9 @@ pub fn reproducer(
     _ = writeln!(text, "// Build it with your -I and -D flags, -lm, and\n//   {BUILD}");
 
     let mut answers = Answers::new(program, &run.choices);
-    let calls = CallText::new(cfg, &run.series);
+    let culprit = run.failure.as_ref().and_then(|failure| failure.culprit.as_ref());
+    let is_underrun = matches!(culprit, Some(Culprit::Access(access)) if access.offset < 0);
+    let calls = CallText::new(cfg, &run.series, is_underrun);
     let has_main = cfg.functions.iter().any(|it| it.name == "main");
     let renames_main = has_main && !run.series.is_empty();
     let stubs: String = cfg.callers.undefined.iter().map(|it| answers.definition(it)).collect();

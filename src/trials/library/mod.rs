@@ -26,13 +26,15 @@ use super::allocations::Allocations;
 use super::frontier::Frontier;
 use super::{Counterexamples, Notices};
 use crate::cfg::{self, CheckId, FunctionId, Program, Storage};
-use crate::semantics::series::{Handle, handle_record};
+use crate::semantics::series::{EntryCall, Handle, handle_record};
 use crate::semantics::{Comparison, Probe, Text};
 
-const TRIAL_STEPS: u64 = 3_000;
-/// The steps of an entry point's first trial, and of one in this many later ones.
-const LONG_TRIAL_STEPS: u64 = 40_000;
-const LONG_TRIAL_PERIOD: u64 = 64;
+/// The steps of an entry point's first trial. Later ones get a multiple of what its seeds have taken.
+const FIRST_STEPS: u64 = 20_000;
+const MIN_STEPS: u64 = 300;
+const STEPS_FACTOR: u64 = 4;
+/// How many times the usual work an entry point gets if it takes a length, or has a lead.
+const FAVOUR: u64 = 3;
 /// An entry point is given up after this many trials with no progress, and this many more for each
 /// series that it has had kept.
 const PATIENCE: u64 = 60;
@@ -84,6 +86,8 @@ struct Target {
     /// The trials since the last progress.
     idle: u64,
     spent: u64,
+    /// The most steps that a call has taken in one of its seeds.
+    steps: u64,
 }
 
 /// A series that is worth varying, and what its run has compared.
@@ -125,8 +129,11 @@ impl<'a> CallSearch<'a> {
                 },
             };
             let entry = series.last().entry;
-            let is_long = self.targets[entry].trials.is_multiple_of(LONG_TRIAL_PERIOD);
-            let fuel = if is_long { LONG_TRIAL_STEPS } else { TRIAL_STEPS };
+            let fuel_of = |call: &EntryCall| match &self.targets[call.entry] {
+                target if target.trials == 0 => FIRST_STEPS,
+                target => (MIN_STEPS + STEPS_FACTOR * target.steps).min(FIRST_STEPS),
+            };
+            let fuel = series.calls.iter().map(fuel_of).sum::<u64>().min(2 * FIRST_STEPS);
             let has_progress = reasonable::is_sensible(&self.program.callers, &series)
                 && self.attempt(series, fuel, found);
             let target = &mut self.targets[entry];
@@ -142,7 +149,10 @@ impl<'a> CallSearch<'a> {
             0 => it.is_useful && it.idle < PATIENCE / 4,
             _ => it.idle < PATIENCE + PATIENCE_PER_SEED * it.seeds.len() as u64,
         };
-        let cost = |(_, it): &(usize, &Target)| it.spent / (4 + it.seeds.len() as u64);
+        let cost = |(_, it): &(usize, &Target)| {
+            let favours = u32::from(it.progress > 0) + u32::from(!it.leads.is_empty());
+            it.spent / FAVOUR.pow(favours) / (4 + it.seeds.len().min(8) as u64)
+        };
         Some(self.targets.iter().enumerate().filter(promises).min_by_key(cost)?.0)
     }
 
@@ -154,8 +164,12 @@ impl<'a> CallSearch<'a> {
                 let Seed { series, results, .. } = &target.seeds[position];
                 target.idle = target.idle.saturating_sub(1);
                 let is_last_trial = target.leads.last().is_none_or(|next| next.1.site != lead.site);
-                if let Some(cut) = generator.cut(series, &lead).filter(|_| is_last_trial) {
-                    return cut;
+                if is_last_trial
+                    && let Some(aimed) = generator
+                        .cut(series, &lead)
+                        .or_else(|| generator.lengthen_number(series, &lead))
+                {
+                    return aimed;
                 }
                 let (series, operands) = (series.clone(), vec![lead.sides]);
                 let seed =
@@ -185,7 +199,7 @@ impl<'a> CallSearch<'a> {
                 is_new |= cover(coverage.entry(function).or_default(), visits);
             }),
         );
-        let Trial { ending, probe, handles, notices, sites, results, calls, .. } = trial;
+        let Trial { ending, probe, handles, notices, sites, results, calls, steps, .. } = trial;
         is_new |= frontier.add(&probe.comparisons);
         self.notices.add(notices);
         series.calls.truncate(calls);
@@ -204,6 +218,8 @@ impl<'a> CallSearch<'a> {
         if !is_new || ending == Ending::OutOfFuel || series.failed_allocation.is_some() {
             return false;
         }
+        let target = &mut self.targets[series.last().entry];
+        target.steps = target.steps.max(steps / calls as u64);
         self.provide(&series, &handles);
         self.keep(series, probe, results);
         true

@@ -69,6 +69,22 @@ impl Generator<'_> {
         Some(series)
     }
 
+    /// If `check` compares with the limit of a wide type: the series in which the last number in a
+    /// text of the last call has too many digits for any.
+    pub fn lengthen_number(&self, series: &Series, check: &Comparison) -> Option<Series> {
+        let is_limit = check.is_check && check.sides[1].unsigned_abs() >= i32::MAX as u128;
+        let mut series = is_limit.then(|| series.clone())?;
+        let call = series.calls.last_mut().filter(|call| call.extras.is_empty())?;
+        let parameters = &self.callers.entries[call.entry].parameters;
+        let position = (0..parameters.len()).rev().find(|&position| {
+            let Value::Bytes(bytes) = &mut call.arguments[position] else { return false };
+            let digit = bytes.iter().rposition(u8::is_ascii_digit);
+            digit.map(|at| bytes.splice(at..at, [b'9'; 20])).is_some()
+        })?;
+        fit_length(parameters, &mut call.arguments, position);
+        Some(series)
+    }
+
     /// Makes a call again on the same records, once or up to a likely capacity.
     fn repeat(&mut self, series: &mut Series) {
         let last = series.calls.len() - 1;

@@ -13,7 +13,7 @@ use crate::trials::Counterexample;
 use crate::trials::shrink::smaller_values;
 
 /// What shrinking one series may take.
-const MAX_WORK: u64 = 200_000;
+const MAX_WORK: u64 = 120_000;
 /// Numbers with no more bits are ordinary. A failure on those is the more telling.
 const ORDINARY_BITS: u64 = 16;
 

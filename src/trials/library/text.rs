@@ -24,25 +24,32 @@ pub struct CallText<'a> {
     callers: &'a Callers,
     /// Whether objects are shown in place, for a message.
     is_brief: bool,
+    is_underrun: bool,
     names: FxHashSet<String>,
     /// The expression for each record that a later call takes.
     handles: Vec<(Handle, String)>,
 }
 
 impl<'a> CallText<'a> {
-    /// Statements that compile after the library's source.
-    pub fn new(program: &'a Program, calls: &[EntryCall]) -> CallText<'a> {
-        CallText::write(program, calls, false)
+    /// Statements that compile after the library's source. `is_underrun` tells whether they fail before
+    /// the start of an object.
+    pub fn new(program: &'a Program, calls: &[EntryCall], is_underrun: bool) -> CallText<'a> {
+        CallText::write(program, calls, false, is_underrun)
     }
 
     /// One line for a message, such as `init(&ring); put(&ring, "abc", 3)`.
     pub fn brief(program: &Program, calls: &[EntryCall]) -> String {
-        let statements = CallText::write(program, calls, true).statements;
+        let statements = CallText::write(program, calls, true, false).statements;
         let skipped = statements.len().saturating_sub(MAX_BRIEF_CALLS);
         format!("{}{}", if skipped > 0 { "…; " } else { "" }, statements[skipped..].join("; "))
     }
 
-    fn write(program: &'a Program, calls: &[EntryCall], is_brief: bool) -> CallText<'a> {
+    fn write(
+        program: &'a Program,
+        calls: &[EntryCall],
+        is_brief: bool,
+        is_underrun: bool,
+    ) -> CallText<'a> {
         let callers = &program.callers;
         let names = callers
             .entries
@@ -56,6 +63,7 @@ impl<'a> CallText<'a> {
             program,
             callers,
             is_brief,
+            is_underrun,
             names,
             handles: vec![],
         };
@@ -67,6 +75,13 @@ impl<'a> CallText<'a> {
             let slot = callers.entries[same[0].entry].parameters.len();
             let keeps_result =
                 (position..position + same.len()).any(|call| is_used(Handle { call, slot }));
+            // A compiler drops the call of a `const` function whose result is not kept.
+            let is_number = matches!(
+                callers.entries[same[0].entry].result.kind,
+                Kind::Integer(_) | Kind::Float(_)
+            );
+            let keeps_result =
+                keeps_result || is_number && !is_brief && position + 1 == calls.len();
             for _ in 0..if keeps_result { same.len() } else { 1 } {
                 let times = if keeps_result { 1 } else { same.len() };
                 text.call(&same[0], position, times, keeps_result);
@@ -91,7 +106,11 @@ impl<'a> CallText<'a> {
         arguments.extend(call.extras.iter().map(|extra| self.extra(extra)));
         let mut statement = format!("{}({})", entry.name, arguments.join(", "));
         if keeps_result {
-            let name = self.fresh_name("object");
+            let name = self.fresh_name(if entry.result.reference().is_some() {
+                "object"
+            } else {
+                "result"
+            });
             let declared = if self.is_brief { name.clone() } else { declare(&entry.result, &name) };
             statement = format!("{declared} = {statement}");
             self.handles.push((Handle { call: position, slot: entry.parameters.len() }, name));
@@ -179,10 +198,10 @@ impl<'a> CallText<'a> {
                 return "({ extern void *tmpfile_(void) __asm__(\"tmpfile\"); tmpfile_(); })"
                     .to_owned();
             }
-            // C has no empty array, but the end of any array is as good.
+            // C has no empty array, but one edge of any array is as good.
             _ if count == 0 || element.bytes == 0 => {
                 self.statements.push(format!("char {name}[1];"));
-                return format!("(void *)({name} + 1)");
+                return format!("(void *)&{name}[{}]", u8::from(!self.is_underrun));
             }
             Some("void") => (format!("unsigned char {name}[{count}]"), name),
             Some(_) if is_single => (declare(element, &name), format!("&{name}")),

@@ -42,6 +42,7 @@ pub struct Trial {
     pub probe: Probe,
     /// How many calls were begun.
     pub calls: usize,
+    pub steps: u64,
     /// If all have returned: the slots in which the last one has left a record.
     pub handles: Vec<usize>,
     pub notices: Vec<Diagnostic>,
@@ -145,6 +146,7 @@ impl<'a> Runner<'a> {
             ending: if is_sure || ending == Ending::OutOfFuel { ending } else { Ending::Abandoned },
             probe,
             calls: choices.len(),
+            steps,
             handles,
             notices,
             sites: world.sites,
