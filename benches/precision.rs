@@ -29,9 +29,13 @@ struct Args {
 fn main() -> Result<(), Box<dyn Error>> {
     for folder in Args::parse().folders {
         let mut programs = vec![];
-        for entry in ignore::Walk::new(&folder) {
-            let path = entry?.into_path();
-            if path.extension().is_some_and(|it| it == "c" || it == "imp") {
+        let mut waiting = vec![folder.clone()];
+        while let Some(path) = waiting.pop() {
+            if path.is_dir() {
+                for entry in path.read_dir()? {
+                    waiting.push(entry?.path());
+                }
+            } else if path.extension().is_some_and(|it| it == "c" || it == "imp") {
                 let source = Source::new(&path, std::fs::read_to_string(&path)?);
                 programs.push(Program::read(source, &ReadOptions::default())?);
             }

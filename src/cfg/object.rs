@@ -28,8 +28,8 @@ pub enum Storage {
     /// Exists from the start. With no image, another file sets it up: it holds any value, which a
     /// run chooses at the first read, and a [`super::Memory::Foreign`] call may change it.
     Static { size: u64, image: Option<Image> },
-    /// A function, which has an address and no bytes. `None` if it has no body.
-    Function(Option<FunctionId>),
+    /// A function, which has an address and no bytes.
+    Function,
     /// Made by [`super::Memory::Allocate`] in this function. It ends when it is released, or else
     /// when that call returns.
     Automatic(FunctionId),

@@ -107,6 +107,9 @@ impl Context<'_> {
                 let label = format!("{subject} changes here, and no better bound was found");
                 statement.filter(|_| is_step).map(|span| (span, label))
             }
+            Instruction::Memory(memory) if let Memory::Foreign(call) = &**memory => {
+                Some((call.span, "the pointer comes from outside here".to_owned()))
+            }
             Instruction::Memory(memory) => {
                 let (Memory::Load { span, .. } | Memory::LoadPointer { span, .. }) = **memory
                 else {

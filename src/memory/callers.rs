@@ -65,7 +65,7 @@ impl Context<'_> {
         store.regions.insert(base, Rc::new(region));
 
         let is_valid = |&other: &Base| match other.site().map(|id| &self.program[id].storage) {
-            Some(Storage::Function(_)) => provision.is_function,
+            Some(Storage::Function) => provision.is_function,
             _ => provision.is_const || self.is_writable(other),
         };
         let foreign = store.outside.exposed.iter().chain([Base::Foreign, Base::ReadOnly]);

@@ -149,7 +149,7 @@ impl<'a> Context<'a> {
 
     pub fn is_writable(&self, base: Base) -> bool {
         base.site().map(|id| &self.program[id]).map_or(base != Base::ReadOnly, |object| {
-            !object.is_constant && !matches!(object.storage, Storage::Function(_))
+            !object.is_constant && !matches!(object.storage, Storage::Function)
         })
     }
 

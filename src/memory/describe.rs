@@ -71,7 +71,7 @@ fn place(object: &Object, offsets: &Interval, source: &Source) -> String {
     let ends = offsets.low().and_then(Int::to_i64).zip(offsets.high().and_then(Int::to_i64));
     let ends = ends.filter(|&(low, high)| low.unsigned_abs() < 1 << 47 && high < 1 << 47);
     let whole = match object.storage {
-        Storage::Function(_) => return object.name.clone(),
+        Storage::Function => return object.name.clone(),
         Storage::Heap => format!("a block from line {}", line()),
         _ if object.name.is_empty() => format!("the literal on line {}", line()),
         Storage::Static { .. } | Storage::Automatic(_) => {

@@ -192,7 +192,7 @@ impl Pointee {
             Pointee::Object { site, size, .. } => {
                 let (Object { name, storage, .. }, size) = (&program[site], bytes(&size.into()));
                 match storage {
-                    Storage::Function(_) => format!("the function `{name}`"),
+                    Storage::Function => format!("the function `{name}`"),
                     Storage::Heap => format!("a heap object of {size}"),
                     _ if name.is_empty() => format!("an object of {size}"),
                     Storage::Static { .. } | Storage::Automatic(_) => format!("`{name}` ({size})"),

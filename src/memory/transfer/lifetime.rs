@@ -80,7 +80,7 @@ impl Transfer<'_, '_> {
             life => certainly(life != Some(Life::Ended) && base != Base::Dangling),
         };
         let is_function =
-            |id: ObjectId| matches!(self.context.program[id].storage, Storage::Function(_));
+            |id: ObjectId| matches!(self.context.program[id].storage, Storage::Function);
         match property {
             Property::Callable if base.is_foreign() => certainly(true),
             Property::Freeable if base == Base::Foreign || base.is_callers() => [true; 2],

@@ -124,7 +124,7 @@ impl<'a> Memory<'a> {
             site: Some(ObjectId(id)),
             size: static_size(object),
             is_volatile: object.is_volatile,
-            is_constant: object.is_constant || matches!(object.storage, Storage::Function(_)),
+            is_constant: object.is_constant || matches!(object.storage, Storage::Function),
             is_pending: true,
             ..Object::default()
         });
@@ -162,8 +162,7 @@ impl<'a> Memory<'a> {
             Property::Writable => object.is_none_or(|it| !it.is_constant),
             Property::Freeable => object.is_some_and(|it| it.is_heap && it.end.is_none()),
             Property::Callable => object.map_or(number == no_object::ABSOLUTE, |it| {
-                it.site
-                    .is_none_or(|site| matches!(self.program[site].storage, Storage::Function(_)))
+                it.site.is_none_or(|site| matches!(self.program[site].storage, Storage::Function))
             }),
         }
     }

@@ -42,7 +42,7 @@ impl Lowering<'_> {
             }
         }
         for id in tree.function_ids().filter(|&id| tree[id].is_address_taken) {
-            let storage = Storage::Function(self.graph_of(id));
+            let storage = Storage::Function;
             let object = self.out.new_object(storage, Arc::new(Layout::Bytes), tree[id].span);
             self.out.program[object].name = tree[id].name.to_string();
             self.out.program[object].is_constant = true;

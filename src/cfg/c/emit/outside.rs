@@ -96,7 +96,7 @@ pub(super) fn drop_idle_calls(program: &mut Program) {
     }
     may_escape |= program.objects.iter().any(|object| match &object.storage {
         Storage::Static { image, .. } => image.as_ref().is_none_or(|it| !it.pointers.is_empty()),
-        Storage::Function(_) | Storage::Automatic(_) | Storage::Heap => false,
+        Storage::Function | Storage::Automatic(_) | Storage::Heap => false,
     });
     if !has_calls || may_escape {
         return;
