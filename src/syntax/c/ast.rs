@@ -348,8 +348,8 @@ pub enum ExprKind {
     Block(Box<[Statement]>),
     /// gcc's `&&label`.
     LabelAddress(Name),
-    /// `_Generic`. The association with no type is the default.
-    Generic(Box<(Operand, Vec<(Option<TypeName>, ExprId)>)>),
+    /// `_Generic`.
+    Generic(Box<(Operand, Vec<Association>)>),
     OffsetOf(Box<(TypeName, Vec<Designator>)>),
     VaArg(ExprId, Box<TypeName>),
     TypesCompatible(Box<[TypeName; 2]>),
@@ -363,6 +363,9 @@ pub enum ExprKind {
     /// A part of ACSL that is not understood, by a plural.
     Unsupported(&'static str),
 }
+
+/// A case of `_Generic`. The one with no type is the default.
+pub type Association = (Option<TypeName>, ExprId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Measure {

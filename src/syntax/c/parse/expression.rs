@@ -202,7 +202,7 @@ fn prefixed(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
         Kind::OpenParen if starts_specifiers(input, 1) => {
             let ty = Box::new(input.parse(parenthesized(type_name()))?);
             if input.sees(Kind::OpenBrace) {
-                return compound_literal(input, ty, first);
+                return compound_literal(input, *ty, first);
             }
             ExprKind::Cast(ty, nested(input, prefixed)?)
         }
@@ -218,8 +218,8 @@ fn operand(input: &mut Input<'_, '_>) -> Parsed<ExprId> {
 }
 
 /// Reads what follows the type in `(type){…}`.
-fn compound_literal(input: &mut Input<'_, '_>, ty: Box<TypeName>, first: Token) -> Parsed<ExprId> {
-    let kind = ExprKind::Literal(Box::new((*ty, initializer(input)?)));
+fn compound_literal(input: &mut Input<'_, '_>, ty: TypeName, first: Token) -> Parsed<ExprId> {
+    let kind = ExprKind::Literal(Box::new((ty, initializer(input)?)));
     let literal = add(input, kind, first);
     postfixed(input, literal, first)
 }
@@ -233,7 +233,7 @@ fn measured(input: &mut Input<'_, '_>) -> Parsed<Operand> {
     input.advance();
     let ty = Box::new(input.parse(parenthesized(type_name()))?);
     match input.sees(Kind::OpenBrace) {
-        true => compound_literal(input, ty, open).map(Operand::Expression),
+        true => compound_literal(input, *ty, open).map(Operand::Expression),
         false => Ok(Operand::Type(ty)),
     }
 }
