@@ -93,7 +93,7 @@ impl Region {
         let bytes = offsets.first / 8..=(offsets.last() + patch.len() - 1) / 8;
         let is_zero = patch.runs() == 1 && patch == Cells::of(CellValue::zero(), 1, patch.len());
         let is_zero_byte =
-            is_zero && patch.len() >= 8 && (offsets.first | offsets.spacing()) % 8 == 0;
+            is_zero && patch.len() >= 8 && (offsets.first | offsets.spacing()).is_multiple_of(8);
         if is_certain && is_zero_byte && offsets.only().is_none() {
             self.terminator = Some(offsets.first / 8..=offsets.last() / 8);
         } else if !is_zero {

@@ -64,7 +64,7 @@ pub fn reproducer(
     let renames_main = has_main && !run.series.is_empty();
     let stubs: String = cfg.callers.undefined.iter().map(|it| answers.definition(it)).collect();
     let callback =
-        calls.has_callback.then(|| answers.stub("long", "callback", "")).unwrap_or_default();
+        if calls.has_callback { answers.stub("long", "callback", "") } else { String::new() };
     let library: String = ["rand", "getchar"]
         .iter()
         .filter(|it| answers.by_function.contains_key(**it))

@@ -167,7 +167,10 @@ impl Cells {
     ) -> bool {
         let mut places = 0..MAX_PLACES;
         let mut visit = |position| match places.next() {
-            Some(_) => ControlFlow::Continue(visit(position)),
+            Some(_) => {
+                visit(position);
+                ControlFlow::Continue(())
+            }
             None => ControlFlow::Break(()),
         };
         self.visit_places(offsets.first, &offsets.steps, bits, &mut visit).is_continue()

@@ -184,7 +184,7 @@ impl<'a> CallText<'a> {
             Value::Bytes(bytes) if reference.extent == Extent::String => self.string_literal(bytes),
             _ => self.elements(element, value, count),
         };
-        if self.is_brief && value.len() > 0 || self.is_brief && reference.extent == Extent::String {
+        if self.is_brief && (value.len() > 0 || reference.extent == Extent::String) {
             let is_output =
                 !reference.is_const && reference.extent == Extent::Unknown && !is_single;
             if !is_output {

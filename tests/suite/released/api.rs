@@ -136,8 +136,8 @@ const _: () = {
         Congruence, Constant, Constraint, Env, Gridded, LinearForm, Multiple, NoHints, Octagon,
         ParseIntError, Partitioned, Polyhedron, Product, Relational, Sign, Strided,
     };
-    let _: Option<(Product<Env<Sign>, Env<Constant>>, Env<Congruence>, Env<Strided>)> = None;
-    let _: Option<(Gridded<Relational<Octagon>>, Partitioned<Relational<Polyhedron>>)> = None;
+    let _ = |_: Product<Env<Sign>, Env<Constant>>, _: Env<Congruence>, _: Env<Strided>| ();
+    let _ = |_: Gridded<Relational<Octagon>>, _: Partitioned<Relational<Polyhedron>>| ();
     let _ = |_: Constraint, _: LinearForm, _: Multiple, _: ParseIntError| NoHints;
     let _ = |Var(_), IntType { bits: _, signed: _ }| ();
     let _ = |(Verdict::Proved

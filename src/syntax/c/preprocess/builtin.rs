@@ -17,7 +17,7 @@ pub enum Builtin {
     Pragma,
     HasInclude { is_next: bool },
     HasAttribute { is_standard: bool },
-    HasBuiltin,
+    HasFunction,
 }
 
 pub const BUILTINS: &[(&str, Builtin)] = &[
@@ -33,13 +33,13 @@ pub const BUILTINS: &[(&str, Builtin)] = &[
     ("__has_attribute", Builtin::HasAttribute { is_standard: false }),
     ("__has_cpp_attribute", Builtin::HasAttribute { is_standard: false }),
     ("__has_c_attribute", Builtin::HasAttribute { is_standard: true }),
-    ("__has_builtin", Builtin::HasBuiltin),
+    ("__has_builtin", Builtin::HasFunction),
 ];
 
 impl Builtin {
     pub fn has_operand(self) -> bool {
-        use Builtin::{HasAttribute, HasBuiltin, HasInclude, Pragma};
-        matches!(self, Pragma | HasInclude { .. } | HasAttribute { .. } | HasBuiltin)
+        use Builtin::{HasAttribute, HasFunction, HasInclude, Pragma};
+        matches!(self, Pragma | HasInclude { .. } | HasAttribute { .. } | HasFunction)
     }
 }
 
@@ -73,7 +73,7 @@ impl Translation<'_> {
             Builtin::HasAttribute { is_standard } => {
                 attribute_version(&self.asked_name(operand, span)?, is_standard).to_string()
             }
-            Builtin::HasBuiltin => truth(is_builtin(&self.asked_name(operand, span)?)),
+            Builtin::HasFunction => truth(is_builtin(&self.asked_name(operand, span)?)),
         };
         self.token(&text, span).map(Some)
     }
