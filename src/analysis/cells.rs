@@ -9,7 +9,7 @@ use super::analyzer::Analyzer;
 use super::callers::Assumed;
 use super::evidence::FurtherProof;
 use super::relations::Relations;
-use crate::cfg::{CheckId, CheckKind, Instruction, Program};
+use crate::cfg::{CheckId, CheckKind, Program};
 use crate::engine::Configuration;
 use crate::memory::{Context, MemoryState, Record};
 use crate::options::Options;
@@ -17,11 +17,6 @@ use crate::source::Span;
 
 /// What cells need of the numbers, to tell where an access can be.
 const OFFSETS_DOMAIN: &str = "interval+congruence";
-
-/// Whether `program` has anything but integer variables.
-pub fn are_needed(program: &Program) -> bool {
-    program.instructions().any(|it| matches!(it, Instruction::Memory(_) | Instruction::Compute(_)))
-}
 
 /// The set of all states in the product of what cells need and `top`, which has this name.
 pub fn with_offsets(name: &str, top: AnyDomain, is_built_in: bool) -> AnyDomain {

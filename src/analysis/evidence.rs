@@ -184,6 +184,11 @@ impl Evidence {
         ranges.reduce(|all, next| Some(all?.intersection(&next?)))?
     }
 
+    /// Whether the program has only one run, which has finished.
+    pub fn has_exact_run(&self) -> bool {
+        self.exact_run.is_some()
+    }
+
     pub fn may_pass(&self, id: CheckId) -> bool {
         self.stages_with(id).all(|stage| stage.facts(id).may_pass)
     }

@@ -12,6 +12,7 @@ use crate::options::Options;
 /// With one domain, each further step may take this much work beyond what the domain took.
 const MIN_ALLOWANCE: u64 = 20_000;
 
+#[derive(Clone)]
 pub enum Method {
     Auto,
     /// A built-in domain.
@@ -34,7 +35,7 @@ impl Method {
 
     /// The evidence on `program`, and the trace if the options ask for one.
     pub fn apply(self, program: &Program, options: &Options) -> (Evidence, Vec<Iteration>) {
-        let has_memory = cells::are_needed(program);
+        let has_memory = program.has_memory();
         let configuration = |name: String, top, is_built_in| {
             let top = if has_memory { cells::with_offsets(&name, top, is_built_in) } else { top };
             plain(name, top, options)

@@ -4,6 +4,7 @@
 //! wrap-around, truncated subtraction, short circuits, and a check before each partial operation.
 
 mod access;
+pub mod acsl;
 mod builder;
 pub mod c;
 pub mod callers;
@@ -12,6 +13,7 @@ mod footprints;
 mod graph;
 mod guards;
 pub mod imp;
+mod integers;
 mod memory;
 mod object;
 mod order;
@@ -29,6 +31,7 @@ pub use builder::{Aside, Bookmark, Builder};
 pub use calls::{called_from, callees, calls_in, groups, recursions, size};
 pub use footprints::{Footprint, Footprints, has_end};
 pub use graph::*;
+pub use integers::without_memory;
 pub use memory::*;
 pub use object::*;
 pub use order::{Loop, Wto};

@@ -59,15 +59,6 @@ pub struct Function {
     pub quantifiers: Vec<BlockId>,
 }
 
-/// A `decreases` or `variant` clause.
-#[derive(Clone, Debug)]
-pub struct Variant {
-    /// The loop, or the name of the function.
-    pub owner: Span,
-    pub span: Span,
-    pub tuple: Vec<Expr>,
-}
-
 /// A function that needs more than is modelled.
 #[derive(Clone, Debug)]
 pub struct Skipped {
@@ -321,6 +312,11 @@ impl Program {
                 own.into_iter().chain(instruction.memory_checks()).map(move |id| (id, site))
             })
         })
+    }
+
+    /// Whether it has anything but integer variables and IMP's arrays.
+    pub fn has_memory(&self) -> bool {
+        self.instructions().any(|it| matches!(it, Instruction::Memory(_) | Instruction::Compute(_)))
     }
 
     /// The statements inside `outer`, at any depth.

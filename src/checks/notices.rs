@@ -137,10 +137,15 @@ pub const UNCERTIFIED: Rule = Rule {
 verification conditions, which trust no domain. This reports a claim that did not pass.
 
 If the checker can neither prove nor refute it, `--solver z3` may settle it. An invariant that is not
-inductive points to a fault in the domain that found it.",
+inductive points to a fault in the domain that found it.
+
+A claim that rests on memory, floats or callers is beyond the checker, and gets a note. A check on
+memory that does not pass is only counted. `--strict` makes findings of both.",
     find: |context| {
         let gaps = context.certification.iter().flat_map(|it| &it.gaps);
-        gaps.map(|(span, reason)| Diagnostic::error(UNCERTIFIED.name, *span, reason)).collect()
+        let errors = gaps.map(|(span, reason)| Diagnostic::error(UNCERTIFIED.name, *span, reason));
+        let unmodelled = context.certification.iter().flat_map(|it| &it.unmodelled);
+        errors.chain(unmodelled.map(|(span, reason)| Diagnostic::note(UNCERTIFIED.name, *span, reason))).collect()
     },
     judges: Judges::Everything,
 };

@@ -27,7 +27,7 @@ fn report(context: &Context<'_>, it: &Termination) -> Option<Diagnostic> {
     let (noun, span) =
         (if it.statement.is_some() { "loop" } else { "recursion" }, place(context, it));
     let lasso = match &it.outcome {
-        Outcome::Ends { .. } => return None,
+        Outcome::Ends { .. } | Outcome::Finishes => return None,
         Outcome::Endless(lasso) => lasso,
         Outcome::Unknown => {
             let finding = Diagnostic::warning(RULE.name, span, format!("this {noun} may not end"));

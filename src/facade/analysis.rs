@@ -4,13 +4,13 @@ use std::cell::OnceCell;
 
 use impcheck_domains::Var;
 
-use super::{Point, Program};
+use super::{Point, Program, certification};
 use crate::analysis::{CheckResult, Evidence, Iteration, Method};
 use crate::cfg::{CheckId, CheckKind, Mark, Scopes, StatementId};
 use crate::checks::{self, DeadRegion, HiddenViolation};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
-use crate::proof::{self, Certificate, Certification, Solver};
+use crate::proof::{Certificate, Certification, Solver};
 use crate::source::Span;
 use crate::termination::{Outcome, Termination};
 use crate::trials::Counterexample;
@@ -44,18 +44,21 @@ impl<'a> Analysis<'a> {
         let cfg = program.cfg();
         // A run takes one order of evaluation, so it is not the only run where another would differ.
         let has_one_order = program.warnings().iter().all(|it| it.rule != "evaluation-order");
-        let options =
-            &Options { exact_runs: options.exact_runs && has_one_order, ..options.clone() };
-        let (evidence, trace) = method.apply(cfg, options);
+        // Nor does a run leave a certificate.
+        let exact_runs = options.exact_runs && has_one_order && !options.certify;
+        let options = &Options { exact_runs, ..options.clone() };
+        let (evidence, trace) = method.clone().apply(cfg, options);
 
         let listed = listed_checks(cfg);
         let mut checks: Vec<_> = listed.iter().map(|&id| evidence.result(cfg, id)).collect();
 
         let view = program.view();
         let dead = checks::dead_regions(&view, &evidence);
-        let certify = || proof::certify(cfg, &evidence.certificates(cfg), solver);
+        let results: Vec<_> = listed.into_iter().zip(&checks).collect();
+        let certify =
+            || certification::certify(cfg, (&evidence, &results), (method, options), solver);
         let mut certification = options.certify.then(certify);
-        let termination = program.termination(options, true, solver);
+        let termination = program.termination(options, &evidence, solver);
         if let Some(certification) = &mut certification {
             let decided = termination.iter().filter(|it| !matches!(it.outcome, Outcome::Unknown));
             certification.count_termination(decided.count());
@@ -63,7 +66,7 @@ impl<'a> Analysis<'a> {
         let context = checks::Context {
             program: &view,
             evidence: &evidence,
-            checks: listed.into_iter().zip(&checks).collect(),
+            checks: results,
             dead: &dead,
             termination: &termination,
             certification: certification.as_ref(),

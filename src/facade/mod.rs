@@ -3,6 +3,7 @@
 //! This layer puts the ones below it together. Reports, the command and the language server use it.
 
 mod analysis;
+mod certification;
 mod memory;
 mod outline;
 mod point;

@@ -3,17 +3,18 @@
 use impcheck_domains::UnknownDomain;
 use rustc_hash::FxHashMap;
 
+use super::certification::analyze_integers;
 use super::{Analysis, Program};
-use crate::analysis::Verdict;
+use crate::analysis::{Evidence, Method, Verdict};
 use crate::arrays::{ArrayProof, Guessing};
-use crate::cfg::{CheckId, CheckKind};
+use crate::cfg::{self, CheckId, CheckKind};
 use crate::options::Options;
 use crate::proof::{
     Annotations, Condition, Counterexample, Kind, Proof, Solver, Status, Task, coq,
 };
 use crate::source::Span;
 use crate::syntax::imp::ast;
-use crate::termination::{self, Termination};
+use crate::termination::{self, Outcome, Termination};
 
 /// How to verify a program.
 #[derive(Clone, Copy)]
@@ -40,58 +41,110 @@ pub enum Inference {
 pub struct Verification<'a> {
     pub program: &'a Program,
     pub proof: Proof<'a>,
+    /// The checks on memory that are neither proved nor seen to fail, and so are no conditions.
+    pub doubts: usize,
+    /// The clauses that are not understood.
+    pub passed_over: Vec<Span>,
     analysis: Option<Analysis<'a>>,
 }
 
 impl Program {
     pub(crate) fn verify(&self, request: Request<'_>) -> Result<Verification<'_>, UnknownDomain> {
         let Request { inference, options, solver, .. } = request;
-        let partial = Options { termination: false, ..options.clone() };
-        let mut verification = self.verify_partially(Request { options: &partial, ..request })?;
-        let conditions = &mut verification.proof.conditions;
-        let cycles = self.termination(options, inference != Inference::Never, solver);
-        conditions.extend(cycles.into_iter().map(|it| it.condition(self.cfg())));
-        conditions.sort_by_key(|it| it.span.start);
-        Ok(verification)
+        let (cfg, annotations) = (self.cfg(), self.annotations());
+        let partial = Options { termination: false, exact_runs: false, ..options.clone() };
+        let (mut proof, analysis) =
+            self.prove(&annotations, Request { options: &partial, ..request })?;
+        let conditions = &mut proof.conditions;
+        let guessing = if analysis.is_some() { Guessing::All } else { Guessing::Written };
+        self.prove_with_arrays(conditions, guessing, options);
+        if let Some(analysis) = &analysis {
+            add_failing_runs(conditions, analysis);
+        }
+        let doubts = conditions.extract_if(.., |it| is_doubt(it) && !options.strict).count();
+        if options.termination {
+            let infers = inference != Inference::Never;
+            let request =
+                termination::Request { options, annotations: &annotations, infers, solver };
+            conditions
+                .extend(termination::decide(cfg, &request).into_iter().map(|it| it.condition(cfg)));
+            conditions.sort_by_key(|it| it.span.start);
+        }
+        Ok(Verification {
+            program: self,
+            proof,
+            doubts,
+            passed_over: annotations.passed_over,
+            analysis,
+        })
     }
 
-    /// Whether each loop and each recursion ends, if `options` ask for that. Unless it `infers`, only
-    /// the written variants are tried.
+    /// Proves that a run is right as far as it goes.
+    fn prove(
+        &self,
+        annotations: &Annotations,
+        request: Request<'_>,
+    ) -> Result<(Proof<'_>, Option<Analysis<'_>>), UnknownDomain> {
+        let Request { inference, annotations_only, options, solver } = request;
+        let cfg = self.cfg();
+        let task = Task { program: cfg, annotations, annotations_only };
+        if !cfg.has_memory() {
+            let as_written = match inference {
+                Inference::Never => Some(task.prove(solver)),
+                Inference::AsNeeded => task.try_quickly(),
+                Inference::Always => None,
+            };
+            if let Some(proof) = as_written {
+                return Ok((proof.about(cfg), None));
+            }
+            let analysis = self.analyze(options)?;
+            let proof = task.prove_with(&analysis.certificates(), solver);
+            return Ok((proof.about(cfg), Some(analysis)));
+        }
+        if inference == Inference::Never {
+            let integers = cfg::without_memory(cfg, |_| true);
+            return Ok((Task { program: &integers, ..task }.prove(solver).about(cfg), None));
+        }
+        // A check on memory that the cell analysis leaves open is not worth the checker's time.
+        let analysis = self.analyze(options)?;
+        let is_wanted = |id: CheckId| {
+            !cfg[id].kind.is_of_memory() || analysis.evidence.result(cfg, id).proved_by.is_some()
+        };
+        let integers = cfg::without_memory(cfg, is_wanted);
+        let evidence = analyze_integers(&integers, Method::named(&options.domain)?, options);
+        let proof = Task { program: &integers, ..task }
+            .prove_with(&evidence.certificates(&integers), solver);
+        Ok((proof.about(cfg), Some(analysis)))
+    }
+
+    /// Whether each loop and each recursion ends, if `options` ask for that.
     pub(super) fn termination(
         &self,
         options: &Options,
-        infers: bool,
+        evidence: &Evidence,
         solver: Option<&Solver>,
     ) -> Vec<Termination> {
         if !options.termination {
             return vec![];
         }
-        let Annotations { variants, contracts, .. } =
-            self.imp().map(Annotations::of).unwrap_or_default();
-        termination::decide(
-            self.cfg(),
-            &termination::Request { options, variants, contracts, infers, solver },
-        )
+        let mut annotations = self.annotations();
+        // Only `verify` takes it for granted that callers from outside meet a C function's contract.
+        annotations.contracts.retain(|_| self.imp().is_some());
+        let request =
+            termination::Request { options, annotations: &annotations, infers: true, solver };
+        let mut all = termination::decide(self.cfg(), &request);
+        for open in all
+            .iter_mut()
+            .filter(|it| matches!(it.outcome, Outcome::Unknown) && evidence.has_exact_run())
+        {
+            open.outcome = Outcome::Finishes;
+        }
+        all
     }
 
-    /// Proves that a run is right as far as it goes.
-    fn verify_partially(&self, request: Request<'_>) -> Result<Verification<'_>, UnknownDomain> {
-        let Request { inference, annotations_only, options, solver } = request;
-        let task = Task { program: self.cfg(), tree: self.imp(), annotations_only };
-        let as_written = match inference {
-            Inference::Never => Some(task.prove(solver)),
-            Inference::AsNeeded => task.try_quickly(),
-            Inference::Always => None,
-        };
-        if let Some(mut proof) = as_written {
-            self.prove_with_arrays(&mut proof.conditions, Guessing::Written, options);
-            return Ok(Verification { program: self, proof, analysis: None });
-        }
-        let analysis = self.analyze(options)?;
-        let mut proof = task.prove_with(&analysis.certificates(), solver);
-        self.prove_with_arrays(&mut proof.conditions, Guessing::All, options);
-        add_failing_runs(&mut proof.conditions, &analysis);
-        Ok(Verification { program: self, proof, analysis: Some(analysis) })
+    fn annotations(&self) -> Annotations {
+        let of_c = || Annotations::of_c(self.cfg(), self.source(), self.comments());
+        self.imp().map_or_else(of_c, Annotations::of)
     }
 
     /// The conditions know nothing of cells. One that is open holds if the checks at its place do.
@@ -139,6 +192,11 @@ impl Program {
                 || tree.procedures.iter().all(|it| !it.span.contains(span))
         })
     }
+}
+
+fn is_doubt(condition: &Condition) -> bool {
+    let is_open = condition.status != Status::Valid && condition.inputs.is_none();
+    is_open && matches!(condition.kind, Kind::Check(kind) if kind.is_of_memory())
 }
 
 impl Verification<'_> {

@@ -17,13 +17,19 @@ use super::solver::Solver;
 use crate::cfg::{CheckKind, Mark, Program};
 use crate::source::Span;
 
+const UNMODELLED: &str =
+    "but that rests on memory, floats or callers, which the checker does not model";
+
 /// How much of an analysis has been confirmed independently of its domains.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Certification {
-    /// The checks that are said never to fail.
+    /// The checks that are said never to fail, but for the next.
     pub checks: Tally,
-    /// The invariants, one for each set-up at each loop.
+    /// Those of the kinds `null`, `bounds`, `lifetime`, `free`, `pointer` and `conversion`.
+    #[serde(skip_serializing_if = "Tally::is_empty")]
+    pub memory_checks: Tally,
+    /// The invariants, one for each configuration at each loop.
     pub invariants: Tally,
     /// The summaries, one for each function in each context in which it was analyzed.
     pub summaries: Tally,
@@ -35,6 +41,12 @@ pub struct Certification {
     /// Each claim that is not confirmed, in source order: its place, and why.
     #[serde(skip)]
     pub gaps: Vec<(Span, String)>,
+    /// The same for the claims that rest on what the checker does not model.
+    #[serde(skip)]
+    pub(crate) unmodelled: Vec<(Span, String)>,
+    /// The same for all that are among the `memory_checks`.
+    #[serde(skip)]
+    pub(crate) memory_gaps: Vec<(Span, String)>,
 }
 
 /// A number of claims, and how many of them are confirmed.
@@ -48,9 +60,28 @@ pub struct Tally {
 }
 
 impl Certification {
-    /// Whether every claim is confirmed.
+    /// Whether every claim is confirmed. The `memory_checks` are counted apart.
     pub fn is_complete(&self) -> bool {
-        self.gaps.is_empty()
+        self.gaps.is_empty() && self.unmodelled.is_empty()
+    }
+
+    /// Adds a check that `setup` has proved, and that no certificate claims.
+    pub(crate) fn add_unmodelled_check(&mut self, kind: CheckKind, span: Span, setup: &str) {
+        let message = format!("`{setup}` says that {}, {UNMODELLED}", Kind::Check(kind).claim());
+        self.tally_of(kind).count(false);
+        let list = if kind.is_of_memory() { &mut self.memory_gaps } else { &mut self.unmodelled };
+        list.push((span, message));
+    }
+
+    pub(crate) fn tally_of(&mut self, kind: CheckKind) -> &mut Tally {
+        if kind.is_of_memory() { &mut self.memory_checks } else { &mut self.checks }
+    }
+
+    /// The same for a dead statement. One that continues a run of them needs no `span`.
+    pub(crate) fn add_unmodelled_statement(&mut self, span: Option<Span>) {
+        self.unreachable.count(false);
+        self.unmodelled
+            .extend(span.map(|it| (it, format!("this is said never to be reached, {UNMODELLED}"))));
     }
 
     /// Adds loops and recursions that are decided. None is until the checker has accepted its evidence.
@@ -64,7 +95,7 @@ impl Tally {
         self.claimed == 0
     }
 
-    fn count(&mut self, is_certified: bool) {
+    pub(crate) fn count(&mut self, is_certified: bool) {
         self.claimed += 1;
         self.certified += usize::from(is_certified);
     }
@@ -74,7 +105,7 @@ struct Certifier<'a> {
     program: &'a Program,
     prover: Prover<'a>,
     result: Certification,
-    /// Each claim on a check or a place: a set-up that makes it, and the best answer so far. There
+    /// Each claim on a check or a place: a configuration that makes it, and the best answer so far. There
     /// is no answer if a premise failed.
     claims: FxHashMap<Purpose, (&'a str, Option<Answer>)>,
 }
@@ -198,9 +229,11 @@ impl<'a> Certifier<'a> {
         };
         let mut gaps: BTreeSet<_> = result.gaps.drain(..).collect();
         for (claim, (setup, answer)) in &claims {
+            let is_of_memory =
+                matches!(*claim, Purpose::Check(id) if program[id].kind.is_of_memory());
             let (tally, span, statement, is_implied) = match *claim {
                 Purpose::Check(id) => (
-                    &mut result.checks,
+                    result.tally_of(program[id].kind),
                     program[id].span,
                     Kind::Check(program[id].kind).claim(),
                     false,
@@ -224,7 +257,12 @@ impl<'a> Certifier<'a> {
                 Some(Answer::Invalid(_)) => "that does not follow from the certified invariants",
                 Some(Answer::Unknown) => "the checker can neither prove nor refute that",
             };
-            gaps.insert((span, format!("`{setup}` says that {statement}, but {problem}")));
+            let gap = (span, format!("`{setup}` says that {statement}, but {problem}"));
+            if is_of_memory {
+                result.memory_gaps.push(gap);
+            } else {
+                gaps.insert(gap);
+            }
         }
         gaps.extend(prover.failure.map(|failure| (Span::default(), failure.to_string())));
         Certification { gaps: gaps.into_iter().collect(), ..result }

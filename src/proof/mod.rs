@@ -7,6 +7,7 @@
 //! `verify` takes the clauses from the annotations, `certify` from an analysis, and `hints` from
 //! both. Whatever their source, they are proved before anything rests on them.
 
+mod acsl;
 mod certificate;
 mod certify;
 mod checker;
@@ -44,4 +45,4 @@ pub use sequent::Sequent;
 pub use solver::{Solver, SolverName};
 pub use variant::{Piece, Rounds, Transitions, Variant};
 pub use verify::{Proof, Task};
-pub use written::{Annotations, Contract};
+pub use written::Annotations;

@@ -42,8 +42,13 @@ pub struct Instance<'a> {
     pub order: Rc<Wto>,
     /// Variables that keep an entry value, each with the variable that had it.
     pub shadows: Vec<(Var, Var)>,
-    /// By the block that ends in the call. A call that has no entry must be unreachable.
-    pub callees: FxHashMap<BlockId, InstanceId>,
+    /// By the block that ends in the call. A call that has no entry must be unreachable, and one that
+    /// has several must meet the `context` of one of them.
+    pub callees: FxHashMap<BlockId, Vec<InstanceId>>,
+    /// The calls that it is for.
+    pub context: Cond,
+    /// What is assumed of the calls from outside the program.
+    pub expected: Cond,
     /// Whether it is checked even if nothing calls it.
     pub is_root: bool,
     pub is_inlined: bool,
@@ -91,6 +96,8 @@ impl<'a> Instance<'a> {
             order,
             shadows: vec![],
             callees: FxHashMap::default(),
+            context: Cond::Bool(true),
+            expected: Cond::Bool(true),
             is_root: false,
             is_inlined: false,
             footprint: Rc::new([]),
@@ -150,9 +157,15 @@ impl<'a> Outline<'a> {
         let instances = certificate.summaries.iter().enumerate().map(|(id, summary)| {
             let order = orders.entry(std::ptr::from_ref(summary.graph));
             let order = order.or_insert_with(|| Rc::new(Wto::new(summary.graph)));
+            let mut callees = FxHashMap::<_, Vec<_>>::default();
+            for &(block, callee) in &summary.calls {
+                let known = callees.entry(block).or_default();
+                known.extend((!known.contains(&callee)).then_some(callee));
+            }
             Instance {
                 shadows: summary.shadows.clone(),
-                callees: summary.calls.iter().copied().collect(),
+                callees,
+                context: summary.pre.clone(),
                 is_root: id < certificate.roots,
                 is_inlined: summary.is_inlined,
                 ..Instance::new(summary.function, summary.graph, order.clone())
@@ -220,7 +233,8 @@ impl<'a> Outline<'a> {
 
     fn written_in(&self, instance: InstanceId, blocks: &[BlockId]) -> Vec<Var> {
         let instance = &self.instances[instance];
-        let mut callees: Vec<_> = blocks.iter().filter_map(|it| instance.callees.get(it)).collect();
+        let mut callees: Vec<_> =
+            blocks.iter().filter_map(|it| instance.callees.get(it)).flatten().collect();
         callees.sort_unstable();
         callees.dedup();
         let by_calls = callees.into_iter().flat_map(|&id| &*self.instances[id].footprint).copied();
@@ -239,7 +253,7 @@ impl<'a> Outline<'a> {
         let mut is_reached: Vec<_> = self.instances.iter().map(|it| it.is_root).collect();
         let mut waiting: Vec<_> = ids.filter(|&id| is_reached[id]).collect();
         while let Some(caller) = waiting.pop() {
-            for &callee in self.instances[caller].callees.values() {
+            for &callee in self.instances[caller].callees.values().flatten() {
                 graph.extend_with_edges([(caller as u32, callee as u32)]);
                 if !std::mem::replace(&mut is_reached[callee], true) {
                     waiting.push(callee);
@@ -272,7 +286,7 @@ impl<'a> Outline<'a> {
     fn choose_inlining(&mut self, groups: &[Vec<InstanceId>], mut budget: Option<usize>) {
         let mut calls = vec![0_usize; self.instances.len()];
         for &id in groups.iter().flatten() {
-            self.instances[id].callees.values().for_each(|&callee| calls[callee] += 1);
+            self.instances[id].callees.values().flatten().for_each(|&callee| calls[callee] += 1);
         }
         // The size and the depth that inlining each instance adds to a caller.
         let mut extents = vec![(0_usize, 0); self.instances.len()];
@@ -280,11 +294,12 @@ impl<'a> Outline<'a> {
             for &id in group {
                 let instance = &mut self.instances[id];
                 let (mut size, mut depth) = (cfg::size(instance.graph), 1);
-                for &callee in instance.callees.values() {
+                for &callee in instance.callees.values().flatten() {
                     size = size.saturating_add(extents[callee].0);
                     depth = depth.max(extents[callee].1 + 1);
                 }
-                let is_recursive = group.len() > 1 || instance.callees.values().any(|&it| it == id);
+                let is_recursive =
+                    group.len() > 1 || instance.callees.values().flatten().any(|&it| it == id);
                 let cost = size.saturating_mul(calls[id].saturating_sub(1));
                 let left = budget.and_then(|budget| budget.checked_sub(cost));
                 instance.is_inlined = (instance.is_inlined || left.is_some())

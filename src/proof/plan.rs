@@ -61,7 +61,7 @@ impl<'a> Outline<'a> {
                     keys.push(key);
                     keys.len() - 1
                 });
-                instance.callees.insert(block, callee);
+                instance.callees.insert(block, vec![callee]);
             }
             instances.push(instance);
         }

@@ -92,8 +92,10 @@ impl<'a> Rounds<'a> {
         let mut outline = Outline::of_functions(program);
         for instance in &mut outline.instances {
             instance.watched.extend(watched.get(&instance.function).into_iter().flatten());
-            let own = contracts.iter().filter(|it| it.function == instance.function);
-            instance.shadows.extend(own.flat_map(|it| &it.shadows));
+            if let Some(contract) = contracts.iter().find(|it| it.function == instance.function) {
+                instance.shadows.clone_from(&contract.shadows);
+                instance.expected = contract.expected(program);
+            }
         }
         for Contract { function, clauses, .. } in contracts {
             let clauses = clauses.iter().map(|(place, _, cond)| (*function, *place, cond.clone()));
@@ -223,6 +225,17 @@ impl Transitions<'_> {
             let [old, new] = round.states.each_ref().map(|it| it.versions.expr(value));
             let goal = Cond::compare(new + step.clone(), Le, old);
             self.is_valid(round, &Implication { path: round.states[1].path, goal }, fuel)
+        })
+    }
+
+    /// Whether `cond` holds at the start of each round that is completed.
+    pub fn start_only_if(&self, cond: &Cond, fuel: &mut Fuel) -> bool {
+        self.rounds.iter().all(|round| {
+            let claim = Implication {
+                path: round.states[1].path,
+                goal: round.states[0].versions.cond(cond),
+            };
+            self.is_valid(round, &claim, fuel)
         })
     }
 

@@ -16,15 +16,14 @@ use super::solver::{Solver, SolverError};
 use super::written::Annotations;
 use super::{guesses, houdini, plan};
 use crate::cfg::{self, CheckId, CheckKind, Program};
+use crate::options::Language;
 use crate::source::Span;
-use crate::syntax::imp::ast;
 
 /// A program to verify.
 #[derive(Clone, Copy)]
 pub struct Task<'a> {
     pub program: &'a Program,
-    /// The syntax tree, which holds the annotations; `None` for C.
-    pub tree: Option<&'a ast::Program>,
+    pub annotations: &'a Annotations,
     /// Whether assertions and run-time checks are assumed instead of proved.
     pub annotations_only: bool,
 }
@@ -47,6 +46,12 @@ impl Proof<'_> {
     pub fn is_complete(&self) -> bool {
         self.conditions.iter().all(|it| it.status == Status::Valid)
     }
+
+    /// The same proof, for the program that its own was derived from.
+    pub fn about(self, program: &Program) -> Proof<'_> {
+        let Proof { conditions, inferred, solver_failure, logic, invariants, .. } = self;
+        Proof { program, conditions, inferred, solver_failure, logic, invariants }
+    }
 }
 
 impl<'a> Task<'a> {
@@ -61,9 +66,9 @@ impl<'a> Task<'a> {
     }
 
     fn prove_as_written(self, solver: Option<&Solver>, is_final: bool) -> Proof<'a> {
-        let annotations = self.tree.map(Annotations::of).unwrap_or_default();
+        let annotations = self.annotations;
         let outline = Outline::of_program(self.program, &annotations.contracted());
-        let attempt = Attempt { is_final, ..Attempt::new(self, outline, &annotations) };
+        let attempt = Attempt { is_final, ..Attempt::new(self, outline, annotations) };
         attempt.run(Prover::new(self.program, solver))
     }
 
@@ -74,7 +79,7 @@ impl<'a> Task<'a> {
         certificates: &[Certificate<'_>],
         solver: Option<&Solver>,
     ) -> Proof<'a> {
-        let annotations = self.tree.map(Annotations::of).unwrap_or_default();
+        let annotations = self.annotations;
         // A contract has to hold in more contexts than those that the analysis told apart.
         let (outline, others) = if annotations.contracts.is_empty() {
             let inlined = Some(plan::MAX_INLINED);
@@ -82,7 +87,7 @@ impl<'a> Task<'a> {
         } else {
             (Outline::of_program(self.program, &annotations.contracted()), certificates)
         };
-        let mut attempt = Attempt::new(self, outline, &annotations);
+        let mut attempt = Attempt::new(self, outline, annotations);
         attempt.is_inferring = true;
         let mut guesses = guesses::from_certificates(others);
         let contracted = FxHashSet::from_iter(annotations.contracted());
@@ -140,6 +145,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
         for contract in &annotations.contracts {
             let id = roots[&contract.function];
             outline.instances[id].shadows.clone_from(&contract.shadows);
+            outline.instances[id].expected = contract.expected(task.program);
             for (place, span, cond) in &contract.clauses {
                 outline.add(id, *place, cond.clone(), Origin::Written(*span));
             }
@@ -167,8 +173,10 @@ impl<'a, 'b> Attempt<'a, 'b> {
         let checker = Checker::new(&logic);
         let mut conditions = self.clause_conditions(&claims, &checker, &mut prover);
         let written: FxHashSet<_> = conditions.iter().map(|it| it.span).collect();
-        // A contract is listed by its checks, from which its clauses follow.
-        conditions.retain(|it| it.status != Status::Valid || !it.kind.is_of_contract());
+        // In IMP a contract is listed by its checks, from which its clauses follow.
+        let has_check =
+            |it: &Condition| it.kind.is_of_contract() && self.program.language == Language::Imp;
+        conditions.retain(|it| it.status != Status::Valid || !has_check(it));
         let checks = self.check_conditions(&claims, &checker, &mut prover);
         conditions.extend(checks.into_iter().filter(|it| is_worth_listing(it, &written)));
         conditions.sort_by_key(|it| it.span.start);
@@ -285,7 +293,9 @@ impl<'a, 'b> Attempt<'a, 'b> {
             (kind, _) if self.annotations_only || kind == CheckKind::Unset => return None,
             (kind, _) => Kind::Check(kind),
         };
-        Some(Condition::new(kind, check.span))
+        let is_unstated = check.is_opaque && check.kind.is_of_memory();
+        let status = if is_unstated { Status::Unknown } else { Status::Valid };
+        Some(Condition { status, ..Condition::new(kind, check.span) })
     }
 
     /// The guesses that each loop has kept on what it writes. Contexts that differ are listed apart.

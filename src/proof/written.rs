@@ -1,4 +1,4 @@
-//! What the annotations of an IMP program say about its loops and procedures.
+//! What the annotations of a program say about its loops and procedures.
 //!
 //! These are only claims: each must pass its conditions, and the graph still checks each annotation.
 
@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::outline::Place;
 use crate::cfg::imp::function_of;
-use crate::cfg::{FunctionId, Variant};
-use crate::options::Numbers;
+use crate::cfg::{FunctionId, Program};
+use crate::options::{Language, Numbers};
 use crate::source::Span;
 use crate::syntax::imp::ast::{self, Arithmetic, ExprKind, StatementKind};
 
@@ -27,7 +27,9 @@ pub struct Annotations {
     /// The spans of all annotations, written invariants too.
     pub spans: Vec<Span>,
     pub contracts: Vec<Contract>,
-    pub variants: Vec<Variant>,
+    pub variants: Vec<WrittenVariant>,
+    /// The clauses that are not understood.
+    pub passed_over: Vec<Span>,
     /// By its span, whether a clause of a contract is a precondition or a postcondition.
     pub clause_places: FxHashMap<Span, Place>,
 }
@@ -38,6 +40,23 @@ pub struct Contract {
     /// The variables that stand for `old(p)`, each with its parameter.
     pub shadows: Vec<(Var, Var)>,
     pub clauses: Vec<(Place, Span, Cond)>,
+}
+
+/// A `decreases` or `variant` clause.
+pub struct WrittenVariant {
+    /// The loop, or the name of the function.
+    pub owner: Span,
+    pub span: Span,
+    pub tuple: Vec<Expr>,
+}
+
+impl Contract {
+    /// What is assumed of callers from outside. IMP's graph has that in it.
+    pub(super) fn expected(&self, program: &Program) -> Cond {
+        let required =
+            self.clauses.iter().filter(|it| it.0 == Place::Pre && program.language == Language::C);
+        Cond::all(required.map(|it| it.2.clone()))
+    }
 }
 
 impl Annotations {
@@ -78,7 +97,7 @@ impl Annotations {
         let (Some(first), Some(last)) = (parts.first(), parts.last()) else { return };
         let mut translator = Translator { tree, arguments: FxHashMap::default(), nodes: 0 };
         let tuple: Option<_> = parts.iter().map(|it| translator.number(it)).collect();
-        self.variants.push(Variant {
+        self.variants.push(WrittenVariant {
             owner,
             span: first.span.to(last.span),
             tuple: tuple.unwrap_or_default(),

@@ -213,10 +213,13 @@ fn language(program: &Program) -> String {
 
 /// Such as `2 of 2 checks, 1 of 3 loop invariants`.
 fn certified(
-    Certification { checks, invariants, summaries, unreachable, termination, .. }: &Certification,
+    Certification {
+        checks, memory_checks, invariants, summaries, unreachable, termination, ..
+    }: &Certification,
 ) -> String {
     let all = [
         (checks, "check"),
+        (memory_checks, "memory check"),
         (invariants, "loop invariant"),
         (summaries, "function context"),
         (unreachable, "dead statement"),

@@ -30,6 +30,13 @@ impl Report<'_> {
             self.verification;
         let drawing = Drawing::new(program.source(), self.palette);
         program.warnings().iter().take(MAX_DRAWINGS).try_for_each(|it| drawing.write(out, it))?;
+        for &span in &self.verification.passed_over {
+            writeln!(
+                out,
+                "{}: passed over: this clause is not understood",
+                concise::place(program.source(), span)
+            )?;
+        }
         for (span, cond) in inferred {
             let invariant = self
                 .palette
@@ -78,6 +85,9 @@ impl Report<'_> {
         }
         let Status::Invalid(Counterexample { values, origins }) = status else {
             let help = match (status, judge) {
+                (Status::Unknown, _) if matches!(kind, Kind::Check(kind) if kind.is_of_memory()) => {
+                    "the checker does not model memory; `impcheck check` does".to_owned()
+                }
                 (Status::Unknown, Judge::Checker) => {
                     "the built-in checker cannot decide this; try --solver z3".to_owned()
                 }
@@ -102,6 +112,7 @@ impl Report<'_> {
         let help = match self.replay(condition) {
             Some(command) => format!("replay it with: {command}"),
             None if let Some(evidence) = &condition.evidence => format!("it does end: {evidence}"),
+            None if self.verification.program.cfg().has_memory() => "either this is false, or it rests on memory or floats, which the checker does not model, or a loop needs a stronger invariant".to_owned(),
             None if self.verification.used_inference() => "either this is false, or a loop needs a stronger invariant".to_owned(),
             None => "either this is false, or a loop needs a stronger invariant, which --no-infer keeps from being inferred".to_owned(),
         };
@@ -126,12 +137,18 @@ impl Report<'_> {
                 format!("Not proved: {}", counts.collect::<Vec<_>>().join(", ")),
             ),
         };
-        let settings = program.settings().map(|it| format!(" ({})", outcome::describe(it)));
+        let remark = match self.verification.doubts {
+            0 => program.settings().map(|it| format!(" ({})", outcome::describe(it))),
+            count => Some(format!(
+                " (apart from {} on memory, which --strict lists)",
+                plural(count, "open check")
+            )),
+        };
         writeln!(
             out,
             "{}{}",
             self.palette.paint(tone, summary),
-            self.palette.paint(Tone::Faint, settings.unwrap_or_default())
+            self.palette.paint(Tone::Faint, remark.unwrap_or_default())
         )
     }
 
@@ -151,6 +168,13 @@ impl Report<'_> {
             "proved": self.verification.is_proved(),
             "inferred": inferred.collect::<Vec<_>>(),
         });
+        if self.verification.doubts > 0 {
+            document["doubts"] = self.verification.doubts.into();
+        }
+        if !self.verification.passed_over.is_empty() {
+            document["passed_over"] =
+                self.verification.passed_over.iter().map(|it| source.line(it.start)).collect();
+        }
         if self.shows_formulas {
             let formulas = self.verification.proof.formulas();
             let all = conditions

@@ -50,7 +50,10 @@ pub fn bound(
     let step = Int::new(least_step(value, transitions, fuel));
     let is_exact = transitions.pass_test_only_if(&Cond::compare(value.clone(), Ge, 0), fuel);
     let least = Int::new((!is_exact).into());
-    let total = limit + &(&step * (&least + 1));
+    // A test at the end of the body sees the variant after it has fallen.
+    let has_slack = !is_exact
+        && transitions.start_only_if(&Cond::compare(value.clone(), Ge, step.clone()), fuel);
+    let total = limit + &(&step * (&least + i64::from(!has_slack)));
     if let Some(total) = total.as_const() {
         return Some(total.div_floor(&step).max(least).into());
     }

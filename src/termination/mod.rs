@@ -46,6 +46,8 @@ pub enum Outcome {
         /// The most times that the body of a loop starts, in the values with which the loop is entered.
         bound: Option<Expr>,
     },
+    /// The program has only one run, which has finished.
+    Finishes,
     Endless(Lasso),
     Unknown,
 }
@@ -80,7 +82,7 @@ impl Termination {
                 condition.inputs = Some(lasso.inputs);
             }
             (_, Some(written)) => condition = written,
-            (Outcome::Ends { .. }, None) => {}
+            (Outcome::Ends { .. } | Outcome::Finishes, None) => {}
             (Outcome::Unknown, None) => condition.status = Status::Unknown,
         }
         condition.evidence = evidence;
@@ -90,6 +92,7 @@ impl Termination {
     pub fn result(&self) -> CheckResult {
         let (verdict, proved_by) = match &self.outcome {
             Outcome::Ends { .. } => (Verdict::Proved, Some("variant".to_owned())),
+            Outcome::Finishes => (Verdict::Proved, Some("run".to_owned())),
             Outcome::Endless(lasso) => (Verdict::Violated { inputs: lasso.inputs.clone() }, None),
             Outcome::Unknown => (Verdict::Unknown, None),
         };

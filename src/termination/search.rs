@@ -12,8 +12,9 @@ use crate::analysis::Method;
 use crate::cfg::{self, FunctionId, Program, StatementKind};
 use crate::options::Options;
 use crate::proof::{
-    Contract, Cycle, Fuel, Piece, Place, Rounds, Solver, Status, Transitions, Variant,
+    Annotations, Cycle, Fuel, Piece, Place, Rounds, Solver, Status, Transitions, Variant,
 };
+use crate::source::Span;
 
 /// The domains whose invariants are tried. A large program is first tried with none.
 const DOMAINS: [&str; 2] = ["polyhedra", "partitioned-polyhedra"];
@@ -26,10 +27,8 @@ const MAX_FUEL_IN_ALL: u64 = 4_000;
 
 pub struct Request<'a> {
     pub options: &'a Options,
-    /// The variants that the text states.
-    pub variants: Vec<cfg::Variant>,
-    /// Their clauses are assumed as far as they are proved.
-    pub contracts: Vec<Contract>,
+    /// Its variants are tried first. Its other clauses are assumed as far as they are proved.
+    pub annotations: &'a Annotations,
     /// Whether anything is searched for, beyond what the text states.
     pub infers: bool,
     /// Who is asked about a written variant that the built-in checker cannot decide.
@@ -79,7 +78,7 @@ pub fn decide(program: &Program, request: &Request<'_>) -> Vec<Termination> {
     results.sort_by_key(|it| match it.outcome {
         Outcome::Endless(_) => (it.span, 0),
         Outcome::Unknown => (it.span, 1),
-        Outcome::Ends { .. } => (it.span, 2),
+        Outcome::Ends { .. } | Outcome::Finishes => (it.span, 2),
     });
     results.dedup_by(|later, first| {
         if let (true, Outcome::Ends { variant, bound }) =
@@ -127,14 +126,14 @@ impl Search<'_> {
             Outcome::Ends { .. } => {
                 it.written.as_ref().is_some_and(|it| it.status != Status::Valid)
             }
-            Outcome::Endless(_) => false,
+            Outcome::Endless(_) | Outcome::Finishes => false,
         };
         (0..self.sites.len()).filter(|&at| is_open(&self.results[at])).collect()
     }
 
     fn with_invariants(&mut self, domain: Option<&str>, then: impl FnOnce(&mut Self, &Rounds<'_>)) {
-        let (program, open) = (self.program, self.open());
-        if open.is_empty() {
+        let program = self.program;
+        if self.open().is_empty() {
             return;
         }
         let options = Options {
@@ -149,13 +148,17 @@ impl Search<'_> {
         let certificates = evidence.as_ref().map(|it| it.certificates(program)).unwrap_or_default();
 
         let (mut watched, mut hints) = (FxHashMap::<FunctionId, Vec<Var>>::default(), vec![]);
-        for site in open.into_iter().map(|at| &self.sites[at]) {
+        for site in self.sites {
             let mut vars =
                 if let Cycle::Recursion(_) = site.cycle { site.variables(program) } else { vec![] };
             for part in
                 self.written(site).iter().flat_map(|it| &it.0.pieces).flat_map(|it| &it.tuple)
             {
                 part.for_each_var(&mut |var| vars.push(var));
+            }
+            if let Cycle::Loop(function, head) = site.cycle {
+                let own = self.request.annotations.invariants.iter().filter(|it| it.0 == site.span);
+                hints.extend(own.map(|it| (function, Place::Loop(head), it.2.clone())));
             }
             for &id in &site.functions {
                 watched.entry(id).or_default().extend(&vars);
@@ -166,19 +169,22 @@ impl Search<'_> {
                 }));
             }
         }
-        if let Some(rounds) =
-            Rounds::new(program, &certificates, (&self.request.contracts, &hints), &watched)
-        {
+        if let Some(rounds) = Rounds::new(
+            program,
+            &certificates,
+            (&self.request.annotations.contracts, &hints),
+            &watched,
+        ) {
             then(self, &rounds);
         }
     }
 
     /// The variant that the text states for a site, and where. A recursion needs one in each function.
-    fn written(&self, site: &Site) -> Option<(Variant, crate::source::Span)> {
+    fn written(&self, site: &Site) -> Option<(Variant, Span)> {
         let clause = |id: FunctionId| {
             let owner =
                 if site.statement.is_some() { site.span } else { self.program[id].name_span? };
-            self.request.variants.iter().find(|it| it.owner == owner)
+            self.request.annotations.variants.iter().find(|it| it.owner == owner)
         };
         let piece = |&function: &FunctionId| {
             Some(Piece {

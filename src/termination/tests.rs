@@ -153,7 +153,7 @@ fn check_random_loops(name: &str, input: &'static str, frame: impl Fn(String) ->
         let program = Program::read(Source::new(name, &text), &ReadOptions::default()).unwrap();
         let options = &Options { budget: 5_000, ..Options::default() };
         let request =
-            Request { options, variants: vec![], contracts: vec![], infers: true, solver: None };
+            Request { options, annotations: &Default::default(), infers: true, solver: None };
         let results = decide(program.cfg(), &request);
         rounds += watch_runs(program.cfg(), &results, &text);
         for result in &results {

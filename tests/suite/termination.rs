@@ -38,7 +38,7 @@ fn a_bound_is_stated_in_the_inputs() {
         "for (int i = 0; i < n; i++) for (int j = 0; j < i; j++) {}",
         &["proved: max(0, n)", "proved: n - 1"],
     );
-    bounds("int i = 0; do i++; while (i < 10);", &["proved: 11"]);
+    bounds("int i = 0; do i++; while (i < 10);", &["proved: 10"]);
     bounds("for (unsigned char i = 200; i > 0; i--) if (any()) break;", &["proved: 200"]);
     expect("a.imp", "for k := 1 to n do s := s + k done", &["bound"], &["proved: max(0, n)"]);
 }

@@ -14,12 +14,40 @@ impl Generator<'_> {
         caller: InstanceId,
         block: BlockId,
         call: &Call,
+        state: State,
+    ) -> Option<State> {
+        let outline = self.outline;
+        let ids = outline.instances[caller].callees.get(&block).map_or(&[][..], Vec::as_slice);
+        if let &[only] = ids {
+            return self.call_instance(caller, only, call, state);
+        }
+        let parameters = &outline.program[call.function].parameters;
+        let argument = |var: Var| {
+            parameters
+                .iter()
+                .position(|&it| it == var)
+                .map_or(var.into(), |at| call.arguments[at].clone())
+        };
+        let context = |&id: &InstanceId| {
+            state.versions.cond(&outline.instances[id].context.substitute(&mut |var| argument(var)))
+        };
+        let contexts: Vec<_> = ids.iter().map(context).collect();
+        self.claim(Purpose::Premise(caller), state.path, Cond::any(contexts.clone()));
+        let mut returned = vec![];
+        for (&id, context) in ids.iter().zip(contexts) {
+            let state = State { path: self.logic.assume(state.path, context), ..state.clone() };
+            returned.extend(self.call_instance(caller, id, call, state));
+        }
+        self.join(returned)
+    }
+
+    fn call_instance(
+        &mut self,
+        caller: InstanceId,
+        id: InstanceId,
+        call: &Call,
         mut state: State,
     ) -> Option<State> {
-        let Some(&id) = self.outline.instances[caller].callees.get(&block) else {
-            self.claim(Purpose::Premise(caller), state.path, Cond::Bool(false));
-            return None;
-        };
         let (callee, function) =
             (&self.outline.instances[id], &self.outline.program[call.function]);
 
@@ -37,6 +65,9 @@ impl Generator<'_> {
         let unbound: Vec<Var> = frame.iter().copied().filter(|var| !is_bound(var)).collect();
         self.havoc(&unbound, &mut state);
         self.bind_shadows(id, &mut state);
+        if self.outline.instances[caller].function == self.outline.program.entry {
+            state.path = self.logic.assume(state.path, state.versions.cond(&callee.expected));
+        }
         if !self.note_call(caller, id, &state) {
             return None;
         }

@@ -115,6 +115,9 @@ impl Outline<'_> {
         while let Some(id) = waiting.pop() {
             let instance = &self.instances[id];
             let mut places = vec![Place::Pre, Place::Post];
+            [&instance.context, &instance.expected]
+                .iter()
+                .for_each(|it| it.for_each_var(&mut read));
             instance.shadows.iter().for_each(|&(_, original)| read(original));
             if id == unit || instance.is_inlined {
                 for block in instance.graph.node_weights() {
@@ -124,7 +127,9 @@ impl Outline<'_> {
                 instance.watched.iter().copied().for_each(&mut read);
                 let order = &instance.order;
                 places.extend(order.loops.iter().map(|it| Place::Loop(order.head(it))));
-                waiting.extend(instance.callees.values().filter(|&&callee| seen.insert(callee)));
+                waiting.extend(
+                    instance.callees.values().flatten().filter(|&&callee| seen.insert(callee)),
+                );
             }
             self.program[instance.function].results.iter().copied().for_each(&mut read);
             for (_, cond) in places.into_iter().flat_map(|place| self.at(id, place)) {

@@ -62,3 +62,46 @@ fn a_fact_is_found_however_far_back_it_lies() {
     let text = format!("assume a < b; assume b < e;\n{between}assert a + 1 < e");
     assert_eq!(failures(&["--no-infer"], &text), NONE);
 }
+
+#[test]
+fn a_c_function_is_proved_against_its_contract_and_called_by_it() {
+    let text = "int calls;
+        /*@ requires 0 <= n <= 1000;
+            ensures \\result == 2 * n && calls == \\old(calls); */
+        static int twice(int n) { return n == 0 ? 0 : twice(n - 1) + 2; }
+        int any(void);
+        int main(void) { int a = any(); if (a < 0 || a > 1000) return 0;
+          assert(twice(a) == a + a); }";
+    for flags in WITH_AND_WITHOUT_INFERENCE {
+        assert_eq!(failures(flags, text), NONE);
+        assert_eq!(failures(flags, &text.replace(") + 2", ") + 3")), ["3 postcondition invalid"]);
+        assert_eq!(failures(flags, &text.replace("a < 0", "a < -1")), ["2 precondition invalid"]);
+        let weak = text.replace("== 2 * n", "<= 2 * n");
+        assert_eq!(failures(flags, &weak), ["7 assertion invalid"]);
+    }
+}
+
+#[test]
+fn a_library_is_called_as_it_requires_and_its_loops_have_invariants() {
+    let text = "/*@ requires n >= 0; requires \\valid(p); ensures \\result == n; */
+        int count(int n) { int i = 0;
+          /*@ loop invariant 0 <= i <= n; loop variant n - i; */
+          while (i < n) i++;
+          return i; }";
+    let flags = ["--language", "c", "--no-infer", "--termination"];
+    assert_eq!(failures(&flags, text), NONE);
+    assert!(super::run("verify", &flags, text).out.contains(":1:31: passed over"));
+    assert_eq!(failures(&flags, &text.replace("n >= 0", "n >= -1")), ["3 invariant-entry invalid"]);
+    assert_eq!(failures(&flags, &text.replace("n - i", "i")), ["3 variant invalid"]);
+}
+
+#[test]
+fn an_imp_procedure_is_called_by_its_contract_alone() {
+    let text =
+        "proc next(n: int) returns (r: int) requires n >= 0 ensures r > n begin r = n + 1; end
+        var a: int; begin a = next(4);
+        assert a > 4; end";
+    assert_eq!(failures(&[], text), NONE);
+    assert_eq!(failures(&[], &text.replace("a > 4", "a == 5")), ["3 assertion invalid"]);
+    assert_eq!(failures(&[], &text.replace("n + 1", "n")), ["1 postcondition invalid"]);
+}

@@ -3,6 +3,7 @@
 mod calls;
 mod certify;
 mod coq;
+mod memory;
 mod round_trip;
 mod solvers;
 mod verify;
