@@ -92,6 +92,26 @@ impl<'a> Generator<'a> {
         series
     }
 
+    /// The same, with each plain integer of that call at one end of its range.
+    pub fn series_at_limits(
+        &mut self,
+        entry: usize,
+        is_low: bool,
+        providers: &Providers,
+    ) -> Series {
+        let mut series = self.series(entry, providers);
+        let arguments = series.calls.last_mut().into_iter().flat_map(|call| &mut call.arguments);
+        for (parameter, argument) in self.callers.entries[entry].parameters.iter().zip(arguments) {
+            let plain = parameter.integer().filter(|it| !it.is_length && it.enumerators.is_empty());
+            if let Some(limit) =
+                plain.and_then(|it| if is_low { it.range.low() } else { it.range.high() })
+            {
+                *argument = Value::Number(limit.clone());
+            }
+        }
+        series
+    }
+
     pub fn call(&mut self, entry: usize) -> EntryCall {
         let described = &self.callers.entries[entry];
         let mut call =

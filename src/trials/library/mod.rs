@@ -159,6 +159,10 @@ impl<'a> CallSearch<'a> {
     fn next_series(&mut self, entry: usize) -> Series {
         let (target, generator) = (&mut self.targets[entry], &mut self.generator);
         generator.is_modest = target.trials < MODEST_TRIALS;
+        // Early on, each entry point gets its least integers once, and its greatest.
+        if let 1 | 2 = target.trials {
+            return generator.series_at_limits(entry, target.trials == 1, &self.providers);
+        }
         while let Some((position, lead)) = target.leads.pop() {
             if self.progress[target.progress].frontier.has(&lead) && !target.wanted.is_empty() {
                 let Seed { series, results, .. } = &target.seeds[position];
