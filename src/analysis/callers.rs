@@ -190,14 +190,14 @@ fn provision(name: &str, reference: &Reference, siblings: &[Declaration]) -> Pro
     let units = if element.bytes == 1 { "bytes" } else { "elements" };
     let (claim, count) = match (extent, &element.spelling) {
         _ if is_function => ("is a function".to_owned(), 0),
-        (Extent::String, _) => ("is a string".to_owned(), 1),
+        (Extent::String, _) => ("is a string that fills its block".to_owned(), 1),
         (Extent::Counted(at), _) => (format!("has `{}` {units}", siblings[*at].name), 0),
         (Extent::Fixed(count), _) => (format!("has {count} {units}"), *count),
         (Extent::Unknown, Some(spelling)) => (format!("points to a valid `{spelling}`"), 1),
         (Extent::Unknown, None) => ("is valid for its type".to_owned(), 1),
     };
     let or_null = if *may_be_null { ", or is null" } else { "" };
-    let apart = if *is_separate { ", and overlaps no other argument" } else { "" };
+    let apart = if *is_separate { ", and overlaps nothing else" } else { "" };
     Provision {
         name: name.to_owned(),
         sentence: format!("`{name}` {claim}{or_null}{apart}"),

@@ -120,7 +120,11 @@ impl Relations<'_, '_> {
             context.focused_on(&Vec::from_iter(open.iter().copied()), given.into_iter()).into();
         let solution = with_memory(self.configuration, &context)
             .solve(&runner.task(region, deadline), &mut |_, _, _, _| {});
-        let failing = solution.ok()?.observations.alarms.into_keys().collect();
-        context.take_record().compared().is_empty().then_some(failing)
+        let (alarms, record) = (solution.ok()?.observations.alarms, context.take_record());
+        // Only the stage's own requirements are listed.
+        let requires =
+            |&id: &CheckId| record.reliance(id).is_some_and(|it| !it.required.is_empty());
+        let failing = alarms.into_keys().chain(open.iter().copied().filter(requires));
+        record.compared().is_empty().then(|| failing.collect())
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! Such a pointer gets a base of its own, with cells, and the offset 0: a *view* of the caller's
 //! memory. A write through it makes the views that it may overlap forget their cells. Only a
-//! comparison with one of those can tell that the offset is made up. An analysis that meets one is
-//! run again, with a foreign pointer in the place of the view.
+//! comparison with one of those, or an access before the view, can tell that the offset is made up.
+//! An analysis that meets either is run again, with a foreign pointer in the place of the view.
 
 use std::rc::Rc;
 

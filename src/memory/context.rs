@@ -153,13 +153,23 @@ impl<'a> Context<'a> {
         })
     }
 
-    /// The static objects that another file sets up.
-    pub fn foreign_statics(&self) -> Bases {
-        let ids = (0..self.program.objects.len() as u32).map(ObjectId);
-        let is_foreign = |&id: &ObjectId| {
-            matches!(self.program[id].storage, Storage::Static { image: None, .. })
-        };
-        ids.filter(is_foreign).map(Base::newest).collect()
+    /// The static objects that another file sets up, and those that a pointer in a volatile object leads
+    /// to, since a load from that may give any exposed pointer.
+    pub fn escaped_from_start(&self) -> Bases {
+        let mut escaped = vec![];
+        for (id, object) in (0..).map(ObjectId).zip(&self.program.objects) {
+            match &object.storage {
+                Storage::Static { image: None, .. } => escaped.push(id),
+                Storage::Static { image: Some(image), .. } if object.is_volatile => {
+                    escaped.extend(image.pointers.iter().map(|it| it.object));
+                }
+                Storage::Static { .. }
+                | Storage::Function
+                | Storage::Automatic(_)
+                | Storage::Heap => {}
+            }
+        }
+        escaped.into_iter().map(Base::newest).collect()
     }
 
     /// The base of the object with this number.

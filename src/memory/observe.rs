@@ -1,8 +1,8 @@
 //! Decides the checks in the confirming pass, and keeps the record of it.
 
-use impcheck_domains::{AnyDomain, Cond};
+use impcheck_domains::{AnyDomain, Cond, Domain, Interval, Lattice};
 
-use super::base::Bases;
+use super::base::{Base, Bases};
 use super::context::Context;
 use super::record::positions;
 use super::store::Store;
@@ -38,6 +38,9 @@ impl Observer<'_, '_> {
             return;
         }
         let may_fail = observations.observe_condition(id, cond, self.numbers);
+        if may_fail && !self.context.provisions.is_empty() {
+            self.note_access_before_view(id);
+        }
         if may_fail || !self.context.provisions.is_empty() {
             self.note(id, may_fail, self.guarded(id));
         }
@@ -59,6 +62,18 @@ impl Observer<'_, '_> {
     pub fn guarded(&self, id: CheckId) -> Option<Bases> {
         let guards = self.context.program[id].guards.as_ref()?;
         bases_of(self.store?, self.context, guards.pointer.object())
+    }
+
+    /// What lies before a view may be the caller's too, and then the check passes.
+    fn note_access_before_view(&self, id: CheckId) {
+        let guards = self.context.program[id].guards.as_ref();
+        let offsets = guards.map(|it| self.numbers.bounds(it.pointer.offset()));
+        if offsets.is_some_and(|it| !it.leq(&Interval::at_least(0)))
+            && let Some(mut bases) = self.guarded(id)
+        {
+            bases.retain(Base::is_callers);
+            self.context.record.borrow_mut().compared.add_all(&bases);
+        }
     }
 
     fn note(&self, id: CheckId, may_fail: bool, guarded: Option<Bases>) {

@@ -27,7 +27,7 @@ pub struct Record {
     /// The bases that loads of pointers have given to their targets.
     pub(super) loaded: FxHashMap<Var, Bases>,
     pub(super) reliance: FxHashMap<CheckId, Reliance>,
-    /// The views whose offsets have met those of other objects, in any pass.
+    /// The views whose made-up offsets would show, in any pass.
     pub(super) compared: Bases,
 }
 

@@ -24,8 +24,10 @@ impl Observer<'_, '_> {
             return None;
         }
         let (guarded, bases) = (check.guards.as_deref()?, self.guarded(id)?);
+        let exposed = &self.store?.outside.exposed;
+        let is_from_outside = |base: Base| base.site().is_none() || exposed.contains(base);
         if bases.contains(Base::Foreign) {
-            self.of_member(guarded)
+            self.of_member(guarded).filter(|_| bases.iter().all(is_from_outside))
         } else {
             self.of_views(guarded, &bases, cond)
         }

@@ -12,7 +12,7 @@ use super::base::{Base, Bases};
 use super::calls::Arguments;
 use super::context::Context;
 use super::observe::Observer;
-use super::store::{Outside, Store};
+use super::store::Store;
 use super::transfer::{Transfer, Verdicts, WildPointer, as_address, bases_of};
 use crate::cfg::{Call, CheckId, Choice, FunctionId, Instruction, Program, no_object};
 use crate::engine::{self, CheckFacts, Interface, Observations, State, Summary};
@@ -246,9 +246,9 @@ impl State for MemoryState<'_> {
 
     fn at_root(&self, function: FunctionId) -> Self {
         let at_start = || {
-            let escaped = self.context.foreign_statics();
-            let outside = Rc::new(Outside { exposed: escaped.clone(), escaped });
-            Store { outside, ..Store::default() }
+            let mut store = Store::default();
+            store.expose(&store.reachable(self.context.escaped_from_start(), &self.context), true);
+            store
         };
         let store = match self.context.roots.get(&function) {
             Some(input) => input.0.clone(),

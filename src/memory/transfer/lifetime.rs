@@ -83,6 +83,7 @@ impl Transfer<'_, '_> {
             |id: ObjectId| matches!(self.context.program[id].storage, Storage::Function);
         match property {
             Property::Callable if base.is_foreign() => certainly(true),
+            Property::Callable if base.is_callers() => [true; 2],
             Property::Freeable if base == Base::Foreign || base.is_callers() => [true; 2],
             Property::Writable if self.context.provision(base).is_some_and(|it| it.is_const) => {
                 [true; 2]

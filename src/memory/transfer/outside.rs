@@ -21,6 +21,7 @@ impl Transfer<'_, '_> {
         }
         if call.has_effects {
             let mut changed = self.store.outside.escaped.clone();
+            self.release_aliases(&changed.iter().filter(|it| it.is_callers()).collect());
             for base in changed.iter() {
                 if self.context.is_heap(base) || base.is_callers() {
                     self.end_life(base, false);
@@ -62,7 +63,7 @@ impl Transfer<'_, '_> {
             _ => context.is_dynamic(base) || base.is_foreign() || base.is_callers(),
         });
         if !unnamed.is_empty() {
-            self.store.expose(&unnamed, false);
+            self.store.expose(&unnamed, true);
             patch.rename(&Renaming(
                 unnamed.iter().map(|base| (base, Base::Foreign.into())).collect(),
             ));

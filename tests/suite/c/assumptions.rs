@@ -69,6 +69,8 @@ fn no_more_is_assumed() {
         ("int count; void bump(int *p) { count = 1; *p = 0; assert(count); }", Assertion),
         ("int get(int *p) { if (!p) {} return *p; }", Null),
         ("int get(int *p) { return p[-1]; }", Bounds),
+        ("void before(int *p) { int header = p[-1]; assert(header == 0); }", Assertion),
+        ("void drop(int *); int get(int *a, int *b) { drop(a); return *b; }", Lifetime),
         ("int get(int *cells, size_t count) { return cells[count]; }", Bounds),
         ("int get(const char *s) { return s[1]; }", Bounds),
         ("int drop(int *a, int *b) { free(a); return *b; }", Lifetime),
@@ -76,6 +78,12 @@ fn no_more_is_assumed() {
     ] {
         assert!(outcome(text).0.contains(&kind), "no open {kind:?} check in\n{text}");
     }
+    let related = "int get(char *key, unsigned char a, unsigned char b) { return a <= b && b - a < 16 ? key[b - a] : 0; }";
+    let (open, assumed) = outcome(related);
+    assert!(
+        open == [Bounds] || assumed.iter().any(|it| it.starts_with("`key` has")),
+        "{assumed:?}"
+    );
     let separate =
         "void both(int *restrict a, int *restrict b) { *a = 1; *b = 2; assert(*a == 1); }";
     assert_eq!(outcome(separate).0, []);

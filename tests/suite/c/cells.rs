@@ -200,6 +200,18 @@ fn statics_that_no_call_passes_are_still_written() {
 }
 
 #[test]
+fn what_a_handler_shares_still_leads_to_its_first_pointees() {
+    keeps_its_faults(
+        "#include <signal.h>
+        static int divisor = 1;
+        static struct { int count; int *to; } slot = { 0, &divisor };
+        static void handle(int number) { slot.count = number; }
+        int main(void) { signal(SIGINT, handle); *slot.to = 0;
+            return 8 / divisor; } // fails",
+    );
+}
+
+#[test]
 fn ended_objects_stay_ended() {
     keeps_its_faults(
         "static int *make(void) { int *p = malloc(4); if (!p) exit(1); *p = 1; return p; }
