@@ -151,7 +151,8 @@ impl Step {
         open: &[CheckId],
         allowance: u64,
     ) -> Result<(), Failure> {
-        let options = analyzer.options;
+        let (program, options) = (analyzer.program, analyzer.options);
+        let is_assertion = |&id: &CheckId| program[id].kind == CheckKind::Assertion;
         match self {
             Step::Relate if analyzer.is_small => {
                 let polyhedra = POLYHEDRA.configuration(options);
@@ -174,7 +175,12 @@ impl Step {
             Step::Refine(by) => {
                 analyzer.solve_regions(&by.configuration(options), open, allowance)?
             }
-            Step::Arrays => analyzer.prove_with_arrays(open, allowance),
+            Step::Arrays if open.iter().any(is_assertion) => {
+                analyzer.prove_with_arrays(open, allowance)
+            }
+            // Other checks seldom depend on what an array holds.
+            Step::Arrays if !analyzer.is_small => {}
+            Step::Arrays => analyzer.prove_with_arrays(open, allowance / 8),
             Step::Induce if !analyzer.is_small => {}
             Step::Induce => analyzer.induce(open, allowance),
         }

@@ -14,7 +14,7 @@ use crate::options::Options;
 /// The thousandths of the budget that a stage may spend before it limits the contexts of functions.
 const GENEROUS_SHARE: u64 = 100;
 /// Likewise, before it stops unrolling loops.
-const UNROLLING_SHARE: u64 = 50;
+const UNROLLING_SHARE: u64 = 35;
 
 pub struct Runner<'a> {
     pub program: &'a Program,

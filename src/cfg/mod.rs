@@ -27,7 +27,7 @@ mod temporaries;
 mod threading;
 
 pub use access::{Access, Accesses, Encounter};
-pub use builder::{Aside, Bookmark, Builder};
+pub use builder::{Bookmark, Builder, Fragment};
 pub use calls::{called_from, callees, calls_in, groups, recursions, size};
 pub use footprints::{Footprint, Footprints, has_end};
 pub use graph::*;

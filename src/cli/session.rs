@@ -16,7 +16,7 @@ use crate::facade::{Analysis, Program, ReadError};
 use crate::files::{self, file_error};
 use crate::options::Options;
 use crate::parallel;
-use crate::proof::Solver;
+use crate::proof::SmtSolver;
 use crate::report::{FileResult, Form, Totals};
 
 #[derive(clap::Args)]
@@ -42,7 +42,7 @@ pub struct Session<'a> {
     pub trace: bool,
     /// See [`Options::certify`].
     pub certify: bool,
-    pub solver: Option<Solver>,
+    pub solver: Option<SmtSolver>,
     pub out_dir: Option<OutDir>,
     pub reproducers: Option<Reproducers>,
     pub verdict: VerdictArgs,

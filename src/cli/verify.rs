@@ -7,7 +7,7 @@ use super::{Error, ProgramArgs, Status, Terminal};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::facade::{Inference, Program, ReadError, Request, Verification};
 use crate::options::Options;
-use crate::proof::{Solver, SolverName, coq};
+use crate::proof::{SmtSolver, SolverName, coq};
 use crate::report::verification::Report;
 
 #[derive(clap::Args)]
@@ -60,9 +60,9 @@ pub struct SolverArgs {
 }
 
 impl SolverArgs {
-    pub fn find(&self) -> Result<Option<Solver>, Error> {
+    pub fn find(&self) -> Result<Option<SmtSolver>, Error> {
         self.solver
-            .map(|name| Solver::find(name, self.solver_timeout))
+            .map(|name| SmtSolver::find(name, self.solver_timeout))
             .transpose()
             .map_err(Error::usage)
     }

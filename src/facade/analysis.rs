@@ -10,7 +10,7 @@ use crate::cfg::{CheckId, CheckKind, Mark, Scopes, StatementId};
 use crate::checks::{self, DeadRegion, HiddenViolation};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
-use crate::proof::{Certificate, Certification, Solver};
+use crate::proof::{Certificate, Certification, SmtSolver};
 use crate::source::Span;
 use crate::termination::{Outcome, Termination};
 use crate::trials::Counterexample;
@@ -39,7 +39,7 @@ impl<'a> Analysis<'a> {
         program: &'a Program,
         method: Method,
         options: &Options,
-        solver: Option<&Solver>,
+        solver: Option<&SmtSolver>,
     ) -> Analysis<'a> {
         let cfg = program.cfg();
         // A run takes one order of evaluation, so it is not the only run where another would differ.

@@ -6,7 +6,7 @@ use crate::analysis::{CheckResult, Evidence, Method};
 use crate::arrays::ArrayProof;
 use crate::cfg::{self, CheckId, Mark, Program};
 use crate::options::Options;
-use crate::proof::{self, Certification, Solver};
+use crate::proof::{self, Certification, SmtSolver};
 
 /// An analysis of a program's integer variables alone. Its invariants are ones that the checker can
 /// confirm, since they rest on nothing that a cell analysis has found.
@@ -25,7 +25,7 @@ pub(super) fn certify(
     program: &Program,
     (evidence, checks): (&Evidence, &[(CheckId, &CheckResult)]),
     (method, options): (Method, &Options),
-    solver: Option<&Solver>,
+    solver: Option<&SmtSolver>,
 ) -> Certification {
     let proved: FxHashSet<_> =
         checks.iter().filter(|it| it.1.proved_by.is_some()).map(|it| it.0).collect();

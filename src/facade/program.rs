@@ -10,7 +10,7 @@ use crate::cfg::{self, Mark, Scopes};
 use crate::checks::ProgramView;
 use crate::diagnostic::Diagnostic;
 use crate::options::{Language, Options, ReadOptions, Settings};
-use crate::proof::Solver;
+use crate::proof::SmtSolver;
 use crate::semantics::{self, Outcome, RunOptions, Semantics};
 use crate::source::{Source, Span};
 use crate::syntax::{c, imp};
@@ -119,7 +119,7 @@ impl Program {
     pub(crate) fn analyze_with_solver(
         &self,
         options: &Options,
-        solver: Option<&Solver>,
+        solver: Option<&SmtSolver>,
     ) -> Result<Analysis<'_>, UnknownDomain> {
         let analysis = Analysis::new(self, Method::named(&options.domain)?, options, solver);
         // So that every test that meets a conflict fails.

@@ -10,7 +10,7 @@ use crate::arrays::{ArrayProof, Guessing};
 use crate::cfg::{self, CheckId, CheckKind};
 use crate::options::Options;
 use crate::proof::{
-    Annotations, Condition, Counterexample, Kind, Proof, Solver, Status, Task, coq,
+    Annotations, Condition, Counterexample, Kind, Proof, SmtSolver, Status, VerificationTask, coq,
 };
 use crate::source::Span;
 use crate::syntax::imp::ast;
@@ -25,7 +25,7 @@ pub struct Request<'a> {
     /// For the analysis.
     pub options: &'a Options,
     /// Who is asked about the conditions that the built-in checker cannot decide.
-    pub solver: Option<&'a Solver>,
+    pub solver: Option<&'a SmtSolver>,
 }
 
 /// When the analysis is asked for invariants.
@@ -87,7 +87,7 @@ impl Program {
     ) -> Result<(Proof<'_>, Option<Analysis<'_>>), UnknownDomain> {
         let Request { inference, annotations_only, options, solver } = request;
         let cfg = self.cfg();
-        let task = Task { program: cfg, annotations, annotations_only };
+        let task = VerificationTask { program: cfg, annotations, annotations_only };
         if !cfg.has_memory() {
             let as_written = match inference {
                 Inference::Never => Some(task.prove(solver)),
@@ -103,7 +103,10 @@ impl Program {
         }
         if inference == Inference::Never {
             let integers = cfg::without_memory(cfg, |_| true);
-            return Ok((Task { program: &integers, ..task }.prove(solver).about(cfg), None));
+            return Ok((
+                VerificationTask { program: &integers, ..task }.prove(solver).about(cfg),
+                None,
+            ));
         }
         // A check on memory that the cell analysis leaves open is not worth the checker's time.
         let analysis = self.analyze(options)?;
@@ -112,7 +115,7 @@ impl Program {
         };
         let integers = cfg::without_memory(cfg, is_wanted);
         let evidence = analyze_integers(&integers, Method::named(&options.domain)?, options);
-        let proof = Task { program: &integers, ..task }
+        let proof = VerificationTask { program: &integers, ..task }
             .prove_with(&evidence.certificates(&integers), solver);
         Ok((proof.about(cfg), Some(analysis)))
     }
@@ -122,7 +125,7 @@ impl Program {
         &self,
         options: &Options,
         evidence: &Evidence,
-        solver: Option<&Solver>,
+        solver: Option<&SmtSolver>,
     ) -> Vec<Termination> {
         if !options.termination {
             return vec![];

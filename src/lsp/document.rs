@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use super::positions::{Encoding, Positions};
 use super::protocol::{Change, Position, Range};
-use super::worker::{Draft, Order, Task, Worker};
+use super::worker::{Assignment, Command, Draft, Worker};
 use super::{Event, View, fixes, hints, hover};
 use crate::options::Language;
 use crate::source::Source;
@@ -23,7 +23,7 @@ pub struct Document {
     version: i32,
     revision: Revision,
     encoding: Encoding,
-    orders: Sender<Order>,
+    orders: Sender<Command>,
     /// Set when the text is replaced, to stop the analysis of it.
     is_stale: Arc<AtomicBool>,
     /// Why it has no analysis, if the user has been told.
@@ -62,7 +62,8 @@ impl Document {
         let (revision, is_stale) = (Revision::new(), Arc::default());
         let language = if language_id == "c" { Language::C } else { Language::of_path(&path) };
         let draft = Draft { revision, text: text.clone(), is_stale: Arc::clone(&is_stale) };
-        let worker = Worker::new(Task { uri, path, language, encoding }, draft, inbox, events);
+        let worker =
+            Worker::new(Assignment { uri, path, language, encoding }, draft, inbox, events);
         std::thread::Builder::new().stack_size(crate::STACK_BYTES).spawn(|| worker.run())?;
         Ok(Document { text, version, revision, encoding, orders, is_stale, obstacle: None })
     }
@@ -88,18 +89,18 @@ impl Document {
         (self.version, self.revision) = (version, Revision::new());
         let earlier = std::mem::take(&mut self.is_stale);
         let (text, is_stale) = (self.text.clone(), self.is_stale.clone());
-        _ = self.orders.send(Order::Replace(Draft { revision: self.revision, text, is_stale }));
+        _ = self.orders.send(Command::Replace(Draft { revision: self.revision, text, is_stale }));
         earlier.store(true, Ordering::Release);
     }
 
     /// Has the same text analyzed again.
     pub fn refresh(&self) {
-        _ = self.orders.send(Order::Refresh);
+        _ = self.orders.send(Command::Refresh);
     }
 
     /// The answer comes as an [`Event::Answered`].
     pub fn ask(&self, id: RequestId, question: Question) {
-        _ = self.orders.send(Order::Answer(id, question));
+        _ = self.orders.send(Command::Answer(id, question));
     }
 }
 

@@ -40,7 +40,7 @@ pub struct Report {
     pub is_repeated: bool,
 }
 
-pub enum Order {
+pub enum Command {
     Replace(Draft),
     Refresh,
     Answer(RequestId, Question),
@@ -50,7 +50,7 @@ pub enum Order {
 struct Closed;
 
 /// The document that a worker analyzes.
-pub struct Task {
+pub struct Assignment {
     pub uri: String,
     pub path: PathBuf,
     pub language: Language,
@@ -66,7 +66,7 @@ pub struct Draft {
 }
 
 pub struct Worker {
-    task: Task,
+    task: Assignment,
     draft: Draft,
     reported: Option<Revision>,
     /// Whether the last report was of a text that could not be read.
@@ -74,12 +74,17 @@ pub struct Worker {
     watch: Watch,
     /// Questions about the text that wait for its analysis.
     waiting: Vec<(RequestId, Question)>,
-    inbox: Receiver<Order>,
+    inbox: Receiver<Command>,
     events: Sender<Event>,
 }
 
 impl Worker {
-    pub fn new(task: Task, draft: Draft, inbox: Receiver<Order>, events: Sender<Event>) -> Worker {
+    pub fn new(
+        task: Assignment,
+        draft: Draft,
+        inbox: Receiver<Command>,
+        events: Sender<Event>,
+    ) -> Worker {
         let (watch, waiting) = Default::default();
         Worker { task, draft, reported: None, shows_refusal: false, watch, waiting, inbox, events }
     }
@@ -184,7 +189,7 @@ impl Worker {
         Ok(())
     }
 
-    fn receive(&self, patience: Duration) -> Result<Option<Order>, Closed> {
+    fn receive(&self, patience: Duration) -> Result<Option<Command>, Closed> {
         match self.inbox.recv_timeout(patience) {
             Ok(order) => Ok(Some(order)),
             Err(RecvTimeoutError::Timeout) => Ok(None),
@@ -193,15 +198,15 @@ impl Worker {
     }
 
     /// Whether the order calls for a new analysis.
-    fn obey(&mut self, order: Order) -> bool {
+    fn obey(&mut self, order: Command) -> bool {
         match order {
-            Order::Replace(draft) => {
+            Command::Replace(draft) => {
                 self.dismiss_waiting();
                 self.draft = draft;
                 true
             }
-            Order::Refresh => true,
-            Order::Answer(id, question) => {
+            Command::Refresh => true,
+            Command::Answer(id, question) => {
                 self.waiting.push((id, question));
                 false
             }
@@ -226,7 +231,7 @@ mod tests {
     #[test]
     fn a_panic_is_reported_and_the_next_text_is_analyzed() {
         let folder = tempfile::tempdir().unwrap();
-        let task = Task {
+        let task = Assignment {
             uri: "untitled:a".to_owned(),
             path: folder.path().join("a"),
             language: Language::Imp,
@@ -239,7 +244,7 @@ mod tests {
         };
         let ((orders, inbox), (events, outbox)) = (mpsc::channel(), mpsc::channel());
         let mut worker = Worker::new(task, draft(""), inbox, events);
-        orders.send(Order::Replace(draft("assert false"))).unwrap();
+        orders.send(Command::Replace(draft("assert false"))).unwrap();
         drop(orders);
 
         assert!(worker.survive(|_| panic!("on purpose")).is_ok());

@@ -13,7 +13,7 @@ use super::houdini::keep_inductive;
 use super::logic::{Answer, Logic};
 use super::outline::{ClauseId, Outline, Place};
 use super::prover::Prover;
-use super::solver::Solver;
+use super::solver::SmtSolver;
 use crate::cfg::{CheckKind, Mark, Program};
 use crate::source::Span;
 
@@ -115,7 +115,7 @@ struct Certifier<'a> {
 pub fn certify<'a>(
     program: &'a Program,
     certificates: &[Certificate<'a>],
-    solver: Option<&'a Solver>,
+    solver: Option<&'a SmtSolver>,
 ) -> Certification {
     let mut certifier = Certifier {
         program,

@@ -3,7 +3,7 @@
 use super::checker::{Checker, Fuel};
 use super::logic::{Answer, Implication};
 use super::smtlib::Script;
-use super::solver::{Solver, SolverError};
+use super::solver::{SmtSolver, SolverError};
 use crate::cfg::{self, Program};
 
 /// The work that any condition may take on the few steps that are nearest to it.
@@ -20,7 +20,7 @@ pub struct Prover<'a> {
     fuel: Fuel,
     /// What each condition gets before it draws on `fuel`.
     local_fuel: u64,
-    solver: Option<&'a Solver>,
+    solver: Option<&'a SmtSolver>,
     /// Why the solver is no longer asked.
     pub failure: Option<SolverError>,
 }
@@ -35,14 +35,14 @@ pub struct Decision {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Judge {
     Checker,
-    Solver(&'static str),
+    SmtSolver(&'static str),
     /// This solver ran out of time.
     Clock(&'static str),
 }
 
 impl<'a> Prover<'a> {
     /// A prover with work in proportion to the size of `program`.
-    pub fn new(program: &'a Program, solver: Option<&'a Solver>) -> Prover<'a> {
+    pub fn new(program: &'a Program, solver: Option<&'a SmtSolver>) -> Prover<'a> {
         let size: usize = program.functions.iter().map(|it| cfg::size(&it.graph)).sum();
         let shared = MAX_SHARED_FUEL_BASE + MAX_SHARED_FUEL_PER_INSTRUCTION * size as u64;
         Prover { solver, ..Prover::sharing(program, shared) }
@@ -75,7 +75,7 @@ impl<'a> Prover<'a> {
         if let (Answer::Unknown, Some(solver), None) = (&answer, self.solver, &self.failure) {
             match solver.decide(Script { program: self.program, logic: checker.logic }, claim) {
                 Ok(Some(answer)) => {
-                    return Decision { answer, judge: Judge::Solver(solver.name()) };
+                    return Decision { answer, judge: Judge::SmtSolver(solver.name()) };
                 }
                 Ok(None) => return Decision { answer, judge: Judge::Clock(solver.name()) },
                 Err(failure) => self.failure = Some(failure),

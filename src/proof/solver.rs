@@ -38,7 +38,7 @@ impl SolverName {
 
 /// A solver that has been found on `PATH`.
 #[derive(Clone, Debug)]
-pub struct Solver {
+pub struct SmtSolver {
     name: SolverName,
     path: PathBuf,
     time_limit: Duration,
@@ -56,13 +56,13 @@ pub enum SolverError {
     Failed(&'static str, String),
 }
 
-impl Solver {
+impl SmtSolver {
     /// Looks for a solver on `PATH`. It will be stopped after `time_limit` on each condition.
-    pub fn find(name: SolverName, time_limit: Duration) -> Result<Solver, SolverError> {
+    pub fn find(name: SolverName, time_limit: Duration) -> Result<SmtSolver, SolverError> {
         let file = format!("{}{}", name.command(), std::env::consts::EXE_SUFFIX);
         let folders = std::env::var_os("PATH").unwrap_or_default();
         let path = std::env::split_paths(&folders).map(|it| it.join(&file)).find(|it| it.is_file());
-        Ok(Solver { name, path: path.ok_or(SolverError::Missing(name.command()))?, time_limit })
+        Ok(SmtSolver { name, path: path.ok_or(SolverError::Missing(name.command()))?, time_limit })
     }
 
     pub(super) fn name(&self) -> &'static str {

@@ -15,7 +15,7 @@ use super::houdini::keep_inductive;
 use super::logic::{Answer, Implication, Logic, Path, Step, Symbol};
 use super::outline::Outline;
 use super::prover::Prover;
-use super::solver::Solver;
+use super::solver::SmtSolver;
 use super::written::Contract;
 use crate::cfg::{Choice, FunctionId, Program};
 use crate::source::Span;
@@ -167,7 +167,7 @@ impl Transitions<'_> {
     }
 
     /// The same for a variant that is written at `span`, with all means and with a counterexample.
-    pub fn verify(&self, variant: &Variant, span: Span, solver: Option<&Solver>) -> Condition {
+    pub fn verify(&self, variant: &Variant, span: Span, solver: Option<&SmtSolver>) -> Condition {
         let mut condition = Condition::new(Kind::Variant, span);
         let mut prover = Prover::new(self.all.program, solver);
         for claim in self.rounds.iter().flat_map(|round| variant.obligations(round)) {

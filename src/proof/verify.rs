@@ -12,7 +12,7 @@ use super::generate::Purpose;
 use super::logic::{Implication, Logic};
 use super::outline::{ClauseId, InstanceId, Origin, Outline, Place};
 use super::prover::Prover;
-use super::solver::{Solver, SolverError};
+use super::solver::{SmtSolver, SolverError};
 use super::written::Annotations;
 use super::{guesses, houdini, plan};
 use crate::cfg::{self, CheckId, CheckKind, Program};
@@ -21,7 +21,7 @@ use crate::source::Span;
 
 /// A program to verify.
 #[derive(Clone, Copy)]
-pub struct Task<'a> {
+pub struct VerificationTask<'a> {
     pub program: &'a Program,
     pub annotations: &'a Annotations,
     /// Whether assertions and run-time checks are assumed instead of proved.
@@ -54,9 +54,9 @@ impl Proof<'_> {
     }
 }
 
-impl<'a> Task<'a> {
+impl<'a> VerificationTask<'a> {
     /// Uses the written invariants alone.
-    pub fn prove(self, solver: Option<&Solver>) -> Proof<'a> {
+    pub fn prove(self, solver: Option<&SmtSolver>) -> Proof<'a> {
         self.prove_as_written(solver, true)
     }
 
@@ -65,7 +65,7 @@ impl<'a> Task<'a> {
         Some(self.prove_as_written(None, false)).filter(Proof::is_complete)
     }
 
-    fn prove_as_written(self, solver: Option<&Solver>, is_final: bool) -> Proof<'a> {
+    fn prove_as_written(self, solver: Option<&SmtSolver>, is_final: bool) -> Proof<'a> {
         let annotations = self.annotations;
         let outline = Outline::of_program(self.program, &annotations.contracted());
         let attempt = Attempt { is_final, ..Attempt::new(self, outline, annotations) };
@@ -77,7 +77,7 @@ impl<'a> Task<'a> {
     pub fn prove_with(
         self,
         certificates: &[Certificate<'_>],
-        solver: Option<&Solver>,
+        solver: Option<&SmtSolver>,
     ) -> Proof<'a> {
         let annotations = self.annotations;
         // A contract has to hold in more contexts than those that the analysis told apart.
@@ -119,7 +119,11 @@ struct Attempt<'a, 'b> {
 
 impl<'a, 'b> Attempt<'a, 'b> {
     /// Adds the written clauses to `outline`.
-    fn new(task: Task<'a>, mut outline: Outline<'b>, annotations: &'b Annotations) -> Self {
+    fn new(
+        task: VerificationTask<'a>,
+        mut outline: Outline<'b>,
+        annotations: &'b Annotations,
+    ) -> Self {
         let (mut loops, mut heads) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
         let mut roots = FxHashMap::default();
         for (id, instance) in outline.instances.iter().enumerate() {
@@ -150,7 +154,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
                 outline.add(id, *place, cond.clone(), Origin::Written(*span));
             }
         }
-        let Task { program, annotations_only, .. } = task;
+        let VerificationTask { program, annotations_only, .. } = task;
         Attempt {
             program,
             outline,

@@ -65,7 +65,7 @@ impl Report<'_> {
                 write!(out, " ({})", printable(evidence))?;
             }
             match condition.judge {
-                Judge::Solver(name) => writeln!(out, " ({name})")?,
+                Judge::SmtSolver(name) => writeln!(out, " ({name})")?,
                 Judge::Checker | Judge::Clock(_) => writeln!(out)?,
             }
             if let Some(formulas) =
@@ -91,7 +91,7 @@ impl Report<'_> {
                 (Status::Unknown, Judge::Checker) => {
                     "the built-in checker cannot decide this; try --solver z3".to_owned()
                 }
-                (Status::Unknown, Judge::Solver(name)) => {
+                (Status::Unknown, Judge::SmtSolver(name)) => {
                     format!("{name} cannot decide this either")
                 }
                 (Status::Unknown, Judge::Clock(name)) => {
@@ -197,7 +197,7 @@ impl Report<'_> {
         if file.start() > 0 {
             entry["path"] = file.path().to_string_lossy().into();
         }
-        if let Judge::Solver(name) = condition.judge {
+        if let Judge::SmtSolver(name) = condition.judge {
             entry["solver"] = name.into();
         }
         if let Status::Invalid(Counterexample { values, origins }) = &condition.status {

@@ -3,7 +3,7 @@
 use impcheck_domains::{Int, IntType};
 
 use super::machine::MAX_FRAMES;
-use super::memory::{End, Loan, MAX_MEMORY_BYTES};
+use super::memory::{End, KnownExtent, MAX_MEMORY_BYTES};
 use super::outcome::{MAX_NUMBER_BITS, MAX_OUTPUT_BYTES};
 use crate::cfg::{CheckId, CheckKind, FunctionId, Object, ObjectId, Program, Storage};
 use crate::source::Span;
@@ -67,7 +67,7 @@ pub enum Pointee {
     /// An object of a library's caller.
     Lent {
         size: u64,
-        loan: Loan,
+        loan: KnownExtent,
     },
     /// An object that ended so long ago that no more is known of it.
     Forgotten {

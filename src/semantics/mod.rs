@@ -15,7 +15,7 @@ pub use first_values::with_first_values;
 pub use machine::{
     Comparison, Environment, Machine, Observer, Probe, Registers, Stop, Text, nearest,
 };
-pub use memory::Loan;
+pub use memory::KnownExtent;
 pub use outcome::{Details, Ending, Outcome, RunOptions};
 pub use run::{Script, run};
 pub use tree::{Semantics, Trace, TraceFormat, calculate, compile, run_tree};

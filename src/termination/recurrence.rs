@@ -35,7 +35,7 @@ const MAX_PHASES: usize = 3;
 /// The most bits of a bound that is taken from a run.
 const MAX_BOUND_BITS: u64 = 32;
 
-pub struct Search<'a> {
+pub struct RecurrenceSearch<'a> {
     real: &'a Program,
     unbounded: Traps<'a>,
     bounded: OnceCell<Traps<'a>>,
@@ -53,9 +53,9 @@ struct Visit {
 /// Conjunctions, of which each leads to the next and the last to the first.
 type Phases = Vec<Vec<Cond>>;
 
-impl<'a> Search<'a> {
-    pub fn new(real: &'a Program, unbounded: &'a Program) -> Search<'a> {
-        Search {
+impl<'a> RecurrenceSearch<'a> {
+    pub fn new(real: &'a Program, unbounded: &'a Program) -> RecurrenceSearch<'a> {
+        RecurrenceSearch {
             real,
             unbounded: Traps::new(unbounded),
             bounded: OnceCell::new(),

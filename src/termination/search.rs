@@ -12,7 +12,7 @@ use crate::analysis::Method;
 use crate::cfg::{self, FunctionId, Program, StatementKind};
 use crate::options::Options;
 use crate::proof::{
-    Annotations, Cycle, Fuel, Piece, Place, Rounds, Solver, Status, Transitions, Variant,
+    Annotations, Cycle, Fuel, Piece, Place, Rounds, SmtSolver, Status, Transitions, Variant,
 };
 use crate::source::Span;
 
@@ -32,7 +32,7 @@ pub struct Request<'a> {
     /// Whether anything is searched for, beyond what the text states.
     pub infers: bool,
     /// Who is asked about a written variant that the built-in checker cannot decide.
-    pub solver: Option<&'a Solver>,
+    pub solver: Option<&'a SmtSolver>,
 }
 
 /// One result for each loop and each recursion, in source order.
@@ -49,7 +49,7 @@ pub fn decide(program: &Program, request: &Request<'_>) -> Vec<Termination> {
         let mut unbounded = unbounded(program);
         save_entry_values(&mut unbounded);
         let fuel = Fuel::new(request.options.budget.saturating_mul(MAX_FUEL_IN_ALL));
-        Search {
+        TerminationSearch {
             real: program,
             program: &unbounded,
             request,
@@ -91,7 +91,7 @@ pub fn decide(program: &Program, request: &Request<'_>) -> Vec<Termination> {
     results
 }
 
-struct Search<'a> {
+struct TerminationSearch<'a> {
     real: &'a Program,
     /// The same with unbounded integers.
     program: &'a Program,
@@ -102,7 +102,7 @@ struct Search<'a> {
     fuel: Fuel,
 }
 
-impl Search<'_> {
+impl TerminationSearch<'_> {
     fn run(&mut self) {
         let size: usize = self.program.functions.iter().map(|it| cfg::size(&it.graph)).sum();
         let [first, second] = DOMAINS;
@@ -244,7 +244,8 @@ impl Search<'_> {
         if open.is_empty() || !self.request.options.counterexamples {
             return;
         }
-        let (mut search, share) = (recurrence::Search::new(self.real, self.program), self.share());
+        let (mut search, share) =
+            (recurrence::RecurrenceSearch::new(self.real, self.program), self.share());
         for at in open {
             if let Some(lasso) = self.fuel.lend(share, |fuel| search.lasso(&self.sites[at], fuel)) {
                 self.results[at].outcome = Outcome::Endless(lasso);

@@ -1,12 +1,12 @@
 //! Builds a [`Program`] one instruction at a time. Both lowerings use it.
 
-mod aside;
+mod fragment;
 
 use std::sync::Arc;
 
 use impcheck_domains::{Cond, Expr, Interval, Var};
 
-pub use self::aside::{Aside, Bookmark};
+pub use self::fragment::{Bookmark, Fragment};
 use super::{
     Block, BlockId, Call, Check, CheckId, CheckKind, Choice, Edge, Exit, Function, FunctionId,
     Graph, Instruction, Mark, Program, Role, Statement, StatementId, StatementKind, Test, Variable,

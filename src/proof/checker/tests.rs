@@ -11,7 +11,7 @@ use crate::cfg::Builder;
 use crate::options::Language;
 use crate::proof::logic::{Answer, Implication, Logic, Path, Step};
 use crate::proof::smtlib::Script;
-use crate::proof::solver::{Solver, SolverName};
+use crate::proof::solver::{SmtSolver, SolverName};
 
 const SYMBOLS: [Var; 3] = [Var(1), Var(2), Var(3)];
 const ROUNDINGS: [Rounding; 3] = [Rounding::Truncate, Rounding::Floor, Rounding::Euclid];
@@ -125,7 +125,7 @@ fn nonlinear_formulas_agree_with_evaluation() {
 #[test]
 #[ignore = "needs z3"]
 fn random_formulas_agree_with_z3() {
-    let z3 = Solver::find(SolverName::Z3, Duration::from_secs(1)).unwrap();
+    let z3 = SmtSolver::find(SolverName::Z3, Duration::from_secs(1)).unwrap();
     let program = Builder::new(Language::Imp).program;
     let (mut agreed, mut open) = ([0; 2], [0; 2]);
     for seed in 0..1000 {

@@ -7,7 +7,7 @@ use crate::cfg::callers::{Callers, Declaration, Entry, Extent, Kind, Reference};
 use crate::cfg::{
     Choice, Pointer, Property, SLOT_BYTES, SLOT_KIND_OFFSET, Scalar, SlotKind, no_object,
 };
-use crate::semantics::memory::{Cell, Loan, Place};
+use crate::semantics::memory::{Cell, KnownExtent, Place};
 use crate::semantics::series::{self, Decoder, EntryCall, Extra, Value, handle_record};
 
 const NULL: Pointer<i64> = Pointer([no_object::NULL, 0, 0]);
@@ -88,7 +88,7 @@ impl<'a> Machine<'a> {
     ) -> Result<Vec<Pointer<i64>>, Stop> {
         let (mut words, mut pointers) = (vec![], vec![]);
         if let Kind::Record(_) = entry.result.kind {
-            let result = self.lend(entry.result.bytes, Loan::Exact, &Value::Unset)?;
+            let result = self.lend(entry.result.bytes, KnownExtent::Exact, &Value::Unset)?;
             words.extend(result.0.map(Int::new));
         }
         for (parameter, value) in entry.parameters.iter().zip(&call.arguments) {
@@ -96,7 +96,7 @@ impl<'a> Machine<'a> {
                 (_, Value::Number(_)) => NULL,
                 (Kind::Pointer(reference), _) => self.refer(reference, value, &call.arguments)?,
                 _ => {
-                    let copy = self.lend(parameter.bytes, Loan::Exact, value)?;
+                    let copy = self.lend(parameter.bytes, KnownExtent::Exact, value)?;
                     self.write_value(copy.into(), parameter, value, &[]).map(|()| copy)?
                 }
             };
@@ -172,7 +172,7 @@ impl<'a> Machine<'a> {
     }
 
     /// A new object of the caller's, which is blank as `value` needs it.
-    fn lend(&mut self, bytes: u64, loan: Loan, value: &Value) -> Result<Pointer<i64>, Stop> {
+    fn lend(&mut self, bytes: u64, loan: KnownExtent, value: &Value) -> Result<Pointer<i64>, Stop> {
         let is_unset = matches!(value, Value::Unset | Value::Zeroed);
         let blank = if is_unset { Choice::Untracked.into() } else { Cell::known(0) };
         self.with_memory(|memory| memory.lend(bytes, loan, blank))
@@ -248,7 +248,7 @@ impl<'a> Machine<'a> {
     fn slots(&mut self, extras: &[Extra]) -> Result<Pointer<i64>, Stop> {
         let target = self.program.architecture.target();
         let slots =
-            self.lend(extras.len() as u64 * SLOT_BYTES as u64, Loan::Exact, &Value::Null)?;
+            self.lend(extras.len() as u64 * SLOT_BYTES as u64, KnownExtent::Exact, &Value::Null)?;
         for (index, extra) in (0..).zip(extras) {
             let place = Place::from(slots).plus(index * SLOT_BYTES as u64);
             let kind = match extra {
@@ -266,7 +266,7 @@ impl<'a> Machine<'a> {
                     SlotKind::Double
                 }
                 Extra::Text(bytes) => {
-                    let text = self.lend(bytes.len() as u64, Loan::Exact, &Value::Null)?;
+                    let text = self.lend(bytes.len() as u64, KnownExtent::Exact, &Value::Null)?;
                     self.with_memory(|memory| {
                         memory.write_bytes(text.into(), bytes)?;
                         memory.write_pointer(place, text)
@@ -281,16 +281,18 @@ impl<'a> Machine<'a> {
     }
 }
 
-fn loan(callers: &Callers, reference: &Reference) -> Loan {
+fn loan(callers: &Callers, reference: &Reference) -> KnownExtent {
     let (Extent::Unknown, kind) = (reference.extent, &reference.element.kind) else {
-        return Loan::Exact;
+        return KnownExtent::Exact;
     };
-    let &Kind::Record(record) = kind else { return Loan::Open };
+    let &Kind::Record(record) = kind else { return KnownExtent::Open };
     match &callers.records[record].members[..] {
         // The last member may be meant to go on past the record.
-        [] | [.., Declaration { kind: Kind::Opaque | Kind::Array(_, 0 | 1), .. }] => Loan::Open,
+        [] | [.., Declaration { kind: Kind::Opaque | Kind::Array(_, 0 | 1), .. }] => {
+            KnownExtent::Open
+        }
         [first, ..] => {
-            Loan::Record { first_member: u64::from(!matches!(first.kind, Kind::Array(..))) }
+            KnownExtent::Record { first_member: u64::from(!matches!(first.kind, Kind::Array(..))) }
         }
     }
 }

@@ -61,12 +61,12 @@ pub enum Owner {
     #[default]
     Program,
     Outside,
-    Caller(Loan),
+    Caller(KnownExtent),
 }
 
 /// Which accesses that leave an object of a library's caller would leave that of any other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Loan {
+pub enum KnownExtent {
     /// All: the caller has told its size.
     Exact,
     /// It is one record, of which there might be more. So only those that start from this offset

@@ -1,7 +1,7 @@
 //! What the world outside the program owns, lends, and may write.
 
 use super::contents::tag;
-use super::{Cell, Fault, Loan, Memory, OUTSIDE_OFFSET, Object, Owner};
+use super::{Cell, Fault, KnownExtent, Memory, OUTSIDE_OFFSET, Object, Owner};
 use crate::cfg::{MAX_OBJECT_BYTES, Pointer};
 
 impl Memory<'_> {
@@ -14,7 +14,12 @@ impl Memory<'_> {
     }
 
     /// Makes an object of a library's caller, with each byte like those of `blank`.
-    pub fn lend(&mut self, size: u64, loan: Loan, blank: Cell) -> Result<Pointer<i64>, Fault> {
+    pub fn lend(
+        &mut self,
+        size: u64,
+        loan: KnownExtent,
+        blank: Cell,
+    ) -> Result<Pointer<i64>, Fault> {
         if size > MAX_OBJECT_BYTES as u64 {
             return Err(Fault::OutOfMemory);
         }

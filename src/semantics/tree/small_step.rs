@@ -22,7 +22,7 @@ use crate::syntax::print::{MAX_INDENT, Phrase, brief};
 
 /// A part of what is left to run.
 #[derive(Clone, Copy)]
-enum Task<'a> {
+enum Continuation<'a> {
     /// One statement or more.
     Run(&'a [Statement]),
     /// A loop that has been entered.
@@ -31,7 +31,7 @@ enum Task<'a> {
 
 struct Configuration<'e, 's, 't, 'a> {
     /// The next one is last. There are at most three for each level of nesting.
-    tasks: Vec<Task<'a>>,
+    tasks: Vec<Continuation<'a>>,
     evaluator: &'e mut Evaluator<'s, 'a, Steps<'t>>,
 }
 
@@ -67,8 +67,8 @@ impl<'a> Configuration<'_, '_, '_, 'a> {
         let Evaluator { state, rules: Steps(trace) } = &mut *self.evaluator;
         trace.add(|| {
             let phrases = self.tasks.iter().rev().map(|task| match *task {
-                Task::Run(statements) => Phrase::Statements(statements),
-                Task::Test(it) => Phrase::Loop(it),
+                Continuation::Run(statements) => Phrase::Statements(statements),
+                Continuation::Test(it) => Phrase::Loop(it),
             });
             let shown = || format!("⟨{}, {state}⟩", brief(state.program, phrases));
             let margin = "  ".repeat(depth.min(MAX_INDENT));
@@ -81,13 +81,13 @@ impl<'a> Configuration<'_, '_, '_, 'a> {
     }
 
     /// Makes one transition, and names its rule.
-    fn step(&mut self, task: Task<'a>) -> Run<&'static str> {
+    fn step(&mut self, task: Continuation<'a>) -> Run<&'static str> {
         let statement = match task {
-            Task::Run(statements) => {
+            Continuation::Run(statements) => {
                 self.push(&statements[1..]);
                 &statements[0]
             }
-            Task::Test(it) => return self.test(it),
+            Continuation::Test(it) => return self.test(it),
         };
         Ok(match &statement.kind {
             StatementKind::Block(block) => {
@@ -104,7 +104,7 @@ impl<'a> Configuration<'_, '_, '_, 'a> {
             }
             StatementKind::Loop(it) if it.init.statements.is_empty() => self.test(it)?,
             StatementKind::Loop(it) => {
-                self.tasks.push(Task::Test(it));
+                self.tasks.push(Continuation::Test(it));
                 self.prepend(&it.init);
                 "for"
             }
@@ -130,15 +130,15 @@ impl<'a> Configuration<'_, '_, '_, 'a> {
             && let Some(task) = self.tasks.pop()
         {
             match (signal, task) {
-                (Signal::Break, Task::Test(_)) => return,
-                (Signal::Continue, Task::Test(it)) => return self.go_round(it),
+                (Signal::Break, Continuation::Test(_)) => return,
+                (Signal::Continue, Continuation::Test(it)) => return self.go_round(it),
                 _ => {}
             }
         }
     }
 
     fn go_round(&mut self, it: &'a Loop) {
-        self.tasks.push(Task::Test(it));
+        self.tasks.push(Continuation::Test(it));
         self.prepend(&it.step);
     }
 
@@ -148,7 +148,7 @@ impl<'a> Configuration<'_, '_, '_, 'a> {
 
     fn push(&mut self, statements: &'a [Statement]) {
         if !statements.is_empty() {
-            self.tasks.push(Task::Run(statements));
+            self.tasks.push(Continuation::Run(statements));
         }
     }
 }

@@ -7,7 +7,7 @@ use super::series::Series;
 use crate::cfg::callers::{Callers, Declaration, Entry, Extent, HARNESS, Kind};
 use crate::cfg::{CheckId, CheckKind, FunctionId, Program, StatementKind};
 use crate::semantics::series::{EntryCall, Handle, Value};
-use crate::semantics::{Culprit, Failure, Loan, Pointee};
+use crate::semantics::{Culprit, Failure, KnownExtent, Pointee};
 
 pub const MAX_CALLS: usize = 300;
 
@@ -88,9 +88,9 @@ pub fn is_fault(
         // The library's formats may be fewer than those of `printf`.
         (CheckKind::Pointer, _) if entry.is_variadic => false,
         (CheckKind::Bounds, Some((Pointee::Lent { loan, size }, offset))) => match loan {
-            Loan::Exact => true,
-            Loan::Record { first_member } => (first_member..size).contains(&(offset as u64)),
-            Loan::Open => false,
+            KnownExtent::Exact => true,
+            KnownExtent::Record { first_member } => (first_member..size).contains(&(offset as u64)),
+            KnownExtent::Open => false,
         },
         (CheckKind::Bounds, None)
         | (_, Some((Pointee::Lent { .. } | Pointee::Outside { .. }, _))) => false,

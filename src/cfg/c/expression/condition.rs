@@ -5,7 +5,7 @@ use impcheck_domains::{Cond, Int, Op, Relation};
 use crate::cfg::c::Lowering;
 use crate::cfg::c::emit::{Lifetime, Test, compare_floats};
 use crate::cfg::c::value::{Number, Register, Shape, UNBOUNDED, Value, comparison};
-use crate::cfg::{Aside, FloatFormat};
+use crate::cfg::{FloatFormat, Fragment};
 use crate::source::Span;
 use crate::syntax::c::typed::{Expr, ExprId, ExprKind, Type, Unary};
 
@@ -84,19 +84,19 @@ impl Lowering<'_> {
     }
 
     /// Lowers code that may not run, apart from the current block.
-    fn aside<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (T, Aside) {
-        let aside = self.out.begin_aside();
+    fn fragment<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (T, Fragment) {
+        let fragment = self.out.begin_fragment();
         let result = self.perhaps(lower);
-        (result, self.out.end_aside(aside))
+        (result, self.out.end_fragment(fragment))
     }
 
     /// Lowers an operand that never runs, so that its checks are listed and its variables used.
     fn unevaluated(&mut self, id: ExprId) {
         if !self.out.is_in_library() {
             let effects = std::mem::take(&mut self.out.effects);
-            let ((), aside) = self.aside(|this| _ = this.value(id));
+            let ((), fragment) = self.fragment(|this| _ = this.value(id));
             self.out.effects = effects;
-            self.out.discard(aside);
+            self.out.discard(fragment);
         }
     }
 
@@ -111,7 +111,7 @@ impl Lowering<'_> {
             Some(_) => return self.test(right),
             None => {}
         }
-        let (mut right, code) = self.aside(|this| this.test(right));
+        let (mut right, code) = self.fragment(|this| this.test(right));
         let (decided, undecided) = (usize::from(decisive), usize::from(!decisive));
         if code.is_empty() && left.early[undecided].is_none() {
             self.out.discard(code);
@@ -158,8 +158,8 @@ impl Lowering<'_> {
             self.unevaluated(arms[usize::from(!outcome)]);
             return self.value(arms[usize::from(outcome)]);
         }
-        let (yes, yes_code) = self.aside(|this| this.value(arms[1]));
-        let (no, no_code) = self.aside(|this| this.value(arms[0]));
+        let (yes, yes_code) = self.fragment(|this| this.value(arms[1]));
+        let (no, no_code) = self.fragment(|this| this.value(arms[0]));
         self.out.branch_to(test, [no_code.start, yes_code.start]);
         let (register, result) = match (self.shape(ty), &yes, &no) {
             (Shape::Void, ..) => (None, Value::Void),

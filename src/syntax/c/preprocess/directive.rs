@@ -20,12 +20,12 @@ pub struct Conditionals {
 
 struct Conditional {
     span: Span,
-    stage: Stage,
+    stage: Phase,
     has_else: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Stage {
+enum Phase {
     /// No group has been chosen yet.
     Searching,
     Active,
@@ -45,7 +45,7 @@ enum Guard {
 impl Conditionals {
     #[inline]
     pub fn is_active(&self) -> bool {
-        self.open.last().is_none_or(|open| open.stage == Stage::Active)
+        self.open.last().is_none_or(|open| open.stage == Phase::Active)
     }
 
     /// Notes something that is no `#ifndef`.
@@ -86,7 +86,7 @@ impl Translation<'_> {
         match &*word {
             "if" | "ifdef" | "ifndef" => {
                 let stage =
-                    if is_active { self.choose(&word, operands, span)? } else { Stage::Done };
+                    if is_active { self.choose(&word, operands, span)? } else { Phase::Done };
                 conditionals.open.push(Conditional { span, stage, has_else: false });
             }
             "elif" | "elifdef" | "elifndef" | "else" => {
@@ -95,9 +95,9 @@ impl Translation<'_> {
                 conditionals.note_text();
                 open.has_else = &*word == "else";
                 open.stage = match open.stage {
-                    Stage::Searching if open.has_else => Stage::Active,
-                    Stage::Searching => self.choose(&word[2..], operands, span)?,
-                    Stage::Active | Stage::Done => Stage::Done,
+                    Phase::Searching if open.has_else => Phase::Active,
+                    Phase::Searching => self.choose(&word[2..], operands, span)?,
+                    Phase::Active | Phase::Done => Phase::Done,
                 };
                 conditionals.open.push(open);
             }
@@ -129,12 +129,12 @@ impl Translation<'_> {
         self.output.warnings.push(Diagnostic::note("warning-directive", span, message));
     }
 
-    fn choose(&mut self, directive: &str, operands: &[Token], span: Span) -> Result<Stage> {
+    fn choose(&mut self, directive: &str, operands: &[Token], span: Span) -> Result<Phase> {
         let holds = match directive {
             "if" => self.condition(operands, span)?,
             _ => self.is_macro(macro_name(operands, span)?) == (directive == "ifdef"),
         };
-        Ok(if holds { Stage::Active } else { Stage::Searching })
+        Ok(if holds { Phase::Active } else { Phase::Searching })
     }
 
     fn definable_name(&self, operands: &[Token], span: Span) -> Result<Symbol> {

@@ -1,5 +1,5 @@
 //! Building out of order. How C's `a && b` or `c ? a : b` is wired depends on what the operands
-//! turn out to need, so these are built aside and joined up afterwards.
+//! turn out to need, so these are built as fragments and joined up afterwards.
 
 use impcheck_domains::{Expr, Var};
 
@@ -13,7 +13,7 @@ pub struct Suspended {
 }
 
 /// Code that nothing leads to yet.
-pub struct Aside {
+pub struct Fragment {
     pub start: BlockId,
     /// Where it goes on, or while it is being built, where the code before it does.
     pub end: Suspended,
@@ -67,23 +67,23 @@ impl Builder {
     }
 
     /// Turns to a new block, until [`Self::end_aside`].
-    pub fn begin_aside(&mut self) -> Aside {
+    pub fn begin_fragment(&mut self) -> Fragment {
         let end = self.suspend();
-        Aside { start: self.current_block(), end }
+        Fragment { start: self.current_block(), end }
     }
 
     /// Goes back to the block that was current before, and gives the code that was built meanwhile.
-    pub fn end_aside(&mut self, mut aside: Aside) -> Aside {
+    pub fn end_fragment(&mut self, mut fragment: Fragment) -> Fragment {
         let end = self.suspend();
-        self.resume(std::mem::replace(&mut aside.end, end));
-        aside
+        self.resume(std::mem::replace(&mut fragment.end, end));
+        fragment
     }
 
     /// Drops an aside that is empty.
-    pub fn discard(&mut self, aside: Aside) {
+    pub fn discard(&mut self, fragment: Fragment) {
         let graph = self.graph();
-        if aside.start.index() + 1 == graph.node_count() {
-            graph.remove_node(aside.start);
+        if fragment.start.index() + 1 == graph.node_count() {
+            graph.remove_node(fragment.start);
         }
     }
 
@@ -110,7 +110,7 @@ impl Builder {
     }
 }
 
-impl Aside {
+impl Fragment {
     pub fn is_empty(&self) -> bool {
         self.end.block == Some(self.start) && self.end.pending.is_empty()
     }
