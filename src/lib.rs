@@ -1,4 +1,4 @@
-//! A sound static analyzer for IMP and the integer fragment of C.
+//! A sound static analyzer for IMP and C.
 
 mod analysis;
 mod arrays;

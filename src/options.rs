@@ -15,7 +15,7 @@ use crate::target::Architecture;
 pub enum Language {
     /// The while-language, in any of its notations
     Imp,
-    /// The integer fragment of C
+    /// C, from C89 to C23
     C,
 }
 

@@ -10,5 +10,10 @@ if [ "$(uname -m)" != x86_64 ]; then
 fi
 
 debian_install gcc clang libc6-dev libc6-dev-{i386,arm64,armhf}-cross
+
+# The test programs that are left out are odd or faulty on purpose. A test lints the C library.
+gcc -fsyntax-only -Wall -Werror -DSEED=1 -DROUND_COUNT=1 -Itests/hook/include \
+  benches/speed/programs/*.c tests/hook/src/*.c tests/suite/c/glibc/*.c
+
 cargo test --test suite -- --ignored c::gcc c::glibc c::layout running::gcc
 cargo test --lib c::preprocess -- --ignored
