@@ -1,6 +1,7 @@
 //! All that has been found out about a program, and the verdicts that follow from it.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use impcheck_domains::{AnyDomain, Cond, Domain, Int, Interval, Lattice, Var};
@@ -9,7 +10,6 @@ use rustc_hash::FxHashMap;
 use super::induction::Induction;
 use super::stage::Stage;
 use super::statics::Statics;
-use crate::arrays::ArrayProof;
 use crate::cfg::{
     CheckId, CheckKind, FunctionId, Graph, Instruction, Mark, Program, StatementId, has_end,
 };
@@ -257,9 +257,9 @@ impl Evidence {
                 names.push(&*stage.name);
             }
         }
-        names.extend(
-            self.further.values().any(|it| it.by == ArrayProof::NAME).then_some(ArrayProof::NAME),
-        );
+        let further: BTreeSet<&str> = self.further.values().map(|it| &*it.by).collect();
+        let new: Vec<_> = further.into_iter().filter(|name| !names.contains(name)).collect();
+        names.extend(new);
         names.extend(self.inductions.first().map(|_| Induction::NAME));
         names
     }

@@ -1,5 +1,7 @@
 //! What is known of pointers, floats and cells, in the source's words.
 
+use std::collections::BTreeSet;
+
 use impcheck_domains::{Int, Interval, Lattice, Var};
 
 use super::{Analysis, Point};
@@ -40,16 +42,11 @@ impl Point<'_> {
             analysis.scopes.all_relevant(id).into_iter().filter_map(|var| self.fact_of(var));
         let has_inner = self.program().statements_inside(id).next().is_some();
         let own = statement.test.map(|test| test.span).or((!has_inner).then_some(statement.span));
-        let mut read = vec![];
-        for fact in own
-            .into_iter()
-            .flat_map(|own| analysis.loads_within(own))
-            .filter_map(|it| analysis.fact_of_load(it))
-        {
-            if !read.contains(&fact) {
-                read.push(fact);
-            }
-        }
+        // A later read of the same place may know what a test in between has shown.
+        let (source, mut seen) = (analysis.program().source(), BTreeSet::new());
+        let loads = own.into_iter().flat_map(|own| analysis.loads_within(own));
+        let first_loads = loads.filter(|same| seen.insert(source.text(same[0].0)));
+        let read: Vec<_> = first_loads.filter_map(|it| analysis.fact_of_load(it)).collect();
         of_variables
             .chain((!read.is_empty()).then(|| format!("reads {}", read.join(", "))))
             .collect()

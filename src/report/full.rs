@@ -1,6 +1,6 @@
 //! The report for people: findings drawn on the source and, for one file, all that was learned.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use super::{Drawing, FileResult, Form, Palette, Replay, Tone, Totals};
@@ -200,9 +200,12 @@ impl Full {
         self.write_heading(out, "Summary")?;
         let certified = analysis.certification().map(|it| ("certified", certified(it)));
         let omissions = totals.omissions().into_iter().map(|sentence| ("", sentence));
-        rows.into_iter().chain(omissions).chain(certified).try_for_each(|(name, value)| {
-            writeln!(out, "{} {value}", self.palette.paint(Tone::Faint, format!("{name:10}")))
-        })
+        let assumed = assumptions(analysis).map(|sentences| ("assumes", sentences));
+        rows.into_iter().chain(assumed).chain(omissions).chain(certified).try_for_each(
+            |(name, value)| {
+                writeln!(out, "{} {value}", self.palette.paint(Tone::Faint, format!("{name:10}")))
+            },
+        )
     }
 }
 
@@ -230,6 +233,22 @@ fn certified(
         .map(|(it, noun)| format!("{} of {}", it.certified, plural(it.claimed, noun)))
         .collect();
     if parts.is_empty() { "nothing is claimed".to_owned() } else { parts.join(", ") }
+}
+
+/// What some proofs assume of a library's callers.
+fn assumptions(analysis: &Analysis<'_>) -> Option<String> {
+    const MAX_SHOWN: usize = 6;
+    let proofs = analysis.checks().iter().filter(|check| !check.assumes.is_empty());
+    let sentences: BTreeSet<&str> =
+        proofs.clone().flat_map(|it| &it.assumes).map(String::as_str).collect();
+    let more = sentences
+        .len()
+        .checked_sub(MAX_SHOWN + 1)
+        .map(|it| format!("{} more, which JSON lists", it + 1));
+    let shown: Vec<_> =
+        sentences.iter().take(MAX_SHOWN).map(|it| it.to_string()).chain(more).collect();
+    (!shown.is_empty())
+        .then(|| format!("for {}: {}", plural(proofs.count(), "proof"), shown.join("; ")))
 }
 
 /// The set-ups that contributed, each with what it proved.

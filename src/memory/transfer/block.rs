@@ -65,7 +65,7 @@ impl Transfer<'_, '_> {
     /// What the `bits` bits at `address` may hold.
     fn gather(&self, address: &Address, bits: u64) -> Cells {
         let any = || Cells::of(CellValue::any(1), 1, bits);
-        let all = self.targets(address, bits).into_iter().map(|(_, target)| match target {
+        let all = self.sources(address, bits).into_iter().map(|(_, target)| match target {
             Target::Region(region, offsets) => region.cells().gather(&offsets, bits),
             Target::Unknown => any(),
         });

@@ -114,6 +114,21 @@ impl Transfer<'_, '_> {
         address.bases.iter().filter_map(|base| Some((base, target(base)?))).collect()
     }
 
+    /// Those of the targets that a read must look at. A static table of numbers adds nothing to memory of
+    /// which nothing is known, and is costly to read at any offset.
+    fn sources(&self, address: &Address, bits: u64) -> smallvec::SmallVec<[(Base, Target); 1]> {
+        let mut targets = self.targets(address, bits);
+        if targets.iter().any(|it| matches!(it.1, Target::Unknown)) {
+            targets.retain(|(base, target)| match target {
+                Target::Region(region, _) => {
+                    self.context.is_dynamic(*base) || !region.pointees().is_empty()
+                }
+                Target::Unknown => true,
+            });
+        }
+        targets
+    }
+
     /// Writes `patch` at one of the places of `address`; or unless `is_certain`, at any number of them.
     fn write(&mut self, address: &Address, patch: &Cells, is_certain: bool) {
         let Address { bases, offsets } = address;

@@ -113,7 +113,7 @@ impl Transfer<'_, '_> {
         if let Some(known) = known.as_ref().filter(|known| known.is_informative) {
             return Ok((known.value.clone(), Some(known.clone())));
         }
-        let values = self.targets(&address, bits).into_iter().map(|(base, target)| match target {
+        let values = self.sources(&address, bits).into_iter().map(|(base, target)| match target {
             Target::Region(region, offsets) => {
                 let position = offsets.only().filter(|_| region.is_pristine);
                 let exact =
