@@ -97,7 +97,7 @@ pub fn apply<'a>(
     let untried = cells.relate(&polyhedra, allowance);
     let mut analyzer = cells.analyzer;
     relate_functions(&mut analyzer, &untried, allowance);
-    take_all(&mut analyzer, &[(Step::Search, 10), (Step::Steer, 200), (Step::SearchCalls, 400)]);
+    take_all(&mut analyzer, &[(Step::Search, 10), (Step::Steer, 120), (Step::SearchCalls, 400)]);
     // The later steps know the range of each load, but nothing else of memory.
     if analyzer.is_small && program.callers.pass_only_integers() {
         let mut open = analyzer.open_checks_but_overflow();

@@ -17,6 +17,9 @@ use crate::source::Span;
 
 /// What cells need of the numbers, to tell where an access can be.
 const OFFSETS_DOMAIN: &str = "interval+congruence";
+/// A first stage that has taken more thousandths of the budget is not unrolled. The work that unrolling
+/// may spend would reach only its start.
+const MAX_REPEATED_SHARE: u64 = 50;
 
 /// The set of all states in the product of what cells need and `top`, which has this name.
 pub fn with_offsets(name: &str, top: AnyDomain, is_built_in: bool) -> AnyDomain {
@@ -46,6 +49,8 @@ pub struct CellAnalyzer<'a> {
     context: Rc<Context<'a>>,
     /// That of the first stage.
     configuration: Configuration,
+    /// Whether that stage has cost too much to take again.
+    is_costly: bool,
 }
 
 impl<'a> CellAnalyzer<'a> {
@@ -57,12 +62,15 @@ impl<'a> CellAnalyzer<'a> {
     ) -> CellAnalyzer<'a> {
         let context = Rc::new(Context::new(program));
         let configurations: Vec<_> = numeric.iter().map(|it| with_memory(it, &context)).collect();
+        let start = work::spent();
         let mut analyzer = Analyzer::start(program, options, &configurations);
+        let is_costly = work::spent() - start > options.budget.saturating_mul(MAX_REPEATED_SHARE);
         analyzer.evidence.record = context.take_record();
         let used = numeric.iter().find(|it| it.name == analyzer.evidence.whole[0].name);
         CellAnalyzer {
             analyzer,
             context,
+            is_costly,
             configuration: used.expect("one of them is used").clone(),
         }
     }
@@ -71,7 +79,9 @@ impl<'a> CellAnalyzer<'a> {
     /// `related` is the configuration in which the latter is refined, with its allowance.
     pub fn sharpen(&mut self, related: Option<(&Configuration, u64)>) {
         if self.analyzer.program.callers.pass_only_integers() {
-            if self.analyzer.unroll(&with_memory(&self.configuration, &self.context)) {
+            if !self.is_costly
+                && self.analyzer.unroll(&with_memory(&self.configuration, &self.context))
+            {
                 self.analyzer.evidence.record = self.context.take_record();
             }
         } else if !self.analyzer.open_checks().is_empty() {

@@ -42,6 +42,11 @@ impl Strided {
         &self.congruence
     }
 
+    #[inline]
+    fn is_constant(&self) -> bool {
+        self.congruence.modulus().is_zero()
+    }
+
     fn is_natural(&self) -> bool {
         self.interval.low().is_some_and(|low| !low.is_negative())
     }
@@ -77,6 +82,9 @@ impl Lattice for Strided {
 
     #[inline]
     fn join_with(&mut self, other: &Strided) {
+        if self == other {
+            return;
+        }
         self.interval.join_with(&other.interval);
         self.congruence.join_with(&other.congruence);
     }
@@ -104,6 +112,9 @@ impl Value for Strided {
 
     #[inline]
     fn restrict(&self, range: &Interval) -> Strided {
+        if self.interval.leq(range) {
+            return self.clone();
+        }
         Strided::new(self.interval.meet(range), self.congruence.clone())
     }
 
@@ -137,10 +148,14 @@ impl Value for Strided {
 
     #[inline]
     fn apply(&self, op: Op, right: &Strided) -> Strided {
-        Strided::new(
-            self.interval.apply(op, &right.interval),
-            self.congruence.apply(self.simplified(op), &right.congruence),
-        )
+        let interval = self.interval.apply(op, &right.interval);
+        if let Some(value) = interval.as_singleton()
+            && self.is_constant()
+            && right.is_constant()
+        {
+            return Strided { congruence: Congruence::constant(value), interval };
+        }
+        Strided::new(interval, self.congruence.apply(self.simplified(op), &right.congruence))
     }
 
     #[inline]
