@@ -26,8 +26,9 @@ use crate::trials::{self, CallSearch, InputSearch};
 const ALLOWANCE_PER_INSTRUCTION: u64 = 20_000;
 /// A program of at most this many instructions is small: costly domains may take all of it.
 const MAX_SMALL_SIZE: usize = 1_500;
-/// The search for failing calls gets this much of its allowance, and a percent for each open check.
+/// The search for failing calls gets this much of its allowance, and two percent for each open check.
 const MIN_CALL_SEARCH_PERCENT: u64 = 10;
+const MAX_CALL_SEARCH_PERCENT: u64 = 200;
 
 /// An analysis under way.
 pub struct Analyzer<'a> {
@@ -295,8 +296,11 @@ impl<'a> Analyzer<'a> {
         let has_more_than_inputs = !callers.pass_only_integers() || callers.has_private_state;
         if self.options.counterexamples && !callers.entries.is_empty() && has_more_than_inputs {
             let (start, mut search) = (work::spent(), CallSearch::new(self.program, wanted));
-            let share = (MIN_CALL_SEARCH_PERCENT + wanted.len() as u64).min(100);
-            search.run(allowance / 100 * share, &mut self.evidence.counterexamples);
+            let share = MIN_CALL_SEARCH_PERCENT + 2 * wanted.len() as u64;
+            search.run(
+                allowance / 100 * share.min(MAX_CALL_SEARCH_PERCENT),
+                &mut self.evidence.counterexamples,
+            );
             self.evidence.observed.append(&mut search.notices.0);
             self.deadline = self.deadline.saturating_add(work::spent() - start);
         }
