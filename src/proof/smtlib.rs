@@ -49,7 +49,15 @@ impl Proof<'_> {
                 )?;
                 let failure = match &condition.claims[..] {
                     _ if condition.status == Status::Undefined => "undefined-predicate".to_owned(),
-                    [] => "false".to_owned(),
+                    // A check on memory may have no formula.
+                    [] if condition.status != Status::Valid => "undefined-predicate".to_owned(),
+                    [] => {
+                        writeln!(
+                            out,
+                            "; It has no formula: it is not reached, or was shown by other means."
+                        )?;
+                        "false".to_owned()
+                    }
                     [only] => script.negation(only).to_string(),
                     all => format!(
                         "(or{})",
