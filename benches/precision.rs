@@ -59,6 +59,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 fn score(programs: &[Program], domain: &str) -> Result<Vec<Vec<CheckResult>>, Box<dyn Error>> {
     let mut options = Options::default();
     (options.domain, options.invariants) = (domain.to_owned(), false);
+    // An exact run would hide what a single domain proves.
+    options.exact_runs = domain == "auto";
     let (start, mut proofs, mut refuted) = (Instant::now(), vec![], 0);
     for program in programs {
         let mut checks = program.analyze(&options)?.checks().to_vec();
