@@ -103,6 +103,6 @@ impl ObjectId {
 
     /// The inverse of [`Self::number`].
     pub fn with_number(number: &Int) -> Option<ObjectId> {
-        u32::try_from(number.to_i64()? - ObjectId::FIRST_NUMBER).ok().map(ObjectId)
+        u32::try_from(number.to_i64()?.checked_sub(ObjectId::FIRST_NUMBER)?).ok().map(ObjectId)
     }
 }

@@ -306,10 +306,8 @@ impl Program {
             graphs.flat_map(|(id, graph)| graph.node_indices().map(move |it| (id, it, &graph[it])));
         blocks.flat_map(|(function, block, code)| {
             code.instructions.iter().enumerate().flat_map(move |(position, instruction)| {
-                let own =
-                    if let Instruction::Check(id, _) = instruction { Some(*id) } else { None };
                 let site = CheckSite { function, block, position };
-                own.into_iter().chain(instruction.memory_checks()).map(move |id| (id, site))
+                instruction.checks().into_iter().map(move |id| (id, site))
             })
         })
     }

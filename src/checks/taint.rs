@@ -197,10 +197,7 @@ impl Dependences<'_> {
                 Role::Home(id) => id,
                 _ => return None,
             },
-            _ => {
-                let position = object.as_const()?.to_i64()?.checked_sub(ObjectId::FIRST_NUMBER)?;
-                ObjectId(u32::try_from(position).ok()?)
-            }
+            _ => ObjectId::with_number(object.as_const()?)?,
         };
         let object = self.program.objects.get(id.index())?;
         let mut layout = &*object.layout;

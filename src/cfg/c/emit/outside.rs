@@ -70,9 +70,8 @@ impl Emitter {
 
 /// Whether it points to a constant that leads nowhere.
 fn is_literal(program: &Program, argument: &Argument) -> bool {
-    let number = argument.pointer.object().as_const().and_then(|number| number.to_i64());
-    let position = number.and_then(|it| u32::try_from(it - ObjectId::FIRST_NUMBER).ok());
-    position.map(|position| &program[ObjectId(position)]).is_some_and(|object| {
+    let id = argument.pointer.object().as_const().and_then(ObjectId::with_number);
+    id.map(|id| &program[id]).is_some_and(|object| {
         let Storage::Static { image: Some(image), .. } = &object.storage else { return false };
         object.is_constant && image.pointers.is_empty()
     })
